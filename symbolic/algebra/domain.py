@@ -1,0 +1,261 @@
+"""Where a statement is made: the symbols' own domains, cut down by conditions.
+
+Signs are plain to see where every variable is merely positive, so a domain is covered by charts, in each
+of which the conditions have been absorbed by substitutions such as P = D + p.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from symbolic.algebra.normal import canonical, factored
+from symbolic.algebra.signs import Sign, product_sign, required_sign, shape_sign, union
+from symbolic.errors import InputError
+from symbolic.functions import is_undefined, ordered_symbols, substitute
+from symbolic.sizes import tree_size
+
+MOST_CHARTS = 16
+LARGEST_EXPANDED = 400
+Fact = tuple[sp.Expr, Sign]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Old symbols in terms of new ones, and the facts that no substitution could absorb."""
+
+    substitution: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    facts: tuple[Fact, ...] = ()
+    seen: dict[sp.Expr, Sign] = field(default_factory=dict, compare=False)
+
+    def evident(self, expr: sp.Expr) -> Sign:
+        """The sign that shows on factoring an expression in the new symbols."""
+        if expr not in self.seen:
+            self.seen[expr] = Sign.ANY  # Stops the normal form from asking about the expression itself.
+            sign = shape_sign(expr, self.evident)
+            if not sign.is_strict and expr.is_Add and tree_size(expr) < LARGEST_EXPANDED:
+                sign = sign & self._factor_sign(expr) or sign
+            self.seen[expr] = sign & self.stated(expr) or sign
+        return self.seen[expr]
+
+    def stated(self, expr: sp.Expr) -> Sign:
+        sign = Sign.ANY
+        for fact, known in self.facts:
+            sign &= known if fact == expr else -known if fact == -expr else Sign.ANY
+        return sign
+
+    def _factor_sign(self, expr: sp.Expr) -> Sign:
+        try:
+            constant, factors = factored(expr, self.evident)
+        except InputError:
+            return Sign.ANY
+        signs = ((shape_sign(f, self.evident) & self.stated(f) or Sign.ANY).power(n) for f, n in factors)
+        return shape_sign(constant) * product_sign(signs)
+
+
+@dataclass(frozen=True)
+class Domain:
+    conditions: tuple[sp.Basic, ...] = ()
+
+    def given(self, *conditions: sp.Basic) -> Domain:
+        parts = (part for c in conditions for part in sorted(sp.And.make_args(c), key=sp.default_sort_key))
+        new = tuple(dict.fromkeys(c for c in parts if c != sp.true and c not in self.conditions))
+        return Domain(self.conditions + new) if new else self
+
+    def about(self, *exprs: sp.Basic) -> Domain:
+        """Only the conditions that bear on these expressions, directly or through each other."""
+        symbols, kept = set(ordered_symbols(*exprs)), set()
+        while more := {
+            c for c in self.conditions if c not in kept and (c.free_symbols & symbols or c == sp.false)
+        }:
+            kept |= more
+            symbols |= set(ordered_symbols(*more))
+        return (
+            self
+            if len(kept) == len(self.conditions)
+            else Domain(tuple(c for c in self.conditions if c in kept))
+        )
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        """Together they cover the domain, and perhaps more. None at all means that it is empty."""
+        alternatives: list[list[Fact]] = [[]]
+        for condition in self.conditions:
+            options = _alternatives(condition)
+            if len(options) * len(alternatives) <= MOST_CHARTS:
+                alternatives = [facts + option for facts in alternatives for option in options]
+        return [chart for facts in alternatives for chart in _absorb(Chart(), facts, MOST_CHARTS)]
+
+    def sign(self, expr: sp.Expr) -> Sign:
+        """A quick answer, which is often ANY. The prover does better."""
+        own = shape_sign(expr)
+        if own.is_strict or own == Sign.ZERO:
+            return own
+        return union(self._sign_in(chart, expr) for chart in self.charts) & own or own
+
+    @staticmethod
+    def _sign_in(chart: Chart, expr: sp.Expr) -> Sign:
+        moved = substitute(expr, chart.substitution)
+        return Sign.ANY if is_undefined(moved) else chart.evident(moved)
+
+    def truth(self, condition: sp.Basic) -> bool | None:
+        """Whether a condition holds everywhere or nowhere; None where that is not plain."""
+        if condition in (sp.true, sp.false):
+            return bool(condition)
+        if isinstance(condition, Relational):
+            if condition.has(sp.oo, -sp.oo) and (condition.lhs.is_infinite or condition.rhs.is_infinite):
+                return None
+            difference, wanted = required_sign(condition)
+            sign = self.sign(difference)
+            return True if sign in wanted else None if sign & wanted else False
+        if isinstance(condition, sp.And | sp.Or):
+            decisive = isinstance(condition, sp.Or)
+            answers = [self.truth(part) for part in condition.args]
+            return decisive if decisive in answers else None if None in answers else not decisive
+        return None
+
+
+def _alternatives(condition: sp.Basic) -> list[list[Fact]]:
+    if condition == sp.false:
+        return []
+    if isinstance(condition, Relational):
+        return [[required_sign(condition)]]
+    if isinstance(condition, sp.Or):
+        return [option for part in condition.args for option in _alternatives(part)]
+    if isinstance(condition, sp.And):
+        options: list[list[Fact]] = [[]]
+        for part in condition.args:
+            options = [a + b for a in options for b in _alternatives(part)][: MOST_CHARTS + 1]
+        return options if len(options) <= MOST_CHARTS else [[]]
+    return [[]]
+
+
+def _absorb(chart: Chart, pending: list[Fact], room: int) -> list[Chart]:
+    """Absorb the pending facts, which are in the chart's new symbols. Dropping one only enlarges the chart."""
+    facts: list[Fact] = []
+    for fact in pending:
+        reduced = _reduced(chart, *fact)
+        if reduced is None:
+            return []
+        facts += [f for f in reduced if f not in facts]
+    facts.sort(key=lambda fact: (fact[1] != Sign.ZERO, len(fact[0].free_symbols)))
+    for move in (_pin, _shift, _squeeze):
+        for fact in facts if room > 0 else ():
+            for symbol in ordered_symbols(fact[0]):
+                line = _as_line(chart, fact, symbol)
+                outcomes = line and move(chart, symbol, *line)
+                if outcomes:
+                    rest = [f for f in facts if f != fact]
+                    return _continue(chart, symbol, outcomes, rest, room)
+    return [Chart(chart.substitution, tuple(facts))]
+
+
+Outcome = tuple[sp.Expr, list[Fact]]
+
+
+def _continue(
+    chart: Chart, symbol: sp.Symbol, outcomes: list[Outcome], rest: list[Fact], room: int
+) -> list[Chart]:
+    charts = []
+    for value, extra in outcomes:
+        change = {symbol: value}
+        substitution = {old: substitute(new, change) for old, new in chart.substitution.items()}
+        if not any(symbol in new.free_symbols for new in chart.substitution.values()) or not symbol.is_Dummy:
+            substitution.setdefault(symbol, value)
+        moved = [(substitute(expr, change), sign) for expr, sign in rest]
+        if any(is_undefined(new) for new in substitution.values()):
+            return [Chart(chart.substitution, tuple(rest))]
+        defined = [fact for fact in moved if not is_undefined(fact[0])]
+        charts += _absorb(Chart(substitution), extra + defined, room // len(outcomes))
+    return charts
+
+
+def _reduced(chart: Chart, expr: sp.Expr, sign: Sign) -> list[Fact] | None:
+    """The fact with its factors of known sign divided out. None where it cannot hold."""
+    if expr.is_infinite or is_undefined(expr):
+        return []
+    known = chart.evident(expr)
+    if not known & sign:
+        return None
+    if known in sign:
+        return []
+    try:
+        constant, factors = (
+            factored(expr, chart.evident) if tree_size(expr) < LARGEST_EXPANDED else (1, [(expr, 1)])
+        )
+    except InputError:
+        return []
+    sign, unknown = sign * shape_sign(sp.S(constant)), []
+    for factor, n in factors:
+        own = chart.evident(factor).power(n)
+        # A factor that may vanish can be divided out only where the product is known not to.
+        own = own & Sign.NONZERO if Sign.ZERO not in sign else own
+        if own.is_strict:
+            sign *= own
+            unknown += [(factor, 0)] if n > 0 and Sign.ZERO in chart.evident(factor) else []
+        else:
+            unknown.append((factor, n))
+    nonzero = [(f, chart.evident(f) & Sign.NONZERO) for f, n in unknown if n == 0]
+    unknown = [(f, n) for f, n in unknown if n]
+    if not unknown:
+        return nonzero
+    core = unknown[0][0] if len(unknown) == 1 and unknown[0][1] % 2 else sp.Mul(*(f**n for f, n in unknown))
+    if sign in Sign.NONPOSITIVE and sign != Sign.ZERO:
+        core, sign = -core, -sign
+    if isinstance(core, sp.log):
+        core = core.args[0] - 1
+    if sign == Sign.NONZERO and known.is_definite and len(factors) == 1:
+        sign = chart.evident(core) & sign
+        core, sign = (-core, -sign) if sign == Sign.NEGATIVE else (core, sign)
+    if sign == Sign.POSITIVE and core.is_integer and chart.evident(core) != Sign.POSITIVE:
+        core, sign = core - 1, Sign.NONNEGATIVE
+    return [*nonzero, (core, sign)]
+
+
+def _as_line(chart: Chart, fact: Fact, x: sp.Symbol) -> tuple[sp.Expr, Sign] | None:
+    """The fact as `x - bound` having a sign, where it is linear in x with a slope of known sign."""
+    expr, sign = fact
+    offset, slope = expr.as_independent(x, as_Add=True)
+    slope = sp.Add(*(term / x for term in sp.Add.make_args(slope)))
+    if slope.has(x) or sign == Sign.NONZERO or not (direction := chart.evident(slope)).is_strict:
+        return None
+    return canonical(-offset / slope, chart.evident), sign * direction
+
+
+def _own_fact(x: sp.Symbol, value: sp.Expr) -> list[Fact]:
+    return [(value, shape_sign(x))] if shape_sign(x) != Sign.ANY else []
+
+
+def _gap(x: sp.Symbol, bound: sp.Expr, strict: bool) -> sp.Dummy:
+    whole = {"integer": True} if x.is_integer and bound.is_integer else {}
+    return sp.Dummy("p", **{"positive" if strict else "nonnegative": True}, **whole)
+
+
+def _pin(chart: Chart, x: sp.Symbol, bound: sp.Expr, sign: Sign) -> list[Outcome]:
+    return [(bound, _own_fact(x, bound))] if sign == Sign.ZERO else []
+
+
+def _shift(chart: Chart, x: sp.Symbol, bound: sp.Expr, sign: Sign) -> list[Outcome]:
+    """x = bound + p, where that keeps x in its own domain."""
+    side = 1 if sign in Sign.NONNEGATIVE else -1
+    if shape_sign(x) == Sign.ANY or (side == 1 and chart.evident(bound) in Sign.NONNEGATIVE):
+        value = bound + side * _gap(x, bound, sign.is_strict)
+        return [(value, _own_fact(x, value))]
+    return []
+
+
+def _squeeze(chart: Chart, x: sp.Symbol, bound: sp.Expr, sign: Sign) -> list[Outcome]:
+    """x = bound/(1 + p), for x between zero and a bound."""
+    if sign not in Sign.NONPOSITIVE or not x.is_nonnegative:
+        return []
+    value = bound / (1 + _gap(x, sp.S.Half, sign.is_strict))
+    inside: Outcome = (value, [(bound, Sign.POSITIVE)])
+    return [inside] if x.is_positive else [inside, (sp.S.Zero, [(bound, -sign)])]
+
+
+def conjunction(conditions: Iterable[sp.Basic]) -> Domain:
+    return Domain().given(*conditions)

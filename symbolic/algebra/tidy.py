@@ -1,0 +1,132 @@
+"""The form in which an author would write a result: common factors out, exponentials merged."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from symbolic.algebra.field import Ratio
+from symbolic.algebra.normal import NormalForm
+from symbolic.errors import InputError
+from symbolic.functions import inner_first
+from symbolic.sizes import tree_size
+
+LARGEST_TIDIED = 1500
+MOST_TERMS = 200
+
+
+class _Outer(NormalForm):
+    """Looks through sums, products and exponentials only, and leaves the rest as it was written."""
+
+    def _convert(self, expr: sp.Expr) -> Ratio:
+        open_power = expr.is_Pow and (expr.exp.is_Integer or (expr.base.is_Symbol and expr.base.is_positive))
+        if expr.is_Add or expr.is_Mul or expr.is_Number or open_power:
+            return super()._convert(expr)
+        if isinstance(expr, sp.gamma):
+            whole, rest = expr.args[0].as_coeff_Add()
+            if whole.is_Integer and 0 < whole < 10 and rest.is_positive:
+                return self.of(sp.rf(rest, whole) * sp.gamma(rest))
+        if isinstance(expr, sp.exp) and not expr.has(sp.log):
+            return super()._convert(expr)
+        return self.atom(expr)
+
+    def logarithm(self, argument: sp.Expr) -> Ratio:
+        return self._log_atom(argument, self.of(argument))
+
+
+def weight(expr: sp.Expr) -> int:
+    """How much there is to read. A function costs more than a symbol."""
+    if expr.is_Mul and expr.args[0] == -1:
+        return weight(-expr)
+    if expr.is_Pow and expr.exp == -1:
+        return weight(expr.base)
+    own = 0 if expr.is_Mul else 1 if expr.is_Atom or expr.is_Add or expr.is_Pow else 3
+    return own + sum(map(weight, expr.args))
+
+
+def tidy(expr: sp.Expr) -> sp.Expr:
+    """The lightest of a few equal forms."""
+    if expr.is_Atom or tree_size(expr) > LARGEST_TIDIED:
+        return expr
+    if isinstance(expr, sp.Piecewise):
+        return sp.Piecewise(*((tidy(branch.expr), branch.cond) for branch in expr.args))
+    form = _Outer(split=False)
+    try:
+        candidates = form.run(lambda: _candidates(form, expr))
+    except InputError:
+        return expr
+    return min([*candidates, expr], key=weight)
+
+
+def _candidates(form: _Outer, expr: sp.Expr) -> list[sp.Expr]:
+    ratio = form.of(expr)
+    if len(ratio.top) > MOST_TERMS:
+        return []
+    constant, factors = form.factors(ratio)
+    parts = [(form.polynomial(p), n) for p, n in factors]
+    growth = sp.Mul(*(part**n for part, n in parts if isinstance(part, sp.exp)))
+    sums = [part for part, n in parts if part.is_Add and n == 1 and _is_transcendental(part)]
+    plain = _product(constant, [_grouped(part) ** n for part, n in parts])
+    if not sums:
+        return [plain]
+    main = max(sums, key=weight)
+    others = [_grouped(part) ** n for part, n in parts if part != main and not isinstance(part, sp.exp)]
+    spread = sp.Add(*(term * growth for term in main.args))
+    below = [other for other in others if other.as_base_exp()[1].is_negative]
+    above = [other for other in others if other not in below]
+    return [
+        _product(constant, [*others, _grouped(spread)]),
+        plain,
+        _product(constant, [*above, _grouped(spread, sp.Mul(*below))]),
+    ]
+
+
+def _is_transcendental(expr: sp.Expr) -> bool:
+    return any(_is_kernel(node) for node in inner_first(expr))
+
+
+def _is_kernel(node: sp.Expr) -> bool:
+    return not (node.is_Atom or node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Rational))
+
+
+def _product(constant: sp.Rational, factors: list[sp.Expr]) -> sp.Expr:
+    """Put a minus sign inside a bracket that is better for it."""
+    sums = [i for i, factor in enumerate(factors) if factor.is_Add]
+    if constant < 0 and sums:
+        i = max(sums, key=lambda i: sum(term.could_extract_minus_sign() for term in factors[i].args))
+        constant, factors = -constant, [*factors[:i], -factors[i], *factors[i + 1 :]]
+    return merge_exponentials(sp.Mul(constant, *factors))
+
+
+def _grouped(polynomial: sp.Expr, scale: sp.Expr = sp.S.One) -> sp.Expr:
+    """Collect the terms that share their transcendental part, and factor each coefficient."""
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(polynomial):
+        kernel = sp.Mul(*(factor for factor in sp.Mul.make_args(term) if _is_transcendental(factor)))
+        groups[kernel] = groups.get(kernel, sp.S.Zero) + term / kernel
+    if len(groups) == 1 and scale == 1:
+        return _by_common_factor(polynomial)
+    terms = ((min(c, sp.factor_terms(c), key=weight) * scale, kernel) for kernel, c in groups.items())
+    return sp.Add(*(coefficient * merge_exponentials(kernel) for coefficient, kernel in terms))
+
+
+def _by_common_factor(polynomial: sp.Expr) -> sp.Expr:
+    if not polynomial.is_Add or len(polynomial.args) < 3:
+        return polynomial
+    options = [polynomial]
+    for symbol in sorted(polynomial.free_symbols, key=sp.default_sort_key):
+        free, bound = polynomial.as_independent(symbol, as_Add=True)
+        options.append(sp.factor_terms(free) + sp.factor_terms(bound))
+    return min(options, key=weight)
+
+
+def merge_exponentials(product: sp.Expr) -> sp.Expr:
+    exponent, rest = sp.S.Zero, []
+    for factor in sp.Mul.make_args(product):
+        if isinstance(factor, sp.exp):
+            exponent += factor.args[0]
+        else:
+            rest.append(factor)
+    if exponent == 0:
+        return product
+    exponent = min(sp.factor_terms(exponent), _by_common_factor(exponent), key=weight)
+    return sp.powsimp(sp.Mul(*rest), combine="exp") * sp.exp(exponent)

@@ -1,0 +1,5 @@
+"""Rigorous evaluation in ball arithmetic. A ball that is not finite means "unknown or undefined"."""
+
+from symbolic.balls.evaluator import BallFunction, ball, enclose, holds, precision
+
+__all__ = ["BallFunction", "ball", "enclose", "holds", "precision"]

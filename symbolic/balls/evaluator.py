@@ -1,0 +1,256 @@
+"""Compiling an expression to a function of balls."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from flint import arb, ctx, fmpq
+from sympy.core.relational import Relational
+
+from symbolic.balls import implicit, primitives, quadrature
+from symbolic.balls.primitives import Ball, nan, real_part
+from symbolic.functions import Iterate, OdeSolution, Root, inner_first, outermost, substitute
+
+Values = dict[int, Any]
+Closure = Callable[[Values], Any]
+HIGHEST_PRECISION = 4000
+
+
+def precision(bits: int) -> AbstractContextManager[Any]:
+    return ctx.workprec(bits)
+
+
+def ball(value: Any) -> arb:
+    """An integer, fraction, float or constant expression as a ball. A float is its exact binary value."""
+    if isinstance(value, arb):
+        return value
+    if isinstance(value, Fraction):
+        return arb(fmpq(value.numerator, value.denominator))
+    if isinstance(value, sp.Rational):
+        return arb(fmpq(value.p, value.q))
+    return BallFunction((), value)() if isinstance(value, sp.Basic) else arb(value)
+
+
+class BallFunction:
+    """`f(*balls)` encloses the expression's values on them, at the working precision.
+
+    For a condition it gives True, False, or None for unknown. With `estimate`, infinite integrals and sums
+    that have no bound are cut off where they become negligible, so the result is no longer a proof.
+    """
+
+    def __init__(self, symbols: Sequence[sp.Basic], expr: sp.Basic, estimate: bool = False) -> None:
+        self.estimate = estimate
+        self.closures: dict[sp.Basic, Closure] = {s: operator.itemgetter(i) for i, s in enumerate(symbols)}
+        self.uses: dict[sp.Basic, int] = {}
+        for node in inner_first(expr):
+            for arg in node.args:
+                self.uses[arg] = self.uses.get(arg, 0) + 1
+        self.slots = len(symbols)
+        self.root = self._compile(expr)
+
+    def __call__(self, *values: Ball) -> Any:
+        return self.root(dict(enumerate(values)))
+
+    def _compile(self, node: sp.Basic) -> Closure:
+        if node not in self.closures:
+            closure = self._build(node)
+            self.closures[node] = (
+                self._remembered(closure) if node.args and self.uses.get(node, 0) > 1 else closure
+            )
+        return self.closures[node]
+
+    def _remembered(self, closure: Closure) -> Closure:
+        slot, self.slots = self.slots, self.slots + 1
+
+        def recall(values: Values) -> Any:
+            if slot not in values:
+                values[slot] = closure(values)
+            return values[slot]
+
+        return recall
+
+    def _build(self, node: Any) -> Closure:
+        if not node.args:
+            return _constant(node)
+        if isinstance(node, sp.Tuple):
+            items = [self._compile(arg) for arg in node.args]
+            return lambda values: [item(values) for item in items]
+        if isinstance(node, sp.Integral | sp.Sum):
+            return self._accumulation(node) if len(node.limits[-1]) == 3 else lambda values: nan()
+        if isinstance(node, Root | OdeSolution | Iterate):
+            return self._implicit(node)
+        if isinstance(node, sp.Piecewise):
+            return _cases([(self._compile(branch.expr), self._compile(branch.cond)) for branch in node.args])
+        if node.is_Pow and node.exp.is_Integer:
+            if node.exp == -1 and isinstance(node.base, sp.gamma | sp.factorial):
+                order = self._compile(node.base.args[0] + int(isinstance(node.base, sp.factorial)))
+                return lambda values: order(values).rgamma()
+            base, n = self._compile(node.base), int(node.exp)
+            return lambda values: primitives.whole_power(base(values), n)
+        function = _operation(node)
+        if function is None:
+            return lambda values: None if isinstance(node, sp.logic.boolalg.BooleanFunction) else nan()
+        parts = [self._compile(arg) for arg in node.args]
+        if len(parts) == 1:
+            (only,) = parts
+            return lambda values: function(only(values))
+        if len(parts) == 2:
+            first, second = parts
+            return lambda values: function(first(values), second(values))
+        return lambda values: reduce(function, [part(values) for part in parts])
+
+    def _inner(self, variables: Sequence[sp.Symbol], body: sp.Basic) -> Callable[[Values], quadrature.Body]:
+        """The body as a function of its variables, with all that is free of them worked out once."""
+        fixed: dict[sp.Basic, sp.Dummy] = {}
+        free = body.free_symbols - set(variables)
+
+        def is_fixed(node: Any) -> bool:
+            return isinstance(node, sp.Expr) and not node.is_Number and node.free_symbols <= free
+
+        for node in inner_first(body, lambda node: not is_fixed(node)):
+            if is_fixed(node):
+                fixed[node] = sp.Dummy()
+        function = BallFunction([*variables, *fixed], body, self.estimate)
+        parts = [self._compile(node) for node in fixed]
+        return lambda values: quadrature.Body(function, [part(values) for part in parts])
+
+    def _accumulation(self, node: sp.Integral | sp.Sum) -> Closure:
+        if isinstance(node, sp.Integral) and (closed := quadrature.power_exponential_form(node)) is not None:
+            return self._compile(closed)
+        body, variable, low, high = outermost(node)
+        bind, start, end = self._inner([variable], body), self._compile(low), self._compile(high)
+        if isinstance(node, sp.Sum):
+            return lambda values: quadrature.add_up(bind(values), start(values), end(values), self.estimate)
+        if any(part.args[3].has(variable) for part in body.atoms(OdeSolution)):
+            return lambda values: implicit.taylor_integral(bind(values), start(values), end(values))
+        return lambda values: quadrature.integrate(bind(values), start(values), end(values), self.estimate)
+
+    def _implicit(self, node: Root | OdeSolution | Iterate) -> Closure:
+        variables, body = node.rule.variables, node.rule.expr
+        ends = [self._compile(arg) for arg in node.args[1:]]
+        bind = self._inner(variables, body)
+        if isinstance(node, Root):
+            slope = self._inner(variables, body.diff(variables[0]))
+            return lambda values: implicit.first_root(
+                bind(values), slope(values), *(end(values) for end in ends)
+            )
+        method = implicit.solve_ode if isinstance(node, OdeSolution) else implicit.iterate
+        return lambda values: method(bind(values), *(end(values) for end in ends))
+
+
+def _constant(node: Any) -> Closure:
+    if node in (sp.true, sp.false):
+        return lambda values: bool(node)
+    if node.is_Float:
+        node = sp.Rational(node)
+    if node.is_Rational:
+        exact = fmpq(node.p, node.q)
+        return lambda values: arb(exact)
+    special = {sp.pi: arb.pi, sp.E: arb.const_e, sp.oo: arb.pos_inf, -sp.oo: arb.neg_inf}.get(node, nan)
+    return lambda values: special()
+
+
+def _compare(kind: str) -> Callable[[Ball, Ball], bool | None]:
+    test, opposite = {
+        "<": (operator.lt, operator.ge), "<=": (operator.le, operator.gt), "==": (operator.eq, operator.ne),
+        ">": (operator.gt, operator.le), ">=": (operator.ge, operator.lt), "!=": (operator.ne, operator.eq),
+    }[kind]  # fmt: skip
+
+    def compare(x: Ball, y: Ball) -> bool | None:
+        if not (isinstance(x, arb) and isinstance(y, arb)):
+            x, y = real_part(x - y), arb(0)
+            if x.contains(0):
+                return None
+        return True if test(x, y) else False if opposite(x, y) else None
+
+    return compare
+
+
+def _operation(node: Any) -> Callable[..., Any] | None:
+    if node.is_Add or node.is_Mul or node.is_Pow:
+        return operator.add if node.is_Add else operator.mul if node.is_Mul else primitives.power
+    if isinstance(node, Relational):
+        return _compare(node.rel_op)
+    if isinstance(node, sp.And | sp.Or):
+        decisive = isinstance(node, sp.Or)
+        return lambda a, b: decisive if decisive in (a, b) else None if None in (a, b) else not decisive
+    if isinstance(node, sp.Not):
+        return lambda a: None if a is None else not a
+    if isinstance(node, sp.Max):
+        return primitives.larger
+    if isinstance(node, sp.Min):
+        return lambda a, b: -primitives.larger(-a, -b)
+    if isinstance(node, quadrature.ExpMoment):
+        return quadrature.exp_moment
+    return primitives.FUNCTIONS.get(node.func)
+
+
+def _cases(branches: list[tuple[Closure, Closure]]) -> Closure:
+    def select(values: Values) -> Ball:
+        possible = []
+        for value, condition in branches:
+            truth = condition(values)
+            if truth is not False:
+                possible.append(value(values))
+            if truth:
+                if len(possible) == 1:
+                    return possible[0]
+                # Across a join nothing is smooth, so only real balls can be merged.
+                real = all(isinstance(v, arb) or v is None or isinstance(v, bool) for v in values.values())
+                return reduce(primitives.interval, possible) if real else nan()
+        return nan()
+
+    return select
+
+
+def _exactly_at(expr: sp.Basic, values: Mapping[Any, Any]) -> sp.Basic:
+    """Decide the cases and steps exactly: a tenth is no ball's exact centre, so a join would stay open."""
+    exact = {s: sp.S(v) for s, v in values.items() if isinstance(v, int | Fraction | sp.Rational)}
+    free = set(exact)
+    decided = {}
+    for node in inner_first(expr):
+        if isinstance(node, Relational | sp.floor | sp.ceiling | sp.sign) and node.free_symbols <= free:
+            if all(n.is_Atom or n.is_Add or n.is_Mul or (n.is_Pow and n.exp.is_Integer and abs(n.exp) < 50)
+                   for arg in node.args for n in inner_first(arg)):  # fmt: skip
+                sides = [substitute(arg, exact) for arg in node.args]
+                if all(side.is_Rational for side in sides):
+                    decided[node] = node.func(*sides)
+    return expr.xreplace(decided) if decided else expr
+
+
+def enclose(expr: sp.Basic, values: Mapping[Any, Any], bits: int = 60, estimate: bool = False) -> arb:
+    """The value at a point, with the precision raised until `bits` of it are right or that stops helping."""
+    function = BallFunction(list(values), _exactly_at(expr, values), estimate)
+    slow = expr.has(sp.Integral, OdeSolution)
+    working, best = bits + 30, nan()
+    while working <= (bits + 300 if slow else max(HIGHEST_PRECISION, 4 * bits)):
+        with precision(working):
+            result = function(*map(ball, values.values()))
+        if result.is_finite():
+            if result.rel_accuracy_bits() >= bits or result.is_exact():
+                return result
+            if best.is_finite() and not result.rad() < best.rad() / 1024:
+                break
+            best = result
+        elif result.is_exact() or working > 600 or (slow and working > bits + 30):
+            return result
+        working = math.ceil(working * 2.5)
+    return best
+
+
+def holds(condition: sp.Basic, values: Mapping[Any, Any]) -> bool | None:
+    """Whether a condition is certainly true or certainly false at a point."""
+    function = BallFunction(list(values), _exactly_at(condition, values))
+    for working in (80, 200) if condition.has(sp.Integral, OdeSolution) else (80, 400, 2000):
+        with precision(working):
+            answer: bool | None = function(*map(ball, values.values()))
+        if answer is not None:
+            return answer
+    return None

@@ -1,0 +1,177 @@
+"""Each function on three kinds of number: real balls, complex balls and power series.
+
+A complex ball only ever bounds an integrand for quadrature, so there a function must give NaN unless it is
+analytic on the whole ball. A series gives NaN unless the function is smooth on its constant term.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, arb_series
+
+from symbolic.functions import GammaP
+
+Ball = Any
+
+
+def nan() -> arb:
+    return arb("nan")
+
+
+def real_part(x: Ball) -> arb:
+    if isinstance(x, arb_series):
+        return x[0]
+    return x.real if isinstance(x, acb) else x
+
+
+def is_finite(x: Ball) -> bool:
+    return all(c.is_finite() for c in x.coeffs()) if isinstance(x, arb_series) else bool(x.is_finite())
+
+
+def interval(low: arb, high: arb) -> arb:
+    return low.union(high)
+
+
+def whole_power(x: Ball, n: int) -> Ball:
+    if n < 0:
+        return reciprocal(x) if n == -1 else whole_power(reciprocal(x), -n)
+    if not isinstance(x, arb) or x.is_exact() or not x.is_finite():
+        return x**n if isinstance(x, arb_series) or not x.contains(0) or x.is_exact() else _by_squaring(x, n)
+    # A power is monotone on each side of zero, which is much tighter than repeated products.
+    if n % 2:
+        return interval(x.lower() ** n, x.upper() ** n)
+    return interval(x.abs_lower() ** n, x.abs_upper() ** n)
+
+
+def _by_squaring(x: Ball, n: int) -> Ball:
+    if n <= 1:
+        return x if n else arb(1)
+    half = _by_squaring(x * x, n // 2)
+    return half * x if n % 2 else half
+
+
+def reciprocal(x: Ball) -> Ball:
+    if isinstance(x, arb_series) and x[0].contains(0):
+        return nan()
+    return 1 / x
+
+
+def power(x: Ball, y: Ball) -> Ball:
+    """A real power, which encloses the values on whatever part of the ball is not negative."""
+    if isinstance(y, arb) and y.is_exact() and y.is_integer() and abs(y) < 10**6:
+        return whole_power(x, int(y.unique_fmpz()))
+    if isinstance(x, arb) and isinstance(y, arb):
+        if x > 0:
+            return x**y if x.rad() < x.lower() * 0.001 else interval(x.lower() ** y, x.upper() ** y)
+        if y > 0 and x.is_finite() and x.upper() >= 0:
+            return interval(arb(0), x.upper() ** y if x.upper() > 0 else arb(0))
+        return nan()
+    return (log(x) * y).exp()
+
+
+def log(x: Ball) -> Ball:
+    if isinstance(x, acb):
+        return x.log(analytic=True)
+    return _monotone("log")(x) if real_part(x) > 0 else nan()
+
+
+def _monotone(method: str) -> Callable[[Ball], Ball]:
+    def apply(x: Ball) -> Ball:
+        if isinstance(x, arb) and x.rad() > 0.01 * min(1, x.abs_lower() if method == "log" else 1):
+            return interval(getattr(x.lower(), method)(), getattr(x.upper(), method)())
+        return getattr(x, method)()
+
+    return apply
+
+
+def _real_only(method: str) -> Callable[[Ball], Ball]:
+    """For a function with branch cuts, which are all off the positive half-plane."""
+    return lambda x: getattr(x, method)() if not isinstance(x, acb) or x.real > 0 else nan()
+
+
+def magnitude(x: Ball) -> Ball:
+    if isinstance(x, arb):
+        return abs(x)
+    return x if real_part(x) > 0 else -x if real_part(x) < 0 else nan()
+
+
+def larger(x: Ball, y: Ball) -> Ball:
+    if not (is_finite(x) and is_finite(y)):
+        return nan()
+    if isinstance(x, arb) and isinstance(y, arb):
+        return x.max(y)
+    gap = real_part(x - y)
+    return x if gap > 0 else y if gap < 0 else nan()
+
+
+def _step(method: str) -> Callable[[Ball], Ball]:
+    def apply(x: Ball) -> Ball:
+        value = getattr(real_part(x), method)()
+        jump = real_part(x).contains(0) if method == "sgn" else real_part(x).contains_integer()
+        return value if isinstance(x, arb) or not jump else nan()
+
+    return apply
+
+
+def incomplete_gamma(a: Ball, x: Ball, method: str, regularized: int = 0) -> Ball:
+    if not isinstance(a, arb) or not is_finite(a) or not is_finite(x):
+        return nan()
+    if isinstance(x, arb_series):
+        return getattr(arb_series, method)(a, x, regularized) if x[0] > 0 else nan()
+    if isinstance(x, acb):
+        entire = a.is_exact() and a.is_integer() and a > 0
+        return getattr(x, method)(a, regularized) if entire or x.real > 0 else nan()
+    if x.upper() < 0 and not a.is_integer():
+        return nan()
+    ends = [x] if x.is_exact() or x < 0 else [x.lower().max(arb(0)), x.upper()]
+    if len(ends) == 2 and x.lower() < 0 and a.is_integer():
+        ends.append(x.lower())
+    values = [getattr(end, method)(a, regularized) for end in ends]
+    return interval(values[0], interval(values[len(values) // 2], values[-1]))
+
+
+def gamma_p(a: Ball, x: Ball) -> Ball:
+    if isinstance(a, arb) and a <= 0:
+        return arb(1)
+    if isinstance(a, arb) and not a > 0:
+        return arb(0.5, 0.5) if isinstance(x, arb) and x >= 0 else nan()
+    return incomplete_gamma(a, x, "gamma_lower", 1)
+
+
+def binomial(n: Ball, k: Ball) -> Ball:
+    if isinstance(k, arb) and k.is_exact() and k.is_integer() and isinstance(n, arb):
+        return n.bin(int(k.unique_fmpz())) if k >= 0 else arb(0)
+    return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
+
+
+exp = _monotone("exp")
+
+FUNCTIONS: dict[Any, Callable[..., Ball]] = {
+    sp.exp: exp,
+    sp.log: log,
+    sp.erf: _monotone("erf"),
+    sp.erfc: _monotone("erfc"),
+    sp.erfi: _monotone("erfi"),
+    sp.sin: lambda x: x.sin(),
+    sp.cos: lambda x: x.cos(),
+    sp.tan: lambda x: x.tan(),
+    sp.atan: _real_only("atan"),
+    sp.LambertW: _real_only("lambertw"),
+    sp.sinh: lambda x: (exp(x) - exp(-x)) / 2,
+    sp.cosh: lambda x: (exp(x) + exp(-x)) / 2,
+    sp.tanh: lambda x: 1 - 2 * reciprocal(exp(2 * x) + 1),
+    sp.gamma: lambda x: x.gamma(),
+    sp.factorial: lambda x: (x + 1).gamma(),
+    sp.polygamma: lambda n, x: acb(x).polygamma(n).real if isinstance(x, arb) and x > 0 else nan(),
+    sp.binomial: binomial,
+    sp.Abs: magnitude,
+    sp.floor: _step("floor"),
+    sp.ceiling: _step("ceil"),
+    sp.sign: _step("sgn"),
+    GammaP: gamma_p,
+    sp.lowergamma: lambda a, x: incomplete_gamma(a, x, "gamma_lower"),
+    sp.uppergamma: lambda a, x: incomplete_gamma(a, x, "gamma_upper"),
+}

@@ -1,0 +1,52 @@
+"""What a calculation may assume, and what it records on the way."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sympy as sp
+
+from symbolic.algebra.domain import Domain
+from symbolic.algebra.signs import Sign
+from symbolic.steps import Step, step
+
+
+@dataclass
+class Context:
+    """`guards` collects the conditions under which the result is defined.
+
+    No special function is introduced whose scale holds a symbol of `expandable`, since erfi(b/sqrt(theta))
+    has no series in theta while its integral has.
+    """
+
+    domain: Domain = field(default_factory=Domain)
+    expandable: frozenset[sp.Symbol] = frozenset()
+    guards: list[sp.Basic] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+
+    def sign(self, expr: sp.Expr) -> Sign:
+        return self.domain.sign(expr)
+
+    def require(self, *conditions: sp.Basic) -> None:
+        for condition in conditions:
+            if condition != sp.true and condition not in self.guards:
+                self.guards.append(condition)
+
+    def require_sign(self, expr: sp.Expr, sign: Sign) -> None:
+        known = self.sign(expr)
+        if known not in sign:
+            self.require(sign.relation(expr) if known & sign else sp.false)
+
+    def note(self, text: str, *formulas: Any) -> None:
+        if (new := step(text, *formulas)) not in self.steps:
+            self.steps.append(new)
+
+    def branch(self, *conditions: sp.Basic) -> Context:
+        """A context for one case, with guards of its own."""
+        return replace(self, domain=self.domain.given(*conditions), guards=[])
+
+    def merge(self, branch: Context, *conditions: sp.Basic) -> None:
+        """Take over a case's guards, which bind only inside that case."""
+        outside = sp.Not(sp.And(*conditions))
+        self.require(*(sp.Or(sp.to_nnf(outside, simplify=False), guard) for guard in branch.guards))

@@ -1,0 +1,109 @@
+"""Limits, by series where there is one, else by Gruntz's algorithm with a numerical check."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from symbolic.algebra.normal import is_zero
+from symbolic.algebra.signs import Sign
+from symbolic.algebra.tidy import tidy
+from symbolic.balls import enclose
+from symbolic.calculus.context import Context
+from symbolic.calculus.series import expand
+from symbolic.errors import Unsupported
+from symbolic.functions import inner_first, is_undefined, ordered_symbols, substitute
+from symbolic.sizes import tree_size
+from symbolic.timelimit import attempt
+
+FALLBACK_SECONDS = 4.0
+LARGEST_FOR_GRUNTZ = 250
+
+
+def limit(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, context: Context) -> sp.Expr:
+    """The limit from whichever sides the domain of x allows."""
+    h = sp.Dummy("h", positive=True)
+    if point.is_infinite:
+        return limit_at_zero(substitute(expr, {x: sp.sign(point) / h}), h, context)
+    sides = [side for side in (1, -1) if context.domain.about(x).given(side * (x - point) > 0).charts]
+    values = [limit_at_zero(substitute(expr, {x: point + side * h}), h, context) for side in sides or [1]]
+    if values[0] != values[-1] and not is_zero(values[0] - values[-1], context.sign):
+        raise Unsupported("the limits from the two sides differ", "Assume one side, such as x > 0.")
+    return values[0]
+
+
+def limit_at_zero(expr: sp.Expr, h: sp.Symbol, context: Context) -> sp.Expr:
+    """The limit as the positive h falls to zero. It may be infinite."""
+    try:
+        series = expand(expr, h, 0, context)
+    except Unsupported:
+        return _by_gruntz(expr, h, context)
+    if series.lowest >= 0:
+        return tidy(series[0])
+    sign = context.sign(series[series.lowest])
+    if not sign.is_strict:
+        raise Unsupported("the limit depends on a sign that is not known", "Add an assumption.")
+    return sp.oo if sign == Sign.POSITIVE else -sp.oo
+
+
+def _by_gruntz(expr: sp.Expr, h: sp.Symbol, context: Context) -> sp.Expr:
+    """Taken in each chart's own symbols, since SymPy sees the signs of symbols and no other assumption."""
+    moving = (node for node in inner_first(expr) if node.args and node.has(h))
+    tame = all(
+        n.is_Add or n.is_Mul or n.is_Pow or isinstance(n, sp.exp | sp.log | sp.erf | sp.erfc) for n in moving
+    )
+    charts = context.domain.about(expr).charts
+    if tame and charts and tree_size(expr) < LARGEST_FOR_GRUNTZ:
+        # Each part that vanishes or settles alone is replaced, which keeps the answer in the given symbols.
+        expr = expr.xreplace({n: 0 for n in inner_first(expr) if _is_dying_power(n, h, context, expr)})
+        if not expr.has(h):
+            return expr
+        if all(s.is_positive or s.is_negative for s in ordered_symbols(*_rates(expr, h))):
+            value = attempt(FALLBACK_SECONDS, lambda: sp.gruntz(expr, h, 0, "+"))
+            if value is not None and _is_plausible(expr, h, value):
+                return value
+    raise Unsupported("this limit could not be found", "State the limit's value as an entry of its own.")
+
+
+def _is_dying_power(node: sp.Expr, h: sp.Symbol, context: Context, whole: sp.Expr) -> bool:
+    """q^(n/h) for q between 0 and 1, in a formula that is a polynomial in it and otherwise free of h."""
+    if not node.is_Pow or node.base.has(h) or not node.exp.has(h):
+        return False
+    rate = sp.expand(node.exp * h).subs(h, 0)
+    small = context.sign(node.base) == context.sign(1 - node.base) == context.sign(rate) == Sign.POSITIVE
+    others = {n: sp.Dummy() for n in inner_first(whole) if n.is_Pow and n.base == node.base and n.exp.has(h)}
+    rest = whole.xreplace(others)
+    return small and not rest.has(h) and not is_undefined(rest.xreplace(dict.fromkeys(others.values(), 0)))
+
+
+def _rates(expr: sp.Expr, h: sp.Symbol) -> list[sp.Expr]:
+    exponents = (
+        n.args[-1] for n in inner_first(expr) if isinstance(n, sp.exp | sp.Pow | sp.erf) and n.has(h)
+    )
+    return list(exponents)
+
+
+def _is_plausible(expr: sp.Expr, h: sp.Symbol, value: sp.Expr) -> bool:
+    """Guard against a wrong answer: at several parameter points the formula must be heading there."""
+    if (
+        is_undefined(value)
+        or value.has(h, sp.sign, sp.AccumBounds)
+        or (value.has(sp.oo, -sp.oo) and value.args)
+    ):
+        return False
+    symbols = [s for s in ordered_symbols(expr) if s != h]
+    for turn in range(4):
+        sizes = (sp.Rational(3 + i, 7) ** (-1) ** (turn >> i % 2) for i in range(len(symbols)))
+        point = {
+            s: (sp.ceiling(v) if s.is_integer else v) * (-1 if s.is_negative else 1)
+            for s, v in zip(symbols, sizes, strict=True)
+        }
+        gap = 1 / expr if value.is_infinite else expr - value
+        far, near = (enclose(gap, point | {h: sp.Rational(1, 10**n)}, bits=5) for n in (4, 40))
+        if near.is_finite() and (
+            abs(near) > abs(far) / 2
+            and abs(near) > 1e-20
+            or value.is_infinite
+            and near * int(sp.sign(value)) < 0
+        ):
+            return False
+    return True

@@ -1,0 +1,130 @@
+"""Splitting the range of an integral or sum where its body changes case."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from symbolic.algebra.cases import as_cases, choose, conditions
+from symbolic.algebra.normal import canonical
+from symbolic.algebra.signs import Sign, required_sign
+from symbolic.algebra.tidy import tidy
+from symbolic.calculus.context import Context
+from symbolic.calculus.terms import line
+
+MOST_LIFTED = 6
+Accumulate = Callable[[sp.Expr, sp.Symbol, sp.Expr, sp.Expr, Context], sp.Expr]
+Case = tuple[list[sp.Basic], Callable[[Context], sp.Expr]]
+
+
+def at_most(a: sp.Expr, b: sp.Expr) -> sp.Basic:
+    if a is -sp.oo or b is sp.oo:
+        return sp.true
+    return sp.false if a is sp.oo or b is -sp.oo else sp.Le(a, b)
+
+
+def first_case(cases: list[Case], context: Context) -> sp.Expr:
+    """The first case whose conditions hold, working out only those that the domain allows."""
+    branches, passed = [], []
+    for needs, work in cases:
+        remaining = context.domain.given(*passed)
+        needs = [c for c in needs if not remaining.truth(c)]
+        inside = context.branch(*passed, *needs)
+        if not inside.domain.charts:
+            continue
+        branches.append((work(inside), sp.And(*needs)))
+        context.merge(inside, *passed, *needs)
+        if not needs:
+            break
+        passed.append(sp.to_nnf(sp.Not(sp.And(*needs)), simplify=False))
+        if not context.domain.given(*passed).charts:
+            branches[-1] = (branches[-1][0], sp.true)
+            break
+    return sp.Piecewise(*branches) if branches else sp.nan
+
+
+def either_way(
+    expr: sp.Expr, condition: Relational, work: Callable[[sp.Expr, Context], sp.Expr], context: Context
+) -> sp.Expr:
+    """Apply `work` to the expression on each side of a condition."""
+    yes, no = (partial(work, choose(expr, condition, side)) for side in (True, False))
+    return first_case([([condition], yes), ([], no)], context)
+
+
+def cases_outermost(expr: sp.Expr, context: Context) -> sp.Expr:
+    """One Piecewise of tidy formulas, in place of many scattered through the expression."""
+    found = conditions(expr)
+    if not found or len(found) > MOST_LIFTED:
+        return tidy(expr)
+    return either_way(expr, found[0], cases_outermost, context)
+
+
+def _boundary(condition: Relational, x: sp.Symbol, context: Context) -> tuple[sp.Expr, Sign] | None:
+    """The condition as a sign of x minus a point."""
+    difference, sign = required_sign(condition)
+    straight = line(difference, x) if condition.has(x) else None
+    if straight is None or not (direction := context.sign(straight[1])).is_strict:
+        return None
+    return canonical(-straight[0] / straight[1]), sign * direction
+
+
+def split_range(
+    accumulate: Accumulate,
+    body: sp.Expr,
+    x: sp.Symbol,
+    low: sp.Expr,
+    high: sp.Expr,
+    context: Context,
+    whole: bool,
+) -> sp.Expr | None:
+    """The integral (or, if `whole`, the sum) in parts; None where the body has no case that can be split."""
+    body = as_cases(body, x)
+    for condition in conditions(body):
+        if not condition.has(x):
+            return either_way(body, condition, lambda f, inner: accumulate(f, x, low, high, inner), context)
+        if found := _boundary(condition, x, context):
+            return _split_at(accumulate, body, x, low, high, context, whole, condition, *found)
+    return None
+
+
+def _split_at(
+    accumulate: Accumulate, body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context,
+    whole: bool, condition: Relational, point: sp.Expr, sign: Sign,
+) -> sp.Expr:  # fmt: skip
+    below, above = (choose(body, condition, side in sign) for side in (Sign.NEGATIVE, Sign.POSITIVE))
+    if whole and sign in (Sign.ZERO, Sign.NONZERO):
+        band = sp.And(x <= point, x >= point, evaluate=False)
+        return accumulate(
+            sp.Piecewise((choose(body, condition, sign == Sign.ZERO), band), (below, True)),
+            x,
+            low,
+            high,
+            context,
+        )
+    end = start = point
+    if whole:
+        end = sp.floor(point) if (Sign.ZERO in sign) == (Sign.NEGATIVE in sign) else sp.ceiling(point) - 1
+        start = end + 1
+
+    def part(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> Callable[[Context], sp.Expr]:
+        return lambda inner: accumulate(f, x, a, b, inner)
+
+    def both(
+        first: Callable[[Context], sp.Expr], second: Callable[[Context], sp.Expr]
+    ) -> Callable[[Context], sp.Expr]:
+        return lambda inner: first(inner) + second(inner)
+
+    cases: list[Case] = [
+        ([at_most(low, start), at_most(end, high)], both(part(below, low, end), part(above, start, high))),
+        ([at_most(high, end), sp.true if whole else at_most(low, point)], part(below, low, high)),
+        ([at_most(start, low), sp.true if whole else at_most(point, high)], part(above, low, high)),
+        ([], both(part(above, low, point), part(below, point, high))),
+    ]
+    # Where the point is plainly at or beyond an end, one piece says it all.
+    plain = [case for case in cases[1:3] if all(context.domain.truth(c) for c in case[0])]
+    if whole or context.domain.truth(at_most(low, high)):
+        cases = [cases[0], ([at_most(high, end)], cases[1][1]), ([], cases[2][1])]
+    return first_case([([], plain[0][1])] if plain else cases, context)

@@ -1,0 +1,129 @@
+"""Sums. A closed form is kept only if its differences give the terms back; else the sum stays."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from symbolic import sizes
+from symbolic.algebra.normal import canonical, is_zero
+from symbolic.algebra.signs import Sign
+from symbolic.algebra.tidy import tidy
+from symbolic.calculus.context import Context
+from symbolic.calculus.ranges import at_most, first_case, split_range
+from symbolic.calculus.terms import line, split_terms
+from symbolic.functions import GammaP, is_undefined, substitute
+from symbolic.steps import equation
+from symbolic.timelimit import attempt
+
+WRITTEN_OUT = 40
+HIGHEST_DEGREE = 12
+FALLBACK_SECONDS = 5.0
+
+
+def summate(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr:
+    """The sum over whole k from low to high, which is zero where high is below low."""
+    if body == 0:
+        return sp.S.Zero
+    if (high - low).is_Integer and high - low < WRITTEN_OUT:
+        return sp.Add(*(substitute(body, {k: low + j}) for j in range(int(high - low) + 1)))
+    if (pieces := split_range(summate, body, k, low, high, context, whole=True)) is not None:
+        return pieces
+    trial = context.branch()
+    result = None if low.is_infinite else _closed(body, k, low, high, trial)
+    if result is None or is_undefined(result):
+        return sp.Sum(body, (k, low, high))
+    result = tidy(result)
+
+    def filled(inside: Context) -> sp.Expr:
+        inside.require(*trial.guards)
+        return result
+
+    context.note("Summing, and checking by differences: {}.", equation(sp.Sum(body, (k, low, high)), result))
+    return first_case([([at_most(low, high + 1)], filled), ([], lambda inside: sp.S.Zero)], context)
+
+
+def _closed(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:
+    total = sp.S.Zero
+    for kernel, coefficient in split_terms(body, k).items():
+        shape = _shape(kernel, k)
+        if shape is None:
+            return _by_sympy(body, k, low, high, context)
+        scale, degree, ratio, shift = shape
+        running, at_infinity = (
+            _geometric(k, degree, ratio) if shift is None else _poisson(k, degree, ratio, shift)
+        )
+        if not is_zero(scale * (substitute(running, {k: k + 1}) - running) - kernel, context.sign):
+            return None
+        if high is sp.oo and shift is None:
+            if ratio == 1:
+                return None
+            context.require_sign(1 - ratio, Sign.POSITIVE)
+            context.require_sign(1 + ratio, Sign.POSITIVE)
+        top = at_infinity if high is sp.oo else substitute(running, {k: high + 1})
+        total += coefficient * scale * (top - substitute(running, {k: low}))
+    return total
+
+
+def _shape(kernel: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, int, sp.Expr, sp.Expr | None] | None:
+    """The kernel as scale * k^degree * ratio^k, over (k + shift)! if there is a shift."""
+    scale, degree, ratio, shift = sp.S.One, 0, sp.S.One, None
+    for factor in sp.Mul.make_args(kernel) if kernel != 1 else ():
+        base, exponent = factor.as_base_exp()
+        if base == k and exponent.is_Integer and 0 < exponent <= HIGHEST_DEGREE:
+            degree += int(exponent)
+        elif not base.has(k) and (straight := line(exponent, k)):
+            scale, ratio = scale * base ** straight[0], ratio * base ** straight[1]
+        elif isinstance(base, sp.factorial | sp.gamma) and exponent == -1 and shift is None:
+            shift = base.args[0] - k - int(isinstance(base, sp.gamma))
+            if shift.has(k) or not shift.is_integer:
+                return None
+        else:
+            return None
+    return scale, degree, sp.S.One if is_zero(ratio - 1) else ratio, shift
+
+
+def _geometric(k: sp.Symbol, degree: int, ratio: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """F with F(k + 1) - F(k) = k^degree ratio^k, and its limit where the series converges."""
+    if ratio == 1:
+        powers = (
+            sp.binomial(degree + 1, j) * sp.bernoulli(j, 0) * k ** (degree + 1 - j) for j in range(degree + 1)
+        )
+        return sp.Add(*powers) / (degree + 1), sp.oo
+    q = sp.Dummy("q")
+    polynomial = 1 / (q - 1)
+    for _ in range(degree):
+        polynomial = canonical(k * polynomial + q * polynomial.diff(q))
+    return substitute(polynomial, {q: ratio}) * ratio**k, sp.S.Zero
+
+
+def _poisson(k: sp.Symbol, degree: int, ratio: sp.Expr, shift: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The same for k^degree ratio^k/(k + shift)!, through falling factorials and Poisson tails."""
+    stirling = sp.functions.combinatorial.numbers.stirling
+    running = sp.S.Zero
+    for n in range(degree + 1):
+        weight = sp.binomial(degree, n) * (-shift) ** (degree - n)
+        for j in range(n + 1):
+            running -= (
+                weight * stirling(n, j) * ratio ** (j - shift) * sp.exp(ratio) * GammaP(k + shift - j, ratio)
+            )
+    return running, sp.S.Zero
+
+
+def _by_sympy(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:
+    """Gosper's algorithm, for a rational body with no pole in the range."""
+    if not body.is_rational_function(k) or sizes.tree_size(body) > 60:
+        return None
+    ratio = attempt(FALLBACK_SECONDS, lambda: sp.concrete.gosper.gosper_term(body, k))
+    if ratio is None:
+        return None
+    running = canonical(ratio * body)
+    above = context.domain.given(k >= low)
+    if not all(above.sign(sp.denom(sp.together(f))).is_strict for f in (running, body)):
+        return None
+    if not is_zero(substitute(running, {k: k + 1}) - running - body):
+        return None
+    if high is sp.oo:
+        top = substitute(canonical(substitute(running, {k: 1 / k})), {k: 0})
+    else:
+        top = substitute(running, {k: high + 1})
+    return top - substitute(running, {k: low})

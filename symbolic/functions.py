@@ -1,0 +1,238 @@
+"""SymPy nodes for what a model can hold and SymPy lacks.
+
+An `Integral` or `Sum` with no closed form stays SymPy's own node. A `Sum` whose upper limit is below its
+lower one is empty, and so zero.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import sympy as sp
+
+from symbolic import sizes
+
+
+class GammaP(sp.Function):
+    """The regularised lower incomplete gamma function P(a, x), the Erlang distribution function.
+
+    It is 1 where a <= 0, since a Poisson count always reaches such a level.
+    """
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, a: sp.Expr, x: sp.Expr) -> sp.Expr | None:
+        if a.is_nonpositive or x is sp.oo:
+            return sp.S.One
+        if x.is_zero and a.is_positive:
+            return sp.S.Zero
+        if a == 1:
+            return 1 - sp.exp(-x)
+        return None
+
+    def fdiff(self, argindex: int = 2) -> sp.Expr:
+        a, x = self.args
+        if argindex != 2:
+            return super().fdiff(argindex)
+        return x ** (a - 1) * sp.exp(-x) / sp.gamma(a)
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        a, x = self.args
+        return (sp.lowergamma(a, x) / sp.gamma(a))._eval_evalf(prec)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        power = f"^{{{exp}}}" if exp else ""
+        return rf"\operatorname{{gammap}}{power}\left({', '.join(map(printer._print, self.args))}\right)"
+
+
+class Implicit(sp.Expr):
+    """A real number that a rule, the first argument, defines without a closed form."""
+
+    is_commutative = True
+    is_real = True
+
+    def __new__(cls, *args: Any) -> Implicit:
+        return sp.Expr.__new__(cls, *map(sp.S, args))
+
+    @property
+    def rule(self) -> sp.Lambda:
+        return self.args[0]
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Basic | None:
+        return substitute(self, {old: new}) if old.is_Symbol else None
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        from symbolic.balls import enclose
+
+        if self.free_symbols:
+            return None
+        ball = enclose(self, {}, bits=prec)
+        return sp.Float(ball.mid().str(prec // 3, radius=False), precision=prec) if ball.is_finite() else None
+
+
+class Root(Implicit):
+    """Root(Lambda(x, f), low, high): the x between low and high where f is zero. `high` may be oo."""
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        (x,), f = self.rule.variables, self.rule.expr
+        return substitute(-f.diff(symbol) / f.diff(x), {x: self})
+
+    def _eval_is_extended_nonnegative(self) -> bool | None:
+        return True if self.args[1].is_nonnegative else None
+
+
+class OdeSolution(Implicit):
+    """OdeSolution(Lambda((t, y), slope), t0, y0, t1): y(t1), where y' = slope and y(t0) = y0."""
+
+    def __new__(cls, rule: sp.Lambda, start: Any, initial: Any, end: Any) -> sp.Expr:
+        return sp.S(initial) if start == end else super().__new__(cls, rule, start, initial, end)
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        """By the variational equation, which is linear and so solved by an integrating factor."""
+        rule, start, initial, end = self.args
+        (t, y), slope = rule.variables, rule.expr
+
+        def along(f: sp.Expr, time: sp.Expr) -> sp.Expr:
+            return substitute(f, {t: time, y: OdeSolution(rule, start, initial, time)})
+
+        def growth(since: sp.Expr) -> sp.Expr:
+            u = sp.Dummy("u", real=True)
+            return sp.exp(sp.Integral(along(slope.diff(y), u), (u, since, end)))
+
+        s = sp.Dummy("s", real=True)
+        result = along(slope, end) * end.diff(symbol)
+        result += (initial.diff(symbol) - along(slope, start) * start.diff(symbol)) * growth(start)
+        if symbol in rule.free_symbols:
+            result += sp.Integral(along(slope.diff(symbol), s) * growth(s), (s, start, end))
+        return result
+
+
+class Iterate(Implicit):
+    """Iterate(Lambda((k, y), step), k0, y0, n): y(n), where y(k + 1) = step and y(k0) = y0, for n >= k0."""
+
+    def __new__(cls, rule: sp.Lambda, start: Any, initial: Any, end: Any) -> sp.Expr:
+        return sp.S(initial) if start == end else super().__new__(cls, rule, start, initial, end)
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        rule, start, initial, end = self.args
+        if start.has(symbol) or end.has(symbol):
+            return sp.Derivative(self, symbol)
+        (k, y), step = rule.variables, rule.expr
+        j, change = sp.Dummy("j", integer=True), sp.Dummy("dy", real=True)
+        tangent = substitute(
+            step.diff(symbol) + step.diff(y) * change, {k: j, y: Iterate(rule, start, initial, j)}
+        )
+        return Iterate(sp.Lambda((j, change), tangent), start, initial.diff(symbol), end)
+
+
+def unspecified(name: str, **assumptions: bool) -> Any:
+    """A real function known only by its name. Its derivative by argument k is the function `name'k`."""
+
+    def fdiff(self: sp.Function, argindex: int = 1) -> sp.Expr:
+        head, *marks = name.split("'")
+        return unspecified("'".join([head, *sorted([*marks, str(argindex)])]))(*self.args)
+
+    return sp.Function(name, __dict__={"fdiff": fdiff}, **({"real": True} | assumptions))
+
+
+def is_undefined(expr: sp.Basic) -> bool:
+    return bool(expr.has(sp.nan, sp.zoo, sp.I))
+
+
+def substitute(expr: Any, values: Mapping[Any, Any]) -> Any:
+    """Replace free symbols all at once. Faster than `subs`, and it never captures a bound variable."""
+    values = {old: sp.S(new) for old, new in values.items()}
+    incoming = set().union(*(new.free_symbols for new in values.values()))
+    done: dict[sp.Basic, sp.Basic] = {}
+
+    def under(variables: tuple[sp.Symbol, ...], body: sp.Basic) -> tuple[list[sp.Symbol], sp.Basic]:
+        fresh = {v: sp.Dummy(v.name, **v.assumptions0) for v in variables if v in incoming}
+        inner = {old: new for old, new in values.items() if old not in variables} | fresh
+        return [fresh.get(v, v) for v in variables], substitute(body, inner)
+
+    def rebuild(node: Any) -> Any:
+        if node in values:
+            return values[node]
+        if not node.args or node.is_Symbol:
+            return node
+        if isinstance(node, sp.Lambda):
+            variables, body = under(node.variables, node.expr)
+            return sp.Lambda(tuple(variables), body)
+        if isinstance(node, sp.Integral | sp.Sum):
+            body, variable, low, high = outermost(node)
+            (variable,), body = under((variable,), body)
+            low, high = visit(low), visit(high)
+            if isinstance(node, sp.Integral) and low == high:
+                return sp.S.Zero
+            return node.func(body, (variable, low, high))
+        if isinstance(node, sp.Derivative | sp.Subs):
+            return node.subs(values, simultaneous=True)
+        if isinstance(node, sp.Piecewise):
+            return piecewise(node)
+        args = [visit(arg) for arg in node.args]
+        if all(new is old for new, old in zip(args, node.args, strict=True)):
+            return node
+        return sizes.checked(node.func, *args)
+
+    def piecewise(node: sp.Piecewise) -> sp.Expr:
+        # A branch that is not taken may be undefined at these values, so it is not rebuilt.
+        branches = []
+        for value, condition in node.args:
+            condition = visit(condition)
+            if condition != sp.false:
+                branches.append((visit(value), condition))
+            if condition == sp.true:
+                break
+        return sp.Piecewise(*branches) if branches else sp.nan
+
+    def visit(node: Any) -> Any:
+        if node not in done:
+            done[node] = rebuild(node)
+        return done[node]
+
+    return visit(sp.S(expr))
+
+
+def outermost(node: sp.Integral | sp.Sum) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
+    """The body, variable and limits of the outer layer: SymPy merges directly nested ones into one node."""
+    *inner, (variable, low, high) = node.limits
+    return (node.func(node.function, *inner) if inner else node.function), variable, low, high
+
+
+def ordered_symbols(*exprs: sp.Basic) -> list[sp.Symbol]:
+    """The free symbols, in an order that is the same on every run."""
+    free = set().union(*(expr.free_symbols for expr in exprs))
+    return sorted((s for s in free if s.is_Symbol), key=sp.default_sort_key)
+
+
+def inner_first(expr: sp.Basic, enter: Callable[[sp.Basic], bool] = lambda node: True) -> Iterator[Any]:
+    """Each distinct subexpression once, after its own parts. `enter` says which nodes to look into."""
+    seen: set[sp.Basic] = set()
+    pending = [(expr, False)]
+    while pending:
+        node, opened = pending.pop()
+        if opened:
+            yield node
+        elif node not in seen:
+            seen.add(node)
+            pending.append((node, True))
+            if enter(node):
+                pending.extend((arg, False) for arg in reversed(node.args))
+
+
+def binds(node: sp.Basic) -> bool:
+    return isinstance(node, sp.Integral | sp.Sum | sp.Lambda)
+
+
+def rewritten(expr: sp.Basic, rule: Callable[[Any], Any]) -> Any:
+    """Apply a rule to every node, innermost first. The rule returns None to leave a node as it is."""
+    done: dict[sp.Basic, sp.Basic] = {}
+    for node in inner_first(expr):
+        args = [done[arg] for arg in node.args]
+        same = all(new is old or new == old for new, old in zip(args, node.args, strict=True))
+        rebuilt = node if same else node.func(*args)
+        result = rule(rebuilt)
+        done[node] = rebuilt if result is None else result
+    return done[expr]

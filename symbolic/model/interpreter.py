@@ -1,0 +1,294 @@
+"""A formula's tree to its SymPy value, through the model's entries."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from symbolic import sizes
+from symbolic.algebra.signs import Sign
+from symbolic.calculus.context import Context
+from symbolic.calculus.derivatives import derivative
+from symbolic.calculus.distributions import expectation
+from symbolic.calculus.integrals import integrate
+from symbolic.calculus.limits import limit
+from symbolic.calculus.sums import summate
+from symbolic.errors import InputError, Unsupported
+from symbolic.functions import GammaP, is_undefined, ordered_symbols, substitute
+from symbolic.reading import Node
+
+if TYPE_CHECKING:
+    from symbolic.model.model import Model
+
+CONSTANTS = {"pi": sp.pi, "e": sp.E, "oo": sp.oo}
+RELATIONS = {"=": sp.Eq, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "!=": sp.Ne}
+FUNCTIONS = {
+    "exp": sp.exp, "log": sp.log, "sqrt": sp.sqrt, "abs": sp.Abs, "min": sp.Min, "max": sp.Max,
+    "floor": sp.floor, "ceil": sp.ceiling, "erf": sp.erf, "erfc": sp.erfc, "erfi": sp.erfi,
+    "factorial": sp.factorial, "binomial": sp.binomial, "gamma": sp.gamma, "gammap": GammaP,
+    "lowergamma": sp.lowergamma, "uppergamma": sp.uppergamma, "lambertw": sp.LambertW,
+    "sin": sp.sin, "cos": sp.cos, "tan": sp.tan, "atan": sp.atan, "sinh": sp.sinh, "cosh": sp.cosh, "tanh": sp.tanh,
+}  # fmt: skip
+NEEDS = {"log": Sign.POSITIVE, "sqrt": Sign.NONNEGATIVE}
+
+
+def exact_number(text: str) -> sp.Rational:
+    digits, _, exponent = text.lower().partition("e")
+    if (
+        len(digits) > sizes.NUMBER_DIGITS
+        or len(exponent) > 6
+        or abs(int(exponent or 0)) > sizes.NUMBER_DIGITS
+    ):
+        raise sizes.TooLarge(f"this number has more than {sizes.NUMBER_DIGITS:,} digits", "Check it.")
+    whole, _, fraction = digits.partition(".")
+    return sp.Rational(int(whole + fraction), 10 ** len(fraction)) * sp.Integer(10) ** int(exponent or 0)
+
+
+def domain_of(expr: sp.Expr, context: Context) -> str:
+    sign = context.sign(expr)
+    word = "positive" if sign == Sign.POSITIVE else "nonnegative" if sign in Sign.NONNEGATIVE else "real"
+    return word + " integer" * bool(expr.is_integer)
+
+
+def dummy(name: str, domain: str) -> sp.Dummy:
+    return sp.Dummy(name, **dict.fromkeys(domain.split(), True))
+
+
+@dataclass
+class Interpreter:
+    """`bound` gives the values of names that a binder or a function's head has taken over."""
+
+    model: Model
+    context: Context
+    bound: dict[str, Any] = field(default_factory=dict)
+
+    def value(self, node: Node) -> Any:
+        try:
+            result = self._value(node)
+            if is_undefined(result):
+                raise InputError(
+                    "this has no real value", "Look for a zero divisor, or a log or root of a negative."
+                )
+        except InputError as error:
+            if error.position is None and not error.place:
+                error.position = node.position
+            raise
+        return result
+
+    def _value(self, node: Node) -> Any:
+        if node.kind == "number":
+            return exact_number(node.text)
+        if node.kind == "constant":
+            return CONSTANTS[node.text]
+        if node.kind == "name":
+            return self.named(node.text, [])
+        if node.kind == "prime":
+            x = sp.Dummy("x", real=True)
+            inner = replace(self, context=self.context.branch())
+            slope = derivative(inner.named(node.text, [x]), x, self.order(node.args[0]), inner.context)
+            return self.at(slope, inner.context.guards, {x: self.value(node.args[1])})
+        if node.kind == "builtin" and node.text not in FUNCTIONS:
+            operation = getattr(self, f"_{node.text}", None)
+            if operation is None:
+                raise InputError(f"{node.text} is a claim, not a value", "Write it alone, as a whole claim.")
+            return operation(*node.args)
+        if node.kind in ("relation", "and", "or", "list"):
+            what = "a list" if node.kind == "list" else "a comparison"
+            raise InputError(
+                f"{what} stands where a value is needed", "Write a formula here; group with ( )."
+            )
+        args = [self.value(arg) for arg in node.args]
+        if node.kind in ("call", "index"):
+            return self.named(node.text, args)
+        if node.kind == "builtin":
+            if node.text in NEEDS:
+                self.context.require_sign(args[0], NEEDS[node.text])
+            return sizes.checked(FUNCTIONS[node.text], *args)
+        if node.kind == "div":
+            self.context.require_sign(args[1], Sign.NONZERO)
+            return sizes.checked(sp.Mul, args[0], 1 / args[1])
+        if node.kind == "pow":
+            return self.power(*args)
+        return (
+            -args[0] if node.kind == "neg" else sizes.checked(sp.Add if node.kind == "add" else sp.Mul, *args)
+        )
+
+    def power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        if base is sp.E:
+            return sizes.checked(sp.exp, exponent)
+        if exponent.is_Rational and abs(exponent) > sizes.EXPONENT:
+            raise sizes.TooLarge(
+                f"an exponent here is larger than {sizes.EXPONENT:,}", "Check the exponents."
+            )
+        if not exponent.is_integer:
+            self.context.require_sign(base, Sign.NONNEGATIVE)
+        if self.context.sign(exponent) == Sign.NEGATIVE:
+            self.context.require_sign(base, Sign.NONZERO)
+        return sizes.checked(sp.Pow, base, exponent)
+
+    def condition(self, node: Node) -> sp.Basic:
+        if node.kind in ("and", "or"):
+            return (sp.And if node.kind == "and" else sp.Or)(*map(self.condition, node.args))
+        if node.kind != "relation" or "~" in node.text:
+            raise InputError(
+                "a comparison is needed here", "Write one, such as T <= M.", position=node.position
+            )
+        sides = [self.value(side) for side in node.args]
+        links = zip(node.text.split(), sides, sides[1:], strict=False)
+        # SymPy decides a comparison of constants in floating point, so those are left to the domain.
+        built = (
+            RELATIONS[op](a, b, evaluate=(a - b).is_Number or not (a - b).is_number) for op, a, b in links
+        )
+        return sp.And(*built)
+
+    def named(self, name: str, args: list[sp.Expr]) -> sp.Expr:
+        if name in self.bound:
+            return self.bound[name](*args) if args else self.bound[name]
+        if name in self.model.symbols:
+            symbol, declared = self.model[name], self.model.symbols[name]
+            return symbol[tuple(args)] if declared.indexed else symbol(*args) if args else symbol
+        reused = self.model.entries[name].kind in ("is", "cases")
+        derived = self.model.derived(name, tuple(domain_of(arg, self.context) for arg in args if reused))
+        # A bound name reaches into entries, as T does in integral(TC, T, 0, 1).
+        values = {
+            self.model[n]: v
+            for n, v in self.bound.items()
+            if n in self.model.symbols and isinstance(v, sp.Expr)
+        }
+        if args:
+            return self.at(
+                derived.value.expr,
+                derived.guards,
+                values | dict(zip(derived.value.variables, args, strict=True)),
+            )
+        return self.at(derived.value, derived.guards, values)
+
+    def at(self, expr: sp.Expr, guards: Any, values: dict[Any, Any]) -> sp.Expr:
+        for guard in guards:
+            try:
+                moved = substitute(guard, values) if values else guard
+            except TypeError:  # SymPy refuses to compare an undefined value.
+                moved = sp.false
+            if not values or not self.context.domain.truth(moved):
+                self.context.require(moved)
+        return substitute(expr, values) if values else expr
+
+    def order(self, node: Node) -> int:
+        order = self.value(node)
+        if not order.is_Integer or not 0 <= order <= sizes.DERIVATIVE_ORDER:
+            raise InputError(
+                f"the order of a derivative is a whole number up to {sizes.DERIVATIVE_ORDER}", "Write one."
+            )
+        return int(order)
+
+    def inside(self, name: str, x: sp.Symbol, *conditions: sp.Basic) -> Interpreter:
+        """The interpreter for a body in which `name` is the variable x."""
+        model = (
+            self.model.freeing(name)
+            if name in self.model.entries and not self.model.entries[name].arguments
+            else self.model
+        )
+        return Interpreter(model, self.context.branch(*conditions), self.bound | {name: x})
+
+    def leave(self, inner: Interpreter, x: sp.Symbol, *ends: sp.Expr) -> None:
+        """Keep a body's guards. One on the variable must hold at the ends, short of a pole or a join."""
+        for guard in inner.context.guards:
+            if not guard.has(x):
+                self.context.require(guard)
+            elif isinstance(guard, sp.GreaterThan):
+                for end in ends:
+                    if not end.is_infinite and not is_undefined(substitute(guard.lhs, {x: end})):
+                        self.at(sp.S.Zero, [guard], {x: end})
+
+    def _diff(self, body: Node, variable: Node, order: Node | None = None) -> sp.Expr:
+        here = self.value(variable)
+        is_entry = variable.text in self.model.entries and variable.text not in self.bound
+        x = dummy(variable.text, domain_of(here, self.context).removesuffix(" integer"))
+        inner = self.inside(variable.text, x)
+        if not is_entry and not here.is_integer:
+            inner, x = replace(self, context=self.context.branch()), here
+        slope = derivative(inner.value(body), x, self.order(order) if order else 1, inner.context)
+        return self.at(slope, inner.context.guards, {x: here} if x != here else {})
+
+    def _integral(self, body: Node, variable: Node, *ends: Node) -> sp.Expr:
+        low, high = map(self.value, ends)
+        inward = self.context.sign(low) | self.context.sign(high) in Sign.NONNEGATIVE
+        x = dummy(variable.text, "positive" if inward else "real")
+        inner = self.inside(variable.text, x)
+        integrand = inner.value(body)
+        self.leave(inner, x, low, high)
+        return integrate(integrand, x, low, high, self.context)
+
+    def _sum(self, body: Node, variable: Node, *ends: Node) -> sp.Expr:
+        low, high = map(self.value, ends)
+        for end in (low, high):
+            if not end.is_integer and not end.is_infinite:
+                self.context.require(sp.Eq(sp.floor(end), end))
+        k = dummy(variable.text, domain_of(low, self.context).removesuffix(" integer") + " integer")
+        inner = self.inside(variable.text, k)
+        term = inner.value(body)
+        self.leave(inner, k)
+        return summate(term, k, low, high, self.context)
+
+    def _limit(self, body: Node, variable: Node, point: Node) -> sp.Expr:
+        target = self.value(point)
+        x = self.model[variable.text] if variable.text in self.model.symbols else dummy(variable.text, "real")
+        inner = self.inside(variable.text, x)
+        try:
+            result = limit(inner.value(body), x, target, self.context)
+        except Unsupported:
+            inner.model = inner.model.expanding_in([x])
+            inner.context.expandable = inner.model.expandable
+            result = limit(inner.value(body), x, target, self.context)
+        self.leave(inner, x)
+        return result
+
+    def _cases(self, *parts: Node) -> sp.Expr:
+        branches, passed = [], []
+        for i in range(0, len(parts), 2):
+            condition = self.condition(parts[i]) if i + 1 < len(parts) else sp.true
+            inner = replace(self, context=self.context.branch(*passed, condition))
+            if condition != sp.false:
+                branches.append((inner.value(parts[min(i + 1, len(parts) - 1)]), condition))
+                self.context.merge(inner.context, *passed, condition)
+            passed.append(sp.to_nnf(sp.Not(condition), simplify=False))
+        return join_cases(branches, self.context)
+
+    def _expect(self, body: Node) -> sp.Expr:
+        inner = replace(self, context=self.context.branch())
+        return self.averaged(inner.value(body), inner.context)
+
+    def _prob(self, event: Node) -> sp.Expr:
+        inner = replace(self, context=self.context.branch())
+        return self.averaged(sp.Piecewise((1, inner.condition(event)), (0, True)), inner.context)
+
+    def averaged(self, expr: sp.Expr, inner: Context) -> sp.Expr:
+        def is_random(symbol: sp.Symbol) -> bool:
+            return (
+                not symbol.is_Dummy
+                and symbol.name in self.model.entries
+                and self.model.entries[symbol.name].is_random
+            )
+
+        self.context.require(*(g for g in inner.guards if not any(map(is_random, ordered_symbols(g)))))
+        values = {
+            self.model[n]: v
+            for n, v in self.bound.items()
+            if n in self.model.symbols and isinstance(v, sp.Expr)
+        }
+        for variable in filter(is_random, ordered_symbols(expr)):
+            expr = expectation(expr, variable, self.model.law(variable.name).at(values), self.context)
+        return expr
+
+
+def join_cases(branches: list[tuple[sp.Expr, sp.Basic]], context: Context) -> sp.Expr:
+    """A Piecewise that is total: where no case holds it is undefined, which the guards record."""
+    if not branches:
+        raise InputError("none of these cases can ever hold", "Check their conditions.")
+    if branches[-1][1] != sp.true:
+        covered = sp.Or(*(condition for _, condition in branches))
+        if context.domain.given(sp.to_nnf(sp.Not(covered), simplify=False)).charts:
+            context.require(covered)
+    return sp.Piecewise(*branches[:-1], (branches[-1][0], True))

@@ -1,0 +1,133 @@
+"""Tokens to a tree, by the Lark grammar."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedToken
+from lark.lexer import Lexer
+
+from symbolic.errors import InputError
+from symbolic.reading.tex import RELATIONS
+from symbolic.reading.tree import Node, number
+
+OPERATOR_TOKENS = {
+    "+": "SIGN", "-": "SIGN", "*": "TIMES", r"\cdot": "TIMES", "/": "DIVIDE", ",": "COMMA",
+    "and": "_AND", "or": "_OR", **dict.fromkeys(RELATIONS, "REL"),
+}  # fmt: skip
+
+
+def token(kind: str, text: str, position: int) -> Token:
+    return Token(kind, text, start_pos=position)
+
+
+def parse(tokens: list[Token], end: int) -> Node:
+    try:
+        tree: Any = _parser().parse(tokens)  # type: ignore[arg-type]
+    except UnexpectedToken as error:
+        if error.token.type == "$END":
+            unclosed = sum((t.type in ("OPEN", "LIST")) - (t.type == "CLOSE") for t in tokens) > 0
+            cause = "a bracket is never closed" if unclosed else "the formula ends too soon"
+            raise InputError(cause, "Complete the formula.", position=end) from None
+        raise InputError(
+            f"{error.token.value} is not expected here",
+            "Look for a missing operand, or a spare operator or bracket.",
+            position=error.token.start_pos,
+        ) from None
+    return tree
+
+
+class _ReadyTokens(Lexer):
+    def __init__(self, configuration: Any) -> None:
+        pass
+
+    def lex(self, tokens: Any) -> Any:  # type: ignore[override]
+        return iter(tokens)
+
+
+@cache
+def _parser() -> Lark:
+    grammar = Path(__file__).with_name("formula.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", lexer=_ReadyTokens, transformer=_Builder())
+
+
+def _joined(kind: str, parts: list[Node], text: str = "") -> Node:
+    return parts[0] if len(parts) == 1 else Node(kind, text, tuple(parts), parts[0].position)
+
+
+class _Builder(Transformer):
+    def either(self, parts: list[Node]) -> Node:
+        return _joined("or", parts)
+
+    def both(self, parts: list[Node]) -> Node:
+        return _joined("and", parts)
+
+    def relation(self, parts: list[Any]) -> Node:
+        return _joined("relation", parts[::2], " ".join(parts[1::2]))
+
+    def sum(self, parts: list[Any]) -> Node:
+        rest = [self.signed([sign, term]) for sign, term in zip(parts[1::2], parts[2::2], strict=True)]
+        return _joined("add", [parts[0], *rest])
+
+    def term(self, parts: list[Any]) -> Node:
+        first = parts[0]
+        if first.kind == "neg" and len(parts) > 1:
+            return first.with_args(self.term([first.args[0], *parts[1:]]))
+        factors = [first]
+        for operator, operand in zip(parts[1::2], parts[2::2], strict=True):
+            if operator.type == "DIVIDE":
+                factors = [Node("div", "", (_joined("mul", factors), operand), operator.start_pos)]
+            else:
+                factors.append(operand)
+        return _joined("mul", factors)
+
+    def signed(self, parts: list[Any]) -> Node:
+        sign, operand = parts
+        return Node("neg", "", (operand,), sign.start_pos) if sign == "-" else operand
+
+    def run(self, parts: list[Node]) -> Node:
+        return _joined("mul", parts)
+
+    def power(self, parts: list[Any]) -> Node:
+        return Node("pow", "", (parts[0], parts[2]), parts[1].start_pos)
+
+    def number(self, parts: list[Token]) -> Node:
+        return Node("number", str(parts[0]), (), parts[0].start_pos)
+
+    def name(self, parts: list[Token]) -> Node:
+        return Node("name", str(parts[0]), (), parts[0].start_pos)
+
+    def constant(self, parts: list[Token]) -> Node:
+        return Node("constant", str(parts[0]), (), parts[0].start_pos)
+
+    def arguments(self, parts: list[Any]) -> tuple[Node, ...]:
+        return tuple(parts[::2])
+
+    def group(self, parts: list[Any]) -> Node:
+        if len(parts[1]) > 1:
+            raise InputError(
+                "these brackets hold a list, but what stands before them is not a function",
+                'To pass arguments, define it as a function: "f(x, y)" = "...".',
+                position=parts[0].start_pos,
+            )
+        return parts[1][0]
+
+    def vector(self, parts: list[Any]) -> Node:
+        return Node("list", "", parts[1], parts[0].start_pos)
+
+    def builtin(self, parts: list[Any]) -> Node:
+        name, args, place = str(parts[0]), parts[2], parts[0].start_pos
+        if name == "frac" and len(args) == 2:
+            return Node("div", "", args, place)
+        if name == "root" and len(args) == 2:
+            return Node("pow", "", (args[0], Node("div", "", (number(1), args[1]))), place)
+        return Node("builtin", name, args, place)
+
+    def call(self, parts: list[Any]) -> Node:
+        kind = {"FUNCTION": "call", "INDEXED": "index", "PRIME": "prime"}[parts[0].type]
+        return Node(kind, str(parts[0]), parts[2], parts[0].start_pos)
+
+    def factorial(self, parts: list[Any]) -> Node:
+        return Node("builtin", "factorial", (parts[0],), parts[1].start_pos)

@@ -1,0 +1,146 @@
+"""The declared names and their LaTeX spellings, which drive both reading and printing."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from symbolic.errors import InputError
+from symbolic.reading.tex import GREEK, Atom, keys, scan
+
+Kind = Literal["symbol", "entry", "function", "indexed"]
+DECORATIONS = {
+    "hat": r"\hat{%s}",
+    "bar": r"\bar{%s}",
+    "tilde": r"\tilde{%s}",
+    "star": "%s^{*}",
+    "prime": "%s'",
+}
+VARIANTS = {"phi": "varphi", "epsilon": "varepsilon", "theta": "vartheta", "rho": "varrho"}
+IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*\Z")
+
+
+@dataclass(frozen=True)
+class Name:
+    """A declared name. The spelling of an indexed one ends its subscript with the indices: `T_{max,i}`."""
+
+    name: str
+    kind: Kind = "symbol"
+    arity: int = 0
+    spellings: tuple[str, ...] = ()
+
+    @property
+    def usual_spellings(self) -> list[str]:
+        indices = "_i" * self.arity if self.kind == "indexed" else ""
+        return default_spellings(self.name + indices)
+
+    @property
+    def latex(self) -> str:
+        return self.spellings[0] if self.spellings else self.usual_spellings[0]
+
+
+@dataclass(frozen=True)
+class Notation:
+    """Declared names. An `open` notation takes every other name as a symbol too."""
+
+    names: dict[str, Name] = field(default_factory=dict)
+    open: bool = False
+    depends_on: Callable[[str], set[str]] = lambda name: set()
+
+    def with_symbols(self, names: Iterable[str]) -> Notation:
+        """The notation inside a binder or a function body, where these names are plain variables."""
+        new = {n: Name(n) for n in names if n not in self.names or self.names[n].kind != "symbol"}
+        return Notation(self.names | new, self.open, self.depends_on) if new else self
+
+    def latex(self, name: str) -> str:
+        return self.names.get(name, Name(name)).latex
+
+    @cached_property
+    def patterns(self) -> dict[str, list[tuple[tuple[Atom, ...], Name]]]:
+        """Every spelling, grouped by its first atom. Stated spellings come before usual ones."""
+        names = self.names.values()
+        spelled = [(text, name) for name in names for text in name.spellings]
+        spelled += [(name.usual_spellings[0], name) for name in names]
+        spelled += [(text, name) for name in names for text in name.usual_spellings[1:]]
+        table: dict[str, list[tuple[tuple[Atom, ...], Name]]] = {}
+        for text, name in spelled:
+            atoms = scan(text)
+            table.setdefault(atoms[0].key, []).append((atoms, name))
+        return table
+
+    def check_spellings(self) -> None:
+        """Refuse two names that would print alike, since neither could be read back."""
+        seen: dict[tuple[tuple[str, ...], bool], str] = {}
+        for name in self.names.values():
+            for text in name.spellings or name.usual_spellings[:1]:
+                other = seen.setdefault((keys(scan(text)), name.kind == "indexed"), name.name)
+                if other != name.name:
+                    raise InputError(
+                        f"{other} and {name.name} are both spelled {text}",
+                        "Give one of them another latex key.",
+                    )
+
+
+def check_spelling(text: str) -> None:
+    """A spelling is printed into documents, so it may hold only the parts of a name."""
+    allowed = {*GREEK, "hat", "bar", "tilde", "widehat", "widetilde", "overline", "underline", "dot", "check",
+               "prime", "ast", "star", "max", "min", "mathrm", "mathit", "mathbf", "mathcal", "text", "ell",
+               "infty", "dagger", "circ"}  # fmt: skip
+    commands = set(re.findall(r"\\([A-Za-z]+|.?)", text)) - allowed
+    stray = re.search(r"[^A-Za-z0-9\\{}_^'*+\-,.() ]|\^\^", text)
+    if commands or stray:
+        found = "\\" + min(commands) if commands else stray and stray.group()
+        raise InputError(
+            f"the spelling {text!r} holds {found}", "Use letters, accents, primes and scripts only."
+        )
+    atoms = scan(text)
+    if not atoms or not atoms[0].is_letter:
+        raise InputError(
+            f"the spelling {text!r} does not start with a letter", "Write it like C'_b or \\hat{x}."
+        )
+
+
+def default_spellings(name: str) -> list[str]:
+    """How a name is written with no `latex` key. The first is the one printed."""
+    head, *scripts = name.split("_")
+    marks = [s for s in scripts if s in DECORATIONS]
+    literal = _letters(head) + _subscript(scripts)
+    result = []
+    if marks:
+        base = _letters(head)
+        for mark in marks:
+            base = DECORATIONS[mark] % base
+        result.append(base + _subscript([s for s in scripts if s not in DECORATIONS]))
+    numbered = re.fullmatch(r"([A-Za-z]+)(\d+)", head)
+    if numbered and numbered[1] in GREEK:
+        result.append(_letters(numbered[1]) + _subscript([numbered[2], *scripts]))
+    result.append(literal)
+    if numbered:
+        result.append(_letters(numbered[1]) + _subscript([numbered[2], *scripts]))
+    if len(scripts) == 1 and len(scripts[0]) > 1:
+        result.append(f"{_letters(head)}_{scripts[0]}")
+    for usual, variant in VARIANTS.items():
+        if head in (usual, variant):
+            result.append("\\" + (variant if head == usual else usual) + _subscript(scripts))
+    return result
+
+
+def _letters(word: str) -> str:
+    if word in GREEK:
+        return "\\" + word
+    return rf"\mathrm{{{word}}}" if len(word) > 2 and not word.isupper() and not word.isdigit() else word
+
+
+def _subscript(parts: list[str]) -> str:
+    return "_{" + ",".join(map(_letters, parts)) + "}" if parts else ""
+
+
+def ascii_name(text: str) -> str:
+    """A name with its Greek letters spelled out and its subscript digits lowered: θ₁ is theta_1."""
+    text = re.sub("[₀-₉]+", lambda digits: "_" + digits.group(), text)
+    letters = {character: word for word, character in GREEK.items() if not word.startswith("var")}
+    return "".join(letters.get(c, c) for c in unicodedata.normalize("NFKC", text))

@@ -1,0 +1,100 @@
+"""A formula as it was written, before any algebra.
+
+| kind | text | args |
+|---|---|---|
+| number | its digits | |
+| name, constant | the name; `pi`, `e` or `oo` | |
+| add, mul | | the terms or factors; a subtracted term is a `neg`; one nested in its own kind was bracketed |
+| neg, div, pow | | the operands |
+| call, index | a declared function or indexed name | its arguments |
+| prime | a declared function | the order, as a number, then the argument |
+| builtin | a key of BUILTINS | its arguments, in plain order |
+| relation | the operators, joined by spaces | the sides |
+| and, or, list | | the parts |
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+MANY = 1000
+CURVATURES = ("convex", "concave", "strictly_convex", "strictly_concave")
+TRENDS = ("increasing", "decreasing", "strictly_increasing", "strictly_decreasing")
+EXTREMES = ("argmin", "argmax")
+UNARY = (
+    "exp", "log", "sqrt", "abs", "floor", "ceil", "erf", "erfc", "erfi", "factorial", "gamma", "lambertw",
+    "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "expect", "prob",
+)  # fmt: skip
+
+# The least and greatest number of arguments. `cases` takes condition, value, ..., and an optional default.
+BUILTINS: dict[str, tuple[int, int]] = {
+    **dict.fromkeys(UNARY, (1, 1)),
+    **dict.fromkeys(("binomial", "gammap", "lowergamma", "uppergamma", *TRENDS, *EXTREMES), (2, 2)),
+    **dict.fromkeys(("min", "max", "cases", *CURVATURES), (2, MANY)),
+    "diff": (2, 3),
+    "limit": (3, 3),
+    "integral": (4, 4),
+    "sum": (4, 4),
+}
+# These bind their second argument inside their first.
+BINDERS = ("integral", "sum", "limit")
+ALIASES = {"ln": "log", "Ln": "log", "Log": "log", "Exp": "exp", "ceiling": "ceil", "Gamma": "gamma",
+           "Max": "max", "Min": "min", "Abs": "abs", "arctan": "atan", "Pr": "prob"}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Node:
+    kind: str
+    text: str = ""
+    args: tuple[Node, ...] = ()
+    position: int | None = field(default=None, compare=False)
+
+    def is_builtin(self, *names: str) -> bool:
+        return self.kind == "builtin" and self.text in names
+
+    def with_args(self, *args: Node) -> Node:
+        return replace(self, args=args)
+
+    def walk(self) -> Iterator[Node]:
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending.extend(reversed(node.args))
+
+    def at(self, path: tuple[int, ...]) -> Node:
+        """The node reached by taking these arguments in turn."""
+        return self.args[path[0]].at(path[1:]) if path else self
+
+    def replaced(self, path: tuple[int, ...], new: Node) -> Node:
+        if not path:
+            return new
+        args = list(self.args)
+        args[path[0]] = args[path[0]].replaced(path[1:], new)
+        return self.with_args(*args)
+
+    def free_names(self) -> set[str]:
+        """The declared names that the formula uses."""
+        if self.is_builtin(*BINDERS):
+            body, variable, *limits = self.args
+            return (body.free_names() - {variable.text}).union(*(limit.free_names() for limit in limits))
+        own = {self.text} if self.kind in ("name", "call", "index", "prime") else set()
+        return own.union(*(arg.free_names() for arg in self.args))
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A text and its reading. `ranges` are the conditions written after it, such as `0 <= t <= T`."""
+
+    text: str
+    tree: Node
+    ranges: tuple[Node, ...] = ()
+
+
+def number(value: int | str) -> Node:
+    return Node("number", str(value))
+
+
+def builtin(name: str, *args: Node) -> Node:
+    return Node("builtin", name, args)

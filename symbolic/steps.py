@@ -1,0 +1,35 @@
+"""One line of a derivation or proof."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+
+@dataclass(frozen=True)
+class Step:
+    """A sentence of ours with `{}` for each formula. `depth` indents the steps of a side argument."""
+
+    text: str
+    formulas: tuple[sp.Basic, ...] = ()
+    depth: int = 0
+
+    def render(self, formula: Callable[[sp.Basic], str]) -> str:
+        return self.text.format(*map(formula, self.formulas))
+
+    def __str__(self) -> str:
+        from symbolic.printing import plain
+
+        return self.render(plain)
+
+
+def step(text: str, *formulas: Any) -> Step:
+    return Step(text, tuple(map(sp.S, formulas)))
+
+
+def equation(left: Any, right: Any) -> sp.Eq:
+    """An equation to show, which SymPy must not collapse to True."""
+    return sp.Eq(left, right, evaluate=False)
