@@ -57,6 +57,15 @@ def located(place: str, formula: str = "") -> Iterator[None]:
         raise
 
 
+@contextmanager
+def collecting(errors: list[InputError]) -> Iterator[None]:
+    """Note an error from the block and go on, so that all of a file's faults can be listed together."""
+    try:
+        yield
+    except InputError as error:
+        errors.extend(error.errors if isinstance(error, SeveralErrors) else [error])
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or nothing."""
     names = sorted(known)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -9,6 +10,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic.algebra.domain import Domain
+from symbolic.algebra.signs import Sign, shape_sign
 from symbolic.functions import binds, inner_first, rewritten
 
 
@@ -81,3 +83,19 @@ def has_bound_jump(expr: sp.Basic, x: sp.Symbol) -> bool:
             if any(jump.has(x) and jump.has(*node.variables) for jump in jumps):
                 return True
     return False
+
+
+def frozen_cases(
+    exprs: Sequence[sp.Expr], *variables: sp.Symbol
+) -> tuple[list[sp.Expr], dict[sp.Symbol, sp.Expr]]:
+    """The expressions with a symbol for each Piecewise that is free of the variables, and the way back."""
+    names: dict[sp.Expr, sp.Dummy] = {}
+    for expr in exprs:
+        free = expr.free_symbols - set(variables)
+        for node in inner_first(expr):
+            if isinstance(node, sp.Piecewise) and node.free_symbols <= free and node not in names:
+                sign = {Sign.POSITIVE: "positive", Sign.NONNEGATIVE: "nonnegative"}.get(
+                    shape_sign(node), "real"
+                )
+                names[node] = sp.Dummy("c", **{sign: True}, integer=node.is_integer)
+    return [expr.xreplace(names) for expr in exprs], {name: node for node, name in names.items()}

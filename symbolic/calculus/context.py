@@ -9,7 +9,8 @@ import sympy as sp
 
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.signs import Sign
-from symbolic.steps import Step, step
+from symbolic.functions import substitute
+from symbolic.steps import Step, equation, step
 
 
 @dataclass
@@ -46,7 +47,20 @@ class Context:
         """A context for one case, with guards of its own."""
         return replace(self, domain=self.domain.given(*conditions), guards=[])
 
+    def absorb(self, trial: Context, values: dict[sp.Symbol, sp.Expr]) -> None:
+        """Take over the guards and steps of work that was done with stand-ins for some values."""
+        self.require(*(substitute(guard, values) for guard in trial.guards))
+        self.steps[:] = [
+            replace(s, formulas=tuple(_shown(f, values) for f in s.formulas)) for s in self.steps
+        ]
+
     def merge(self, branch: Context, *conditions: sp.Basic) -> None:
         """Take over a case's guards, which bind only inside that case."""
         outside = sp.Not(sp.And(*conditions))
         self.require(*(sp.Or(sp.to_nnf(outside, simplify=False), guard) for guard in branch.guards))
+
+
+def _shown(formula: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
+    if isinstance(formula, sp.Eq):
+        return equation(*(side.xreplace(values) for side in formula.args))
+    return formula.xreplace(values)

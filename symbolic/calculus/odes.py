@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
+from symbolic.algebra.cases import frozen_cases
 from symbolic.algebra.normal import canonical, is_zero
 from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
@@ -20,12 +21,13 @@ def solve_ode(
     slope: sp.Expr, t: sp.Symbol, y: sp.Symbol, start: sp.Expr, initial: sp.Expr, context: Context
 ) -> sp.Expr:
     """y(t), where y' = slope and y(start) = initial."""
+    (rate, first, value), back = frozen_cases((slope, start, initial), t, y)
     for method in (_linear, _bernoulli, _shifted_power):
         trial = context.branch()
-        solution = method(slope, t, y, start, initial, trial)
+        solution = method(rate, t, y, first, value, trial)
         if solution is not None and not is_undefined(solution):
-            context.require(*trial.guards)
-            return solution
+            context.absorb(trial, back)
+            return substitute(solution, back)
     context.note("The equation has no closed form here, so it is solved numerically.")
     s = sp.Dummy(t.name, real=True)
     return OdeSolution(sp.Lambda((s, y), substitute(slope, {t: s})), start, initial, t)

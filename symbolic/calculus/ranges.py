@@ -8,7 +8,7 @@ from functools import partial
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases, choose, conditions
+from symbolic.algebra.cases import as_cases, choose, conditions, frozen_cases
 from symbolic.algebra.normal import canonical
 from symbolic.algebra.signs import Sign, required_sign
 from symbolic.algebra.tidy import tidy
@@ -82,7 +82,8 @@ def split_range(
 ) -> sp.Expr | None:
     """The integral (or, if `whole`, the sum) in parts; None where the body has no case that can be split."""
     body = as_cases(body, x)
-    for condition in conditions(body):
+    (moving,), _ = frozen_cases([body], x)
+    for condition in (c for c in conditions(body) if c.has(x) or moving.has(c)):
         if not condition.has(x):
             return either_way(body, condition, lambda f, inner: accumulate(f, x, low, high, inner), context)
         if found := _boundary(condition, x, context):

@@ -12,8 +12,10 @@ from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.distributions import expectation
+from symbolic.calculus.equations import solve_between
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.limits import limit
+from symbolic.calculus.odes import solve_ode, solve_recurrence
 from symbolic.calculus.sums import summate
 from symbolic.errors import InputError, Unsupported
 from symbolic.functions import GammaP, is_undefined, ordered_symbols, substitute
@@ -244,6 +246,27 @@ class Interpreter:
             result = limit(inner.value(body), x, target, self.context)
         self.leave(inner, x)
         return result
+
+    def _root(self, body: Node, variable: Node, low: Node, high: Node) -> sp.Expr:
+        x = dummy(variable.text, "real")
+        return solve_between(
+            self.inside(variable.text, x).value(body), x, self.value(low), self.value(high), self.context
+        )
+
+    def _ode(self, *parts: Node) -> sp.Expr:
+        return self.first_order(solve_ode, "real", *parts)
+
+    def _iterate(self, *parts: Node) -> sp.Expr:
+        return self.first_order(solve_recurrence, "integer", *parts)
+
+    def first_order(
+        self, solve: Any, domain: str, body: Node, clock: Node, state: Node, *ends: Node
+    ) -> sp.Expr:
+        t, y = dummy(clock.text, domain), dummy(state.text, "real")
+        start, initial, end = map(self.value, ends)
+        inner = self.inside(clock.text, t).inside(state.text, y)
+        context = self.context.branch()
+        return self.at(solve(inner.value(body), t, y, start, initial, context), context.guards, {t: end})
 
     def _cases(self, *parts: Node) -> sp.Expr:
         branches, passed = [], []

@@ -13,7 +13,7 @@ from symbolic import sizes
 from symbolic.algebra.domain import Domain
 from symbolic.calculus.context import Context
 from symbolic.calculus.distributions import LAWS, Law
-from symbolic.errors import InputError, SeveralErrors, did_you_mean, located
+from symbolic.errors import InputError, SeveralErrors, collecting, did_you_mean, located
 from symbolic.model import derive
 from symbolic.model.entries import Declaration, Derived, Entry
 from symbolic.model.interpreter import Interpreter
@@ -122,12 +122,13 @@ class Model(Mapping[str, sp.Basic]):
 
     def validate(self) -> None:
         """Read every formula and refuse circular definitions, reporting all faults at once."""
-        errors = []
+        errors: list[InputError] = []
         for name in self.entries:
-            try:
+            with collecting(errors):
                 self.formulas(name)
-            except InputError as error:
-                errors.append(error)
+        for text in self.assume:
+            with collecting(errors):
+                self.read(text, "assume")
         if errors:
             raise SeveralErrors(errors)
         finished: set[str] = set()
@@ -190,11 +191,7 @@ class Model(Mapping[str, sp.Basic]):
 
     @cached_property
     def _assumptions(self) -> list[Formula]:
-        found = []
-        for text in self.assume:
-            with located(self.place("assume"), text):
-                found.append(read(text, self.notation))
-        return found
+        return [self.read(text, "assume") for text in self.assume]
 
     @cached_property
     def base_domain(self) -> Domain:

@@ -121,7 +121,7 @@ class _Builder(Transformer):
         name, args, place = str(parts[0]), parts[2], parts[0].start_pos
         if name == "frac" and len(args) == 2:
             return Node("div", "", args, place)
-        if name == "root" and len(args) == 2:
+        if name == "radical" and len(args) == 2:
             return Node("pow", "", (args[0], Node("div", "", (number(1), args[1]))), place)
         return Node("builtin", name, args, place)
 

@@ -23,6 +23,7 @@ from symbolic.reading.names import (
 )
 from symbolic.reading.notation import Notation
 from symbolic.reading.tex import RELATIONS, Atom, Atoms, keys, too_deep
+from symbolic.reading.tree import BINDERS
 
 BRACKETS = ("(", "[", r"\{")
 ENCLOSURES = {
@@ -120,7 +121,7 @@ class _Lowering:
         if atom.text == r"\frac":
             return self.fraction(i)
         if atom.text == r"\sqrt":
-            return _call("root" if atom.parts[1:] else "sqrt", place, *map(self.inner, atom.parts)), i + 1
+            return _call("radical" if atom.parts[1:] else "sqrt", place, *map(self.inner, atom.parts)), i + 1
         if atom.text == r"\int":
             return self.integral(i)
         if atom.text == r"\sum":
@@ -152,8 +153,8 @@ class _Lowering:
                 return _call("prob", place, self.inner(inside)), i + 2
             if atom.key in ("E", r"\mathbb{E}") and not declared:
                 return _call("expect", place, self.inner(inside)), i + 2
-        if atom.text == "e" and atom.upright and not (declared and declared.end > i + 1):
-            return [token("CONSTANT", "e", place)], i + 1
+        if atom.text in ("e", r"\pi") and atom.upright and not (declared and declared.end > i + 1):
+            return [token("CONSTANT", atom.text.lstrip("\\"), place)], i + 1
         if match := declared or match_name(self.atoms, i, self.notation):
             return self.name(match, i)
         if atom.text in ("e", r"\pi") and spelled_name(self.atoms, i)[1] == i + 1:
@@ -220,7 +221,12 @@ class _Lowering:
         if self.text(i) == "^":
             power, i = self.function_power(i), i + 1
         if self.text(i) in BRACKETS:
-            argument, end = self.inner(self.atoms[i].parts[0]), i + 1
+            inside = self.atoms[i].parts[0]
+            bound = (
+                variable_at(part, 0, self.notation)
+                for part in split(inside, ",")[1 : 1 + BINDERS.get(word, 0)]
+            )
+            argument, end = self.inner(inside, *(found[0] for found in bound if found)), i + 1
         elif i == len(self.atoms) or self.text(i) in OPERATOR_TOKENS:
             raise self.error(start, f"{word} lacks an argument", "Write it in brackets.")
         else:

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from symbolic import sizes
 from symbolic.errors import InputError
-from symbolic.reading.tex import OPENERS, OPERATORS, RELATIONS, Atom, Atoms, keys, too_deep
+from symbolic.reading.tex import OPENERS, OPERATORS, RELATIONS, ROW, Atom, Atoms, keys, too_deep
 
-GAPS = ("\\\\", r"\quad", "&")
+GAPS = (ROW, r"\quad", "&", "\\\\")
 EQUATION_NUMBER = re.compile(r"([A-Z]\.?)?\d+(\.\d+)*[a-z]?\Z")
 
 
@@ -130,6 +130,7 @@ def _cells(cases: Atom, depth: int) -> tuple[Atoms, ...]:
 
 
 def _close_gaps(atoms: list[Atom]) -> Atoms:
+    atoms = [replace(atom, text="\\\\") if atom.text == ROW else atom for atom in atoms]
     result: list[Atom] = []
     gap = ""
     for i, atom in enumerate(atoms):

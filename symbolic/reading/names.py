@@ -31,12 +31,24 @@ def match_name(atoms: Atoms, start: int, notation: Notation) -> Match | None:
     best: Match | None = None
     for pattern, name in notation.patterns.get(atoms[start].key, ()):
         match = _match(atoms, start, arrange(pattern), name)
+        if match and match.primes and not _has_argument(atoms, match, notation):
+            continue  # DC'_b is D times C'_b, not the derivative of DC_b.
         if match and (best is None or _rank(match) > _rank(best)):
             best = match
     if best is None and notation.open and atoms[start].is_letter:
         word, end = spelled_name(atoms, start)
         return Match(Name(word), end)
     return best
+
+
+def _has_argument(atoms: Atoms, match: Match, notation: Notation) -> bool:
+    if text_at(atoms, match.end) != "(":
+        return False
+    inside = atoms[match.end].parts
+    if match.name.kind == "function" or not inside:
+        return True
+    argument = match_name(inside[0], 0, notation) if inside[0] else None
+    return argument is not None and argument.end == len(inside[0])
 
 
 def _rank(match: Match) -> tuple[int, int, bool]:

@@ -13,7 +13,7 @@ from symbolic.reading.layout import arrange, clauses
 from symbolic.reading.notation import Notation
 from symbolic.reading.plain import plain_clauses
 from symbolic.reading.tex import scan, too_deep
-from symbolic.reading.tree import BINDERS, BUILTINS, CURVATURES, EXTREMES, TRENDS, Formula, Node
+from symbolic.reading.tree import BUILTINS, CURVATURES, EXTREMES, TRENDS, Formula, Node
 
 # In double quotes TOML turns the start of these commands into a control character.
 SWALLOWED = {
@@ -27,7 +27,8 @@ SWALLOWED = {
 
 def read(text: str, notation: Notation) -> Formula:
     """Read one formula. It is LaTeX where it holds a `$` or a backslash, else plain."""
-    text = _mend_escapes(text, notation)
+    # A new row of a long formula may well start with a symbol named u or e.
+    text = mend_escapes(text, with_nu="nu" in notation.names and "\\" not in text)
     try:
         if len(text) > sizes.FORMULA_CHARACTERS:
             raise InputError(f"the formula is longer than {sizes.FORMULA_CHARACTERS:,} characters",
@@ -49,12 +50,10 @@ def read(text: str, notation: Notation) -> Formula:
     return Formula(text, tree, tuple(ranges))
 
 
-def _mend_escapes(text: str, notation: Notation) -> str:
+def mend_escapes(text: str, with_nu: bool) -> str:
     for control, (letter, rest) in SWALLOWED.items():
-        # A new row of a long formula may well start with a symbol named u or e.
-        if control == "\n" and ("\\" in text or not {"nu"} & set(notation.names)):
-            continue
-        text = re.sub(f"{control}(?={rest})", "\\\\" + letter, text)
+        if control != "\n" or with_nu:
+            text = re.sub(f"{control}(?={rest})", r"\\" + letter, text)
     return text
 
 
@@ -75,8 +74,8 @@ def _resolve(node: Node, notation: Notation, depth: int) -> Node:
         return _resolve_name(node, notation)
     _check_arguments(node, notation)
     scopes = [notation] * len(node.args)
-    if node.is_builtin(*BINDERS):
-        scopes[0] = scopes[1] = notation.with_symbols([node.args[1].text])
+    if bound := [variable.text for variable in node.variables]:
+        scopes[: 1 + len(bound)] = [notation.with_symbols(bound)] * (1 + len(bound))
     return node.with_args(
         *(_resolve(arg, scope, depth + 1) for arg, scope in zip(node.args, scopes, strict=True))
     )
@@ -114,7 +113,7 @@ def _check_arguments(node: Node, notation: Notation) -> None:
         cause = f"{node.text} takes {wanted} argument{'s' * (most > 1)}, not {len(node.args)}"
         raise InputError(cause if most else f"a prime on {node.text} is ambiguous", "Check the commas.",
                          position=node.position)  # fmt: skip
-    variables = node.args[1:2] if node.is_builtin(*BINDERS, *TRENDS, *EXTREMES, "diff") else ()
+    variables = node.args[1:2] if node.is_builtin(*TRENDS, *EXTREMES, "diff") else node.variables
     for variable in node.args[1:] if node.is_builtin(*CURVATURES) else variables:
         if variable.kind != "name":
             raise InputError(

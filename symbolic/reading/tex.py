@@ -52,6 +52,7 @@ WRAPPERS = {"equation", "align", "aligned", "alignat", "array", "eqnarray", "gat
             "multline", "multlined", "displaymath", "math", "matrix", "flalign"}  # fmt: skip
 KEYWORDS = _synonyms({"for": "if for forall when where as with", "otherwise": "otherwise else elsewhere",
                       "and": "and", "or": "or"})  # fmt: skip
+ROW = "row"
 LEXEME = re.compile(r"\\\\(?:\[[\d.]+[a-z]{2}\])?|\\[A-Za-z]+|\\[\s\S]|<=|>=|\.\.\.|\S")
 
 
@@ -221,6 +222,8 @@ class _Scanner:
             self.raw_argument()
         inside = self.sequence(begin, depth + 1)
         self.raw_argument()
+        if name == "aligned":  # Its rows are one formula even inside a case.
+            inside = tuple(replace(a, text=ROW) if a.text == "\\\\" else a for a in inside if a.text != "&")
         return [Atom("cases" if "cases" in name else "rows", begin.position, (inside,))]
 
 
@@ -249,7 +252,8 @@ def _settle(atoms: list[Atom]) -> Atoms:
     for i, atom in enumerate(atoms):
         after = atoms[i + 1].text if i + 1 < len(atoms) else ""
         if atom.text == "rows" and flat and flat[-1].text == r"\{" and after == r"\right.":
-            flat[-1] = replace(atom, text="cases")
+            rows = tuple(replace(a, text="\\\\") if a.text == ROW else a for a in atom.parts[0])
+            flat[-1] = Atom("cases", atom.position, (rows,))
         elif atom.text in ("{", "rows"):
             if atom.text == "{":
                 _refuse_hidden_brackets(atom, flat[-1] if flat else None, atoms[i + 1] if after else None)

@@ -11,6 +11,7 @@
 | builtin | a key of BUILTINS | its arguments, in plain order |
 | relation | the operators, joined by spaces | the sides |
 | and, or, list | | the parts |
+| mark | | a part to highlight when printed |
 """
 
 from __future__ import annotations
@@ -36,9 +37,12 @@ BUILTINS: dict[str, tuple[int, int]] = {
     "limit": (3, 3),
     "integral": (4, 4),
     "sum": (4, 4),
+    "root": (4, 4),
+    "ode": (6, 6),
+    "iterate": (6, 6),
 }
-# These bind their second argument inside their first.
-BINDERS = ("integral", "sum", "limit")
+# How many of the arguments after the first are variables bound inside it.
+BINDERS = {"integral": 1, "sum": 1, "limit": 1, "root": 1, "ode": 2, "iterate": 2}
 ALIASES = {"ln": "log", "Ln": "log", "Log": "log", "Exp": "exp", "ceiling": "ceil", "Gamma": "gamma",
            "Max": "max", "Min": "min", "Abs": "abs", "arctan": "atan", "Pr": "prob"}  # fmt: skip
 
@@ -52,6 +56,11 @@ class Node:
 
     def is_builtin(self, *names: str) -> bool:
         return self.kind == "builtin" and self.text in names
+
+    @property
+    def variables(self) -> tuple[Node, ...]:
+        """The names that this node binds."""
+        return self.args[1 : 1 + BINDERS[self.text]] if self.is_builtin(*BINDERS) else ()
 
     def with_args(self, *args: Node) -> Node:
         return replace(self, args=args)
@@ -77,8 +86,8 @@ class Node:
     def free_names(self) -> set[str]:
         """The declared names that the formula uses."""
         if self.is_builtin(*BINDERS):
-            body, variable, *limits = self.args
-            return (body.free_names() - {variable.text}).union(*(limit.free_names() for limit in limits))
+            inside = self.args[0].free_names() - {variable.text for variable in self.variables}
+            return inside.union(*(end.free_names() for end in self.args[1 + len(self.variables) :]))
         own = {self.text} if self.kind in ("name", "call", "index", "prime") else set()
         return own.union(*(arg.free_names() for arg in self.args))
 

@@ -1,0 +1,41 @@
+"""The `stockproof` command. A command's module imports the engine only once it runs."""
+
+from __future__ import annotations
+
+import json
+import sys
+
+import typer
+
+from derivations.cli import catalogue
+from symbolic.errors import InputError
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    help="Derive, check, typeset and compile inventory models. MODEL is a file or a bundled paper's name.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("list")(catalogue.list_papers)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # A Windows code page lacks Greek.
+    try:
+        app(arguments, prog_name="stockproof")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        if "--json" in arguments:
+            print(json.dumps({"error": str(error)}))
+        sys.exit(BAD_INPUT)
+
+
+@app.callback()
+def _commands() -> None:
+    pass

@@ -1,0 +1,20 @@
+"""`stockproof list`."""
+
+from __future__ import annotations
+
+from derivations.cli.shared import JsonOption, print_json
+from derivations.files import read_text
+from derivations.loading import bundled_papers
+from derivations.modelfile.tables import parse_toml
+
+
+def list_papers(as_json: JsonOption = False) -> None:
+    """List the bundled papers."""
+    titles = {
+        name: parse_toml(read_text(path), name).text("title") for name, path in bundled_papers().items()
+    }
+    if as_json:
+        print_json({"papers": [{"name": name, "title": title} for name, title in titles.items()]})
+        return
+    for name, title in titles.items():
+        print(f"{name:<18}{title}")

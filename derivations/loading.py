@@ -1,0 +1,55 @@
+"""Finding a model file and reading it into a Paper."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from derivations.files import read_text
+from derivations.modelfile.claims import claim, small_symbols
+from derivations.modelfile.definitions import definitions
+from derivations.modelfile.tables import parse_toml
+from derivations.paper import Paper
+from symbolic.errors import InputError, SeveralErrors, collecting, did_you_mean, located
+from symbolic.model import Model
+
+FORMAT = 1
+KEYS = ("format", "title", "source", "about", "assume", "small", "symbols", "model", "claim", "example")
+
+
+def bundled_papers() -> dict[str, Path]:
+    files = sorted((Path(__file__).parent / "papers").glob("*/model.toml"))
+    return {path.parent.name.replace("_", "-"): path for path in files}
+
+
+def load(model: str | os.PathLike[str]) -> Paper:
+    """Read a model file, or a bundled paper by its name."""
+    name = os.fspath(model)
+    papers = bundled_papers()
+    path = papers[name] if name in papers and not os.path.isfile(name) else Path(name)
+    if not os.path.exists(path):
+        raise InputError("there is no such file or bundled paper",
+                         f"{did_you_mean(name, papers)}The bundled papers are: {', '.join(papers)}.", place=name)  # fmt: skip
+    table = parse_toml(read_text(path), name)
+    if table.text("format", str(FORMAT)) != str(FORMAT):
+        raise table.error(
+            f"this file is in format {table.text('format')}",
+            f"This release reads format {FORMAT}. Upgrade stockproof.",
+        )
+    table.allow(KEYS)
+    stated = Model(*definitions(table), assume=table.texts("assume"), origin=name)
+    with located(name):
+        stated.notation.check_spellings()
+    small = small_symbols(table, stated)
+    errors: list[InputError] = []
+    claims = []
+    with collecting(errors):
+        stated.validate()
+    for number, part in enumerate(table.tables("claim"), 1):
+        with collecting(errors):
+            claims.append(claim(part, number, stated, small))
+    if errors:
+        raise SeveralErrors(errors)
+    return Paper(
+        name, path, table.text("title", path.stem), table.text("source", ""), stated, small, tuple(claims)
+    )

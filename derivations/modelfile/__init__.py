@@ -1,0 +1,1 @@
+"""Model files: TOML text to a model, its claims and its examples."""

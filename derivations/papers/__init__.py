@@ -1,0 +1,1 @@
+"""The bundled papers: each a model file, with Python only for its own algorithms."""

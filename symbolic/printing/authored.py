@@ -1,0 +1,208 @@
+"""A SymPy expression as the tree that an author would write."""
+
+from __future__ import annotations
+
+from itertools import count
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+
+from symbolic.algebra.cases import as_cases
+from symbolic.errors import Unsupported
+from symbolic.functions import GammaP, Iterate, OdeSolution, Root, outermost
+from symbolic.reading import Node, Notation
+from symbolic.reading.tex import GREEK
+from symbolic.reading.tree import BUILTINS, builtin, number
+
+RENAMED = {
+    sp.Abs: "abs",
+    sp.Max: "max",
+    sp.Min: "min",
+    sp.ceiling: "ceil",
+    sp.LambertW: "lambertw",
+    GammaP: "gammap",
+}
+IMPLICIT = {Root: "root", OdeSolution: "ode", Iterate: "iterate"}
+CONSTANTS = {sp.pi: "pi", sp.E: "e", sp.oo: "oo"}
+TRUTHS = {
+    sp.true: Node("relation", "=", (number(0), number(0))),
+    sp.false: Node("relation", "=", (number(0), number(1))),
+}
+
+
+def to_tree(formula: Node | sp.Basic, notation: Notation | None = None) -> Node:
+    return formula if isinstance(formula, Node) else _Author(notation or Notation(), {}).tree(sp.S(formula))
+
+
+def _product(factors: list[Node]) -> Node:
+    return number(1) if not factors else factors[0] if len(factors) == 1 else Node("mul", "", tuple(factors))
+
+
+def _is_simple(factor: sp.Expr) -> bool:
+    """A number, a symbol or a small power of one, which an author gathers in a leading fraction."""
+    base, exponent = factor.as_base_exp()
+    return bool((base.is_Atom or isinstance(base, sp.Indexed)) and exponent.is_Rational)
+
+
+def _factor_order(factor: sp.Expr) -> tuple[Any, ...]:
+    base = factor.as_base_exp()[0]
+    if _is_simple(factor):
+        name = getattr(base, "name", "")
+        rank = (
+            0
+            if base.is_number
+            else 3
+            if base.is_Dummy
+            else 1
+            if name.split("_")[0] in GREEK
+            else 3
+            if name[:1] in "tT"
+            else 2
+        )
+        return rank, name.lower(), sp.default_sort_key(factor)
+    rank = (
+        7
+        if isinstance(base, sp.Integral | sp.Sum)
+        else 6
+        if base.is_Add and base.has(sp.Function)
+        else 4
+        if base.is_Add
+        else 5
+    )
+    return rank, "", sp.default_sort_key(factor)
+
+
+def _term_order(term: sp.Expr) -> tuple[Any, ...]:
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
+    degree = sum(abs(n) for base, n in powers if n.is_Rational and not base.is_number)
+    return not term.has(sp.Function, sp.Integral, sp.Sum), degree, sp.default_sort_key(term.as_coeff_Mul()[1])
+
+
+def _is_negative(term: sp.Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_extended_negative)
+
+
+class _Author:
+    def __init__(self, notation: Notation, names: dict[sp.Symbol, str]) -> None:
+        self.notation, self.names = notation, names
+
+    def tree(self, expr: Any) -> Node:
+        if expr in CONSTANTS:
+            return Node("constant", CONSTANTS[expr])
+        if isinstance(expr, sp.logic.boolalg.Boolean) and not expr.is_Symbol:
+            return self.condition(expr)
+        if expr.is_Symbol:
+            return Node("name", self.names.get(expr, expr.name))
+        if expr.is_Add:
+            terms = sorted(expr.args, key=_term_order)
+            lead = next((term for term in terms if not _is_negative(term)), terms[0])
+            return Node("add", "", tuple(map(self.tree, [lead, *(term for term in terms if term != lead)])))
+        if isinstance(expr, sp.Expr) and not isinstance(expr, sp.Lambda) and _is_negative(expr):
+            return Node(
+                "neg",
+                "",
+                (
+                    self.tree(
+                        -expr
+                        if expr.is_Number
+                        else sp.Mul(-expr.args[0], *expr.args[1:], evaluate=expr.args[0] == -1)
+                    ),
+                ),
+            )
+        if expr.is_Integer or expr.is_Float:
+            return number(int(expr) if expr.is_Integer else f"{expr:f}".rstrip("0").rstrip("."))
+        if expr.is_Mul or expr.is_Rational or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
+            return self.fraction(expr)
+        if expr.is_Pow:
+            base = self.tree(expr.base)
+            return (
+                builtin("sqrt", base)
+                if expr.exp == sp.S.Half
+                else Node("pow", "", (base, self.tree(expr.exp)))
+            )
+        return self.function(expr)
+
+    def condition(self, expr: sp.Basic) -> Node:
+        if isinstance(expr, Relational):
+            return Node(
+                "relation", expr.rel_op.replace("==", "="), (self.tree(expr.lhs), self.tree(expr.rhs))
+            )
+        if isinstance(expr, sp.And | sp.Or):
+            parts = sorted(expr.args, key=sp.default_sort_key)
+            return Node("and" if isinstance(expr, sp.And) else "or", "", tuple(map(self.tree, parts)))
+        return TRUTHS[expr] if expr in TRUTHS else self.condition(sp.to_nnf(expr, simplify=False))
+
+    def fraction(self, expr: sp.Expr) -> Node:
+        coefficient, factors = expr.as_coeff_mul()
+        above, below = [sp.Integer(coefficient.p)], [sp.Integer(coefficient.q)]
+        for factor in factors:
+            inverse = factor.is_Pow and factor.exp.is_Rational and factor.exp < 0
+            (below if inverse else above).append(factor.base**-factor.exp if inverse else factor)
+        above, below = (sorted((f for f in side if f != 1), key=_factor_order) for side in (above, below))
+        tall = [f for f in above if not _is_simple(f)]
+        if not below:
+            return _product([self.tree(f) for f in above])
+        bottom = _product([self.tree(f) for f in below])
+        if any(f.has(sp.Function, sp.Integral, sp.Sum) for f in tall) and (
+            len(tall) < len(above) or tall[0].has(sp.Integral, sp.Sum, sp.log)
+        ):
+            lead = Node("div", "", (_product([self.tree(f) for f in above if f not in tall]), bottom))
+            return _product([lead, *map(self.tree, tall)])
+        return Node("div", "", (_product([self.tree(f) for f in above]), bottom))
+
+    def binder(self, name: str, variables: tuple[sp.Symbol, ...], body: sp.Expr, ends: Any) -> Node:
+        taken = {self.names.get(s, getattr(s, "name", "")) for s in body.free_symbols - set(variables)}
+        taken |= {n.name for n in self.notation.names.values() if n.kind in ("function", "indexed")}
+        names = dict(self.names)
+        for variable in variables:
+            stem = variable.name[1] if variable.name.startswith("_") else variable.name
+            options = (stem, *"suvw"), (f"{stem.split('_')[0]}_{i}" for i in count(1))
+            usable = (
+                n
+                for group in options
+                for n in group
+                if n not in taken and (n == stem or n not in self.notation.names)
+            )
+            names[variable] = next(usable)
+            taken.add(names[variable])
+        inner = _Author(self.notation, names)
+        return builtin(name, inner.tree(body), *map(inner.tree, variables), *map(self.tree, ends))
+
+    def function(self, expr: Any) -> Node:
+        if isinstance(expr, sp.Integral | sp.Sum) and len(expr.limits[-1]) == 3:
+            body, variable, *ends = outermost(expr)
+            return self.binder("sum" if isinstance(expr, sp.Sum) else "integral", (variable,), body, ends)
+        if isinstance(expr, sp.Limit):
+            return self.binder("limit", expr.args[1:2], expr.args[0], expr.args[2:3])
+        if expr.func in IMPLICIT:
+            return self.binder(IMPLICIT[expr.func], expr.rule.variables, expr.rule.expr, expr.args[1:])
+        if isinstance(expr, sp.Lambda):
+            return self.tree(expr.expr)
+        if isinstance(expr, sp.Piecewise):
+            parts = [part for value, condition in expr.args for part in (condition, value) if part != sp.true]
+            return builtin("cases", *map(self.tree, parts))
+        if isinstance(expr, sp.Derivative):
+            result = self.tree(expr.expr)
+            for variable, order in expr.variable_count:
+                result = builtin("diff", result, self.tree(variable), *[self.tree(order)] * (order != 1))
+            return result
+        if isinstance(expr, sp.Indexed):
+            return Node("index", expr.base.name, tuple(map(self.tree, expr.indices)))
+        if isinstance(expr, sp.sign | sp.Heaviside):
+            return self.tree(as_cases(expr))
+        name = RENAMED.get(expr.func, expr.func.__name__)
+        if not isinstance(expr, sp.Function | sp.Max | sp.Min | sp.Tuple):
+            raise Unsupported(
+                f"{name} cannot be written as a formula", "Use the functions that a model file can hold."
+            )
+        args = tuple(map(self.tree, expr.args))
+        if isinstance(expr, sp.Tuple):
+            return Node("list", "", args)
+        if name in BUILTINS and not isinstance(expr, AppliedUndef):
+            return builtin(name, *args)
+        head, *marks = name.split("'")
+        if marks and len(args) == 1:
+            return Node("prime", head, (number(len(marks)), *args))
+        return Node("call", "_".join([head, *marks]), args)

@@ -1,0 +1,282 @@
+"""A tree as LaTeX, in the declared spellings."""
+
+from __future__ import annotations
+
+import re
+
+from symbolic.errors import InputError
+from symbolic.printing.plain import UNIT, bare, binding
+from symbolic.printing.rows import BEFORE_OPERATOR, BETWEEN_FACTORS, aligned, width
+from symbolic.reading import Name, Node, Notation
+from symbolic.reading.names import match_function_word, match_name
+from symbolic.reading.notation import IDENTIFIER, ascii_name
+from symbolic.reading.tex import scan
+from symbolic.reading.tree import number
+
+RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~": r"\approx"}
+COMMANDS = {"log": r"\ln", "prob": r"\Pr", "atan": r"\arctan",
+            **{name: "\\" + name for name in ("exp", "min", "max", "sin", "cos", "tan", "sinh", "cosh", "tanh")}}  # fmt: skip
+ENCLOSURES = {
+    "abs": (r"\lvert", r"\rvert"),
+    "floor": (r"\lfloor", r"\rfloor"),
+    "ceil": (r"\lceil", r"\rceil"),
+}
+TALL = re.compile(r"\\(frac|int|sum|begin|binom|sqrt|left)")
+LONGEST_EXPONENT = 22
+
+
+class LatexPrinter:
+    """Given a `width`, it marks where a long formula may break, and unfolds fractions that cannot."""
+
+    def __init__(self, notation: Notation, width: float | None = None) -> None:
+        self.notation, self.width = notation, width
+
+    def print(self, node: Node) -> str:
+        if self.width is not None:
+            whole = self.unbroken(node)
+            if width(whole) <= self.width * (1 if node.kind in ("relation", "add") else 0.85):
+                return whole
+        method = (
+            getattr(self, f"_{node.text}", self._function)
+            if node.kind == "builtin"
+            else getattr(self, f"_{node.kind}")
+        )
+        text: str = method(node)
+        return text
+
+    def unbroken(self, node: Node) -> str:
+        return LatexPrinter(self.notation).print(node)
+
+    @property
+    def gap(self) -> str:
+        return BEFORE_OPERATOR if self.width else ""
+
+    def bracket(self, inside: str, opener: str = "(", closer: str = ")") -> str:
+        if BEFORE_OPERATOR in inside or BETWEEN_FACTORS in inside:
+            return rf"\Bigl{opener} {inside} \Bigr{closer}"
+        space = " " * opener.startswith("\\")
+        return (
+            rf"\left{opener}{space}{inside}\right{closer}"
+            if TALL.search(inside)
+            else opener + space + inside + closer
+        )
+
+    def at_least(self, node: Node, level: int) -> str:
+        return self.print(node) if binding(node) >= level else self.bracket(self.print(node))
+
+    def listed(self, nodes: tuple[Node, ...]) -> str:
+        return f", {self.gap}".join(map(self.print, nodes))
+
+    def spelling(self, name: str, indices: int = 0) -> str:
+        if name not in self.notation.names:
+            # A name from Python may hold anything at all.
+            words = re.findall("[A-Za-z0-9]+", ascii_name(name))
+            name = "_".join(words) if IDENTIFIER.match("_".join(words)) else "_".join(["x", *words])
+        return self.notation.names.get(name, Name(name, "indexed" if indices else "symbol", indices)).latex
+
+    def _number(self, node: Node) -> str:
+        digits, _, exponent = node.text.lower().partition("e")
+        digits = digits.rstrip(".")
+        return rf"({digits} \cdot 10^{{{int(exponent)}}})" if exponent else digits
+
+    def _name(self, node: Node) -> str:
+        return self.spelling(node.text)
+
+    def _constant(self, node: Node) -> str:
+        text = {"pi": r"\pi", "e": "e", "oo": r"\infty"}[node.text]
+        return rf"\mathrm{{{text}}}" if match_name(scan(text), 0, Notation(self.notation.names)) else text
+
+    def _mark(self, node: Node) -> str:
+        inside = self.print(node.args[0])
+        return inside if BEFORE_OPERATOR in inside or BETWEEN_FACTORS in inside else rf"\boxed{{{inside}}}"
+
+    def signed(self, term: Node) -> str:
+        if term.kind == "mark" and bare(term).kind == "neg":
+            return self._mark(Node("mark", "", (bare(term),))).replace("{-", "{{}- ", 1)
+        return "- " + self.at_least(term.args[0], 5) if term.kind == "neg" else "+ " + self.at_least(term, 5)
+
+    def _add(self, node: Node) -> str:
+        return f" {self.gap}".join([self.at_least(node.args[0], 4), *map(self.signed, node.args[1:])])
+
+    def _neg(self, node: Node) -> str:
+        return "-" + self.at_least(node.args[0], 5)
+
+    def _mul(self, node: Node) -> str:
+        texts = [
+            self.bracket(self.print(arg))
+            if _runs_on(arg) and i < len(node.args) - 1
+            else self.at_least(arg, 5)
+            for i, arg in enumerate(node.args)
+        ]
+        result = texts[-1]
+        for text, factor in zip(texts[-2::-1], node.args[-2::-1], strict=True):
+            joint = (
+                r" \cdot "
+                if self.would_merge(text, result)
+                else r" \, "
+                if bare(factor).is_builtin("integral")
+                else " "
+            )
+            result = text + BETWEEN_FACTORS * bool(self.width) + joint + result
+        return result
+
+    def would_merge(self, left: str, right: str) -> bool:
+        """Whether two factors side by side would read as something else."""
+        if right[0] in "0123456789." or left == "d" or (left[0].isdigit() and right.startswith(r"\frac")):
+            return True
+        try:
+            alone = scan(left)
+            both = alone + scan(re.sub(f"[{BEFORE_OPERATOR}{BETWEEN_FACTORS}]", "", right))
+        except InputError:
+            return True
+        for start in range(max(0, len(alone) - 6), len(alone)):
+            name, word = match_name(both, start, self.notation), match_function_word(both, start)
+            if (name and name.end > len(alone)) or (word and word[1] > len(alone)):
+                return True
+        return False
+
+    def _div(self, node: Node) -> str:
+        top, bottom = node.args
+        if self.width is None:
+            return rf"\frac{{{self.print(top)}}}{{{self.print(bottom)}}}"
+        if width(self.unbroken(bottom)) < 0.8 * self.width:
+            return self._mul(Node("mul", "", (node.with_args(number(1), bottom), top)))
+        return self._mul(Node("mul", "", (top, Node("pow", "", (bottom, Node("neg", "", (number(1),)))))))
+
+    def _pow(self, node: Node) -> str:
+        base, exponent = node.args
+        text = self.print(base)
+        closed = bare(base).kind in ("number", "name", "constant", "call", "index") or bare(base).is_builtin(
+            *ENCLOSURES
+        )
+        if not closed or (bare(base).kind == "name" and "^" in text):
+            text = self.bracket(text)
+        return f"{text}^{{{self.exponent(exponent)}}}"
+
+    def exponent(self, node: Node) -> str:
+        """A small fraction goes on one line in a superscript."""
+        if node.kind == "neg" and node.args[0].kind == "div":
+            return "-" + self.exponent(node.args[0])
+        if node.kind == "div" and binding(node.args[0]) >= 5 and node.args[1].kind in ("name", "number"):
+            top, bottom = map(self.unbroken, node.args)
+            if not TALL.search(top) and not _runs_on(node.args[0]) and not bottom.startswith("d"):
+                return f"{top}/{bottom}"
+        return self.unbroken(node)
+
+    def _relation(self, node: Node) -> str:
+        links = zip(node.text.split(), node.args[1:], strict=True)
+        return self.print(node.args[0]) + "".join(
+            f" {self.gap}{RELATIONS.get(op, op)} {self.print(side)}" for op, side in links
+        )
+
+    def _and(self, node: Node) -> str:
+        return rf" {self.gap}\text{{ {node.kind} }} ".join(
+            self.at_least(arg, binding(node) + 1) for arg in node.args
+        )
+
+    _or = _and
+
+    def _list(self, node: Node) -> str:
+        return self.bracket(self.listed(node.args), "[", "]")
+
+    def _call(self, node: Node) -> str:
+        return self.spelling(node.text) + self.bracket(self.listed(node.args))
+
+    def _prime(self, node: Node) -> str:
+        primes = r"\prime" * int(node.args[0].text)
+        return f"{{{self.spelling(node.text)}}}^{{{primes}}}" + self.bracket(self.print(node.args[1]))
+
+    def _index(self, node: Node) -> str:
+        parts = re.fullmatch(r"(.*?)_(?:\{(.*)\}|(.))((?:\^.*|'*))", self.spelling(node.text, len(node.args)))
+        assert parts, "an indexed spelling always has a subscript"
+        fixed = (parts[2] or parts[3]).split(",")[: -len(node.args)]
+        return f"{parts[1]}_{{{','.join([*fixed, *map(self.unbroken, node.args)])}}}{parts[4]}"
+
+    def _function(self, node: Node) -> str:
+        inside = LatexPrinter(self.notation.with_symbols(v.text for v in node.variables), self.width).listed(
+            node.args
+        )
+        if node.text in ENCLOSURES:
+            return self.bracket(inside, *ENCLOSURES[node.text])
+        if node.text == "expect":
+            return r"\mathbb{E}" + self.bracket(inside, "[", "]")
+        if node.text == "gamma" and not match_name(scan(r"\Gamma"), 0, self.notation):
+            return r"\Gamma" + self.bracket(inside)
+        name = node.text.replace("_", r"\_")
+        return COMMANDS.get(node.text, rf"\operatorname{{{name}}}") + self.bracket(inside)
+
+    def _exp(self, node: Node) -> str:
+        exponent = self.exponent(node.args[0])
+        if self.width or width(exponent) > LONGEST_EXPONENT or TALL.search(exponent):
+            return self._function(node)
+        return f"{self._constant(Node('constant', 'e'))}^{{{exponent}}}"
+
+    def _sqrt(self, node: Node) -> str:
+        return (
+            self.bracket(self.print(node.args[0])) + "^{1/2}"
+            if self.width
+            else rf"\sqrt{{{self.print(node.args[0])}}}"
+        )
+
+    def _factorial(self, node: Node) -> str:
+        inside = node.args[0]
+        return (
+            self.print(inside) if inside.kind in ("name", "number") else self.bracket(self.print(inside))
+        ) + "!"
+
+    def _binomial(self, node: Node) -> str:
+        return r"\binom" + "".join(f"{{{self.unbroken(arg)}}}" for arg in node.args)
+
+    @property
+    def differential(self) -> str:
+        return r"\mathrm{d}" if "d" in self.notation.patterns else "d"
+
+    def body(self, node: Node) -> tuple[str, str]:
+        """What stands under a big operator, and its variable."""
+        inner = LatexPrinter(self.notation.with_symbols([node.args[1].text]), self.width)
+        return inner.at_least(node.args[0], 5), inner.print(node.args[1])
+
+    def _integral(self, node: Node) -> str:
+        (body, variable), (low, high) = self.body(node), map(self.unbroken, node.args[2:])
+        return rf"\int_{{{low}}}^{{{high}}} {body} \, {self.differential}{variable}"
+
+    def _sum(self, node: Node) -> str:
+        (body, variable), (low, high) = self.body(node), map(self.unbroken, node.args[2:])
+        return rf"\sum_{{{variable} = {low}}}^{{{high}}} {body}"
+
+    def _limit(self, node: Node) -> str:
+        body, variable = self.body(node)
+        return rf"\lim_{{{variable} \to {self.unbroken(node.args[2])}}} {body}"
+
+    def _diff(self, node: Node) -> str:
+        body, variable = node.args[0], self.print(node.args[1])
+        order = "".join(f"^{{{self.unbroken(n)}}}" for n in node.args[2:] if n != number(1))
+        mark = self.differential if body.kind == "call" and len(body.args) == 1 else r"\partial "
+        if _has_inline_body(node):
+            return rf"\frac{{{mark}{order}{self.unbroken(body)}}}{{{mark}{variable}{order}}}"
+        return rf"\frac{{{mark}{order}}}{{{mark}{variable}{order}}} {self.at_least(body, UNIT)}"
+
+    def _cases(self, node: Node) -> str:
+        rows = []
+        for i in range(0, len(node.args), 2):
+            *condition, value = node.args[i : i + 2]
+            when = r"\text{if } " + self.cell(condition[0], 0.3) if condition else r"\text{otherwise}"
+            rows.append(f"{self.cell(value, 0.5)} & {when}")
+        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+
+    def cell(self, node: Node, share: float) -> str:
+        if self.width is None:
+            return self.print(node)
+        return aligned(LatexPrinter(self.notation, self.width * share).print(node), self.width * share)
+
+
+def _has_inline_body(derivative: Node) -> bool:
+    return derivative.args[0].kind in ("name", "call", "index")
+
+
+def _runs_on(node: Node) -> bool:
+    """Whether a factor would swallow the ones after it."""
+    node = bare(node)
+    if node.kind == "mul":
+        return _runs_on(node.args[-1])
+    return node.is_builtin("sum", "limit") or (node.is_builtin("diff") and not _has_inline_body(node))
