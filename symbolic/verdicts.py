@@ -1,0 +1,129 @@
+"""What judging a claim gives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+import sympy as sp
+
+from symbolic.printing import latex, plain
+from symbolic.reading import Node, Notation
+from symbolic.steps import Step
+
+
+class Verdict(StrEnum):
+    PROVED = "proved"
+    SUPPORTED = "supported"
+    APPROXIMATE = "approximate"
+    REFUTED = "refuted"
+    UNDECIDED = "undecided"
+
+    @property
+    def is_fault(self) -> bool:
+        return self in (Verdict.REFUTED, Verdict.UNDECIDED)
+
+
+@dataclass(frozen=True)
+class Repair:
+    """The whole corrected claim. In `tree`, each changed part is wrapped in a `mark` node."""
+
+    tree: Node
+    plain: str
+    latex: str
+    change: str
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """A verdict and its evidence.
+
+    | field | given for | meaning |
+    |---|---|---|
+    | reason | all but proved | what blocks a proof, or what fails, as one sentence |
+    | steps | proved | the proof |
+    | points | supported | how many points were tried |
+    | order, dropped | approximate | the order of the truncation, and the first term that it leaves out |
+    | witness, values | refuted | a point of the domain, and each side's name and value there |
+    | link | a chain | the link that fails or is truncated, counting from 1 |
+    | sides | a refuted or approximate identity | the derived value and the printed one |
+    | repair, hint | refuted, where found | a small edit that makes the claim true; a likely cause |
+    """
+
+    verdict: Verdict
+    reason: str = ""
+    steps: tuple[Step, ...] = ()
+    points: int = 0
+    order: int | None = None
+    dropped: sp.Expr | None = None
+    witness: dict[str, sp.Rational] | None = None
+    values: tuple[tuple[str, sp.Float], ...] = ()
+    link: int | None = None
+    sides: tuple[sp.Expr, sp.Expr] | None = None
+    repair: Repair | None = None
+    hint: str = ""
+    notation: Notation = field(default_factory=Notation, repr=False, compare=False)
+
+    def as_json(self) -> dict[str, Any]:
+        data: dict[str, Any] = {
+            "verdict": str(self.verdict),
+            "reason": self.reason or None,
+            "steps": [self.show(step) for step in self.steps] or None,
+            "points": self.points or None,
+            "order": self.order,
+            "dropped": None if self.dropped is None else plain(self.dropped, self.notation),
+            "link": self.link,
+            "right": plain(self.sides[0], self.notation) if self.sides else None,
+            "hint": self.hint or None,
+        }
+        if self.witness is not None:
+            data["witness"] = {name: _number(value) for name, value in self.witness.items()}
+            data["witness_exact"] = {name: str(value) for name, value in self.witness.items()}
+            data["values"] = {name: _number(value) for name, value in self.values}
+        if self.repair:
+            data["repair"] = {
+                "plain": self.repair.plain,
+                "latex": self.repair.latex,
+                "change": self.repair.change,
+            }
+        return {key: value for key, value in data.items() if value is not None}
+
+    def show(self, step: Step) -> str:
+        return "  " * step.depth + step.render(lambda formula: plain(formula, self.notation))
+
+    def __str__(self) -> str:
+        lines = [
+            f"{self.verdict}: {self.reason}" if self.reason else str(self.verdict),
+            *map(self.show, self.steps),
+        ]
+        if self.witness:
+            lines.append(
+                "at " + ", ".join(f"{name} = {decimal(value)}" for name, value in self.witness.items())
+            )
+        return "\n".join(lines)
+
+    def _repr_markdown_(self) -> str:
+        steps = (f"1. {step.render(lambda f: f'${latex(f, self.notation)}$')}" for step in self.steps)
+        return (
+            "\n".join([f"**{self.verdict}**\n", *steps])
+            if self.steps
+            else "    " + str(self).replace("\n", "\n    ")
+        )
+
+
+def decimal(value: sp.Rational) -> str:
+    """A witness as a reader would type it: a decimal where that is exact, else a fraction."""
+    places = next((n for n in range(40) if 10**n % value.q == 0), None)
+    if not places:
+        return str(value)
+    digits = str(abs(value.p) * 10**places // value.q).rjust(places + 1, "0")
+    return f"{'-' * (value.p < 0)}{digits[:-places]}.{digits[-places:]}"
+
+
+def _number(value: sp.Number) -> int | float | str:
+    """JSON has no infinity, so what no float can hold is given as text."""
+    if value.is_Integer:
+        return int(value)
+    return float(value) if abs(value) < 1e308 else str(value)
