@@ -9,6 +9,7 @@ import sympy as sp
 from symbolic.errors import InputError
 
 FILE_BYTES = 2_000_000
+TABLE_BYTES = 100_000_000
 FORMULA_CHARACTERS = 50_000
 NESTING = 60
 NUMBER_DIGITS = 4_000

@@ -1,0 +1,66 @@
+"""Numbers as spreadsheets write them: decimal commas, grouped thousands and accountants' signs."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+
+DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d\d(\d\d)?\Z")
+
+
+def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
+    whole = rf"[1-9]\d{{0,2}}(?:[{grouping} '’]\d{{3}})+|\d+|(?=[{mark}]\d)"
+    return re.compile(rf"([-+]?)({whole})(?:[{mark}](\d*))?([eE][-+]?\d{{1,4}})? ?(%?)\Z", re.ASCII)
+
+
+PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def _readings(text: str) -> dict[str, str]:
+    """The number written with a point, for each decimal mark under which the text is one."""
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+    if negative := re.fullmatch(r"\(([\d., ]+)\)|([\d., ]+)-", text):
+        text = "-" + (negative[1] or negative[2]).strip()
+    readings = {}
+    for mark, pattern in PATTERNS.items():
+        if found := pattern.match(text):
+            sign, whole, fraction, exponent, percent = found.groups("")
+            number = sign.strip("+") + (re.sub(r"\D", "", whole) or "0") + "." * bool(fraction) + fraction
+            readings[mark] = f"{Decimal(number + exponent).scaleb(-2):f}" if percent else number + exponent
+    return readings
+
+
+def is_number(text: str) -> bool:
+    return bool(_readings(text))
+
+
+def decimal_marks(columns: Mapping[str, Iterable[str]], european: bool) -> dict[str, set[str]]:
+    """The marks that each column's plain cases show, or failing those the whole table's.
+
+    With nothing to go by, 1.234 has a decimal point, unless the table is separated by semicolons.
+    """
+    shown = {
+        name: {mark for readings in map(_readings, texts) if len(readings) == 1 for mark in readings}
+        for name, texts in columns.items()
+    }
+    anywhere = set().union(*shown.values())
+    return {name: marks or anywhere or (set() if european else {"usual"}) for name, marks in shown.items()}
+
+
+def normalised(text: str, marks: set[str]) -> tuple[str, str]:
+    """The cell with any number in it written plainly, and why it cannot be trusted, if it cannot."""
+    readings = _readings(text)
+    if not readings:
+        return text, "looks like a date, which a spreadsheet may have made of it" if DATE.match(text) else ""
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values())), ""
+    if marks == {"usual"} and "," not in text:
+        return readings["."], ""
+    if marks in ({"."}, {","}):
+        return readings[min(marks)], ""
+    return (
+        text,
+        f"is ambiguous: write {readings['.']} or {readings[',']}, with a further 0 after any decimals",
+    )

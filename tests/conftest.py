@@ -1,0 +1,92 @@
+"""Fixtures for every test file, and the switch by which CI allows no skip."""
+
+import contextlib
+import functools
+import io
+import json
+import textwrap
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+
+
+def _refuse_skip(report, config):
+    if report.skipped and config.getoption("--no-skips"):
+        report.outcome = "failed"
+        report.longrepr = f"--no-skips allows no skip: {report.longrepr}"
+        vars(report).pop("wasxfail", None)
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport(item):
+    return _refuse_skip((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _refuse_skip((yield), collector.config)
+
+
+@dataclass(frozen=True)
+class Run:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """`cli("check", path, "--json")` runs the command in this process and returns a Run."""
+    from derivations.cli import main
+
+    def run(*arguments):
+        out, err, status = io.StringIO(), io.StringIO(), 0
+        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+            try:
+                main([str(argument) for argument in arguments])
+            except SystemExit as stop:
+                status = stop.code or 0
+        return Run(status, out.getvalue(), err.getvalue())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def bundled():
+    """`bundled("vendor-buyer")` is that Paper, loaded once."""
+    from derivations import load
+
+    return functools.cache(load)
+
+
+@pytest.fixture(scope="session")
+def audited(bundled):
+    """`audited("vendor-buyer")` is that paper's Audit, made once."""
+    return functools.cache(lambda name: bundled(name).check())
+
+
+@pytest.fixture
+def model_file(tmp_path):
+    """`model_file(text)` writes the text, dedented, to a temporary file and returns its path."""
+
+    def write(text, name="model.toml"):
+        path = tmp_path / name
+        path.write_text(textwrap.dedent(text), encoding="utf-8")
+        return path
+
+    return write
