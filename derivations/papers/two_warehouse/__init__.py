@@ -1,0 +1,1 @@
+"""Attri and Singh: an owned and a rented warehouse, with bulk release."""
