@@ -1,0 +1,44 @@
+"""Starting points for a user's own model. Each .toml file in this folder is one template."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from derivations.files import read_text, write_file
+from derivations.loading import bundled_papers
+from symbolic.errors import InputError, did_you_mean
+
+__all__ = ["templates", "write_template"]
+
+
+def templates() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
+
+
+def write_template(name: str, path: str | os.PathLike[str]) -> None:
+    """Copy a template, or a bundled paper, to a file that does not yet exist."""
+    sources, target = bundled_papers() | templates(), Path(path)
+    if name not in sources:
+        raise InputError(
+            f"there is no template called {name!r}",
+            f"{did_you_mean(name, sources)}The templates are: {', '.join(templates())}.",
+        )
+    text = read_text(sources[name])
+    _reserve(target)
+    try:
+        write_file(target, text)
+    except BaseException:
+        target.unlink(missing_ok=True)
+        raise
+
+
+def _reserve(path: Path) -> None:
+    """Creating the file exclusively leaves no moment in which another program's file could be replaced."""
+    try:
+        path.touch(exist_ok=False)
+    except FileExistsError:
+        raise InputError("this already exists", "Choose another name.", place=str(path)) from None
+    except OSError as error:
+        remedy = "Name a file in a folder that exists and can be written to."
+        raise InputError(f"cannot be written: {error.strerror}", remedy, place=str(path)) from None
