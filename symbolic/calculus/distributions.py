@@ -3,26 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 
+from symbolic.algebra.cases import as_cases, choose, conditions, settle
 from symbolic.algebra.normal import is_zero
+from symbolic.algebra.signs import Sign
+from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.integrals import integrate
+from symbolic.calculus.ranges import MOST_LIFTED, first_case
 from symbolic.calculus.sums import summate
 from symbolic.errors import InputError
-from symbolic.functions import substitute
+from symbolic.functions import is_undefined, rewritten, substitute
+
+Piece = tuple[Callable[[sp.Symbol], sp.Expr], sp.Expr, sp.Expr]
 
 
 @dataclass(frozen=True)
 class Law:
-    """A density (or, if `whole`, a mass) on each of some ranges, or else a finite list of `outcomes`."""
+    """A density (or, if `whole`, a mass) on each of some ranges, or else a finite list of `outcomes`.
 
-    pieces: tuple[tuple[Callable[[sp.Symbol], sp.Expr], sp.Expr, sp.Expr], ...] = ()
+    Where `stages` is zero, the variable is a sum of no terms, and so is zero itself.
+    """
+
+    pieces: tuple[Piece, ...] = ()
     needs: tuple[sp.Basic, ...] = ()
     whole: bool = False
     outcomes: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+    stages: sp.Expr = sp.S.One
 
     def at(self, values: dict[sp.Symbol, sp.Expr]) -> Law:
         """The law with some of the symbols in its parameters replaced."""
@@ -30,10 +41,20 @@ class Law:
         def move(expr: sp.Basic) -> sp.Expr:
             return substitute(expr, values)
 
+        if not values:
+            return self
         x = sp.Dummy("x", real=True)
         pieces = tuple((sp.Lambda(x, move(f(x))), move(low), move(high)) for f, low, high in self.pieces)
         outcomes = tuple((move(value), move(chance)) for value, chance in self.outcomes)
-        return Law(pieces, tuple(map(move, self.needs)), self.whole, outcomes) if values else self
+        return Law(pieces, tuple(map(move, self.needs)), self.whole, outcomes, move(self.stages))
+
+    def support(self, x: sp.Symbol) -> list[sp.Basic]:
+        """The conditions for x to be a value that the variable can take."""
+        if self.outcomes:
+            return [sp.Or(*(sp.Eq(x, value) for value, _ in self.outcomes))]
+        low, high = self.pieces[0][1], self.pieces[-1][2]
+        ends = [side for side, end in ((x >= low, low), (x <= high, high)) if not end.is_infinite]
+        return [*ends, sp.Or(self.stages > 0, x <= 0), *([sp.Eq(sp.floor(x), x)] * self.whole)]
 
 
 def _uniform(low: sp.Expr, high: sp.Expr) -> Law:
@@ -52,6 +73,12 @@ def _gamma(shape: sp.Expr, rate: sp.Expr) -> Law:
         return rate**shape * x ** (shape - 1) * sp.exp(-rate * x) / sp.gamma(shape)
 
     return Law(((density, sp.S.Zero, sp.oo),), (shape > 0, rate > 0))
+
+
+def _erlang(stages: sp.Expr, rate: sp.Expr) -> Law:
+    if stages.is_zero:
+        return Law(outcomes=((sp.S.Zero, sp.S.One),))
+    return replace(_gamma(stages, rate), needs=(stages >= 0, rate > 0), stages=stages)
 
 
 def _weibull(shape: sp.Expr, scale: sp.Expr) -> Law:
@@ -97,7 +124,7 @@ LAWS: dict[str, tuple[Callable[..., Law], str]] = {
     "uniform": (_uniform, "low, high"),
     "normal": (_normal, "mean, sd"),
     "exponential": (lambda rate: _gamma(sp.S.One, rate), "rate"),
-    "erlang": (_gamma, "k, rate"),
+    "erlang": (_erlang, "k, rate"),
     "gamma": (_gamma, "shape, rate"),
     "weibull": (_weibull, "shape, scale"),
     "beta": (_beta, "a, b"),
@@ -107,19 +134,83 @@ LAWS: dict[str, tuple[Callable[..., Law], str]] = {
 }
 
 
+def with_unit_mass(law: Law, context: Context) -> Law:
+    """A law given by its density, which must integrate to 1: an error where it cannot, else a need."""
+    ((density, low, high),) = law.pieces
+    inside = context.branch(*law.needs)
+    mass = _over_piece(sp.S.One, sp.Dummy("x"), (density, low, high), False, inside)
+    if is_zero(mass - 1, inside.sign):
+        return replace(law, needs=(*law.needs, *inside.guards))
+    if inside.sign(mass - 1).is_strict or sp.false in inside.guards:
+        raise InputError("this density does not integrate to 1", "Check its constant and its range.")
+    return replace(law, needs=(*law.needs, *inside.guards, sp.Eq(mass, 1, evaluate=False)))
+
+
 def expectation(expr: sp.Expr, variable: sp.Symbol, law: Law, context: Context) -> sp.Expr:
+    """The mean over one variable, with any others held fixed."""
     context.require(*(need for need in law.needs if not context.domain.truth(need)))
     inside = context.branch(*law.needs)
-    total = sp.Add(*(chance * substitute(expr, {variable: value}) for value, chance in law.outcomes))
-    for density, low, high in law.pieces:
-        kind = (
-            {"integer": True, "nonnegative": True}
-            if law.whole
-            else {"positive" if low == 0 else "real": True}
-        )
-        x = sp.Dummy(variable.name, **kind)
-        total += (summate if law.whole else integrate)(
-            substitute(expr, {variable: x}) * density(x), x, low, high, inside
-        )
+    spread, at_zero = partial(_weighted, expr, variable, law), lambda _: substitute(expr, {variable: 0})
+    mean = first_case([([law.stages > 0], spread), ([], at_zero)], inside)
     context.require(*inside.guards)
+    return _without_needless_case(mean, law.stages, inside)
+
+
+def _weighted(expr: sp.Expr, variable: sp.Symbol, law: Law, context: Context) -> sp.Expr:
+    total = sp.Add(*(chance * substitute(expr, {variable: value}) for value, chance in law.outcomes))
+    for piece in law.pieces:
+        _, low, high = piece
+        # A piece of no width, as where a triangle's mode is at one end, has no density.
+        wide = sp.true if len(law.pieces) == 1 else low < high
+        work = partial(_over_piece, expr, variable, piece, law.whole)
+        total += first_case([([wide], work), ([], lambda _: sp.S.Zero)], context)
     return total
+
+
+def _over_piece(expr: sp.Expr, variable: sp.Symbol, piece: Piece, whole: bool, context: Context) -> sp.Expr:
+    density, low, high = piece
+    if whole:
+        k = sp.Dummy(variable.name, integer=True, nonnegative=True)
+        return summate(substitute(expr, {variable: k}) * density(k), k, low, high, context)
+    x = sp.Dummy(variable.name, **{"positive" if context.sign(low) in Sign.NONNEGATIVE else "real": True})
+    ordered = context.branch(*([] if low.is_infinite or high.is_infinite else [low < high]))
+    mean = integrate(substitute(expr, {variable: x}) * density(x), x, low, high, ordered)
+    context.require(*ordered.guards)
+    return tidy(_cancelled(mean, context)) if mean.has(sp.gamma) else mean
+
+
+def _cancelled(expr: sp.Expr, context: Context) -> sp.Expr:
+    """Cancel a density's constant against what integration brings: Gamma(k + 1)/Gamma(k) is k."""
+
+    def rule(node: sp.Expr) -> sp.Expr | None:
+        if isinstance(node, sp.gamma):
+            shift, rest = node.args[0].as_coeff_Add()
+            if shift.is_Integer and 0 < shift < 10 and context.sign(rest) == Sign.POSITIVE:
+                return sp.rf(rest, shift) * sp.gamma(rest)
+        powers = [f.base for f in node.args if f.is_Pow] if node.is_Mul else []
+        return sp.powsimp(node, combine="exp") if len(set(powers)) < len(powers) else None
+
+    return rewritten(expr, rule)
+
+
+def _without_needless_case(mean: sp.Expr, stages: sp.Expr, context: Context) -> sp.Expr:
+    """One formula in place of two, where the formula for some stages also holds for none."""
+    if not (
+        stages.is_Symbol and mean.is_Piecewise and len(mean.args) == 2 and mean.args[0].cond == (stages > 0)
+    ):
+        return mean
+    general, special = (branch.expr for branch in mean.args)
+    if general.has(sp.Integral, sp.Sum):
+        return mean
+    gap = settle(substitute(general - special, {stages: 0}), context.domain)
+    return general if not is_undefined(gap) and _vanishes(gap, context) else mean
+
+
+def _vanishes(expr: sp.Expr, context: Context) -> bool:
+    expr = as_cases(expr)
+    if not (found := conditions(expr)):
+        return is_zero(expr, context.sign) or context.sign(expr) == Sign.ZERO
+    sides = ((context.branch(found[0]), True), (context.branch(found[0].negated), False))
+    return len(found) <= MOST_LIFTED and all(
+        not side.domain.charts or _vanishes(choose(expr, found[0], holds), side) for side, holds in sides
+    )

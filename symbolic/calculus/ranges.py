@@ -9,11 +9,12 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic.algebra.cases import as_cases, choose, conditions, frozen_cases
-from symbolic.algebra.normal import canonical
+from symbolic.algebra.normal import canonical, is_zero
 from symbolic.algebra.signs import Sign, required_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
-from symbolic.calculus.terms import line
+from symbolic.calculus.terms import line, singular_bases
+from symbolic.functions import outermost, rewritten, substitute
 
 MOST_LIFTED = 6
 Accumulate = Callable[[sp.Expr, sp.Symbol, sp.Expr, sp.Expr, Context], sp.Expr]
@@ -88,7 +89,54 @@ def split_range(
             return either_way(body, condition, lambda f, inner: accumulate(f, x, low, high, inner), context)
         if found := _boundary(condition, x, context):
             return _split_at(accumulate, body, x, low, high, context, whole, condition, *found)
+    for condition in conditions(body):
+        if cases := _by_direction(
+            lambda f, inner: accumulate(f, x, low, high, inner), body, x, condition, context
+        ):
+            return first_case(cases, context)
     return None
+
+
+def _by_direction(
+    work: Callable[[sp.Expr, Context], sp.Expr],
+    body: sp.Expr,
+    x: sp.Symbol,
+    condition: Relational,
+    context: Context,
+) -> list[Case]:
+    """A case for each sign of the slope, for a condition such as Q*x < D where Q may be zero."""
+    difference, sign = required_sign(condition)
+    if (straight := line(difference, x)) is None:
+        return []
+    offset, slope = straight
+    sides = [slope > 0, slope < 0]
+    if not all(context.domain.given(side).truth(side) for side in sides if context.domain.given(side).charts):
+        return []
+    level = sp.Piecewise(
+        (choose(body, condition, True), sign.relation(offset).doit(deep=False)),
+        (choose(body, condition, False), True),
+    )
+    return [*(([side], partial(work, body)) for side in sides), ([], partial(work, level))]
+
+
+def from_singular_end(expr: sp.Expr) -> sp.Expr:
+    """Turn round each integral whose body is a power of the distance to its upper end.
+
+    A convolution can be written from either end. This chooses one, so that the two ways compare equal.
+    """
+
+    def rule(node: sp.Expr) -> sp.Expr | None:
+        if not isinstance(node, sp.Integral):
+            return None
+        body, x, low, high = outermost(node)
+        bases = [base for base, rooted in singular_bases(body, x) if rooted and line(base, x)]
+        if low != 0 or high.is_infinite or len(bases) != 1 or not is_zero(substitute(bases[0], {x: high})):
+            return None
+        u = sp.Dummy(x.name, **x.assumptions0)
+        turned = substitute(body.xreplace({bases[0]: -bases[0].diff(x) * u}), {x: high - u})
+        return sp.Integral(turned, (u, 0, high))
+
+    return rewritten(expr, rule) if expr.has(sp.Integral) else expr
 
 
 def _split_at(

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import sympy as sp
 
 from symbolic import sizes
@@ -11,11 +14,12 @@ from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.ranges import at_most, first_case, split_range
 from symbolic.calculus.terms import line, split_terms
-from symbolic.functions import GammaP, is_undefined, substitute
+from symbolic.functions import GammaP, is_undefined, outermost, rewritten, substitute
 from symbolic.steps import equation
 from symbolic.timelimit import attempt
 
 WRITTEN_OUT = 40
+MOST_ITEMS = 100_000
 HIGHEST_DEGREE = 12
 FALLBACK_SECONDS = 5.0
 
@@ -40,6 +44,39 @@ def summate(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: C
 
     context.note("Summing, and checking by differences: {}.", equation(sp.Sum(body, (k, low, high)), result))
     return first_case([([at_most(low, high + 1)], filled), ([], lambda inside: sp.S.Zero)], context)
+
+
+def at_every_term(
+    condition: sp.Basic, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context
+) -> sp.Basic:
+    """That a condition holds for every whole k from low to high."""
+    if context.domain.given(at_most(low, k), at_most(k, high)).truth(condition):
+        return sp.true
+    if (high - low).is_Integer and high - low < WRITTEN_OUT:
+        return sp.And(*(substitute(condition, {k: low + j}) for j in range(int(high - low) + 1)))
+    failures = sp.Sum(sp.Piecewise((0, condition), (1, True)), (k, low, high))
+    return sp.Lt(failures, 1, evaluate=False)
+
+
+def written_out(expr: sp.Basic, values: Mapping[Any, Any]) -> Any:
+    """The expression at some values, with each sum over indexed symbols written term by term.
+
+    The keys are symbols, or members of an indexed family such as h[2].
+    """
+
+    def rule(node: sp.Expr) -> sp.Expr | None:
+        if not (isinstance(node, sp.Sum) and node.has(sp.Indexed)):
+            return None
+        body, k, low, high = outermost(node)
+        if not (low.is_Integer and high.is_Integer):
+            return None
+        if high - low > MOST_ITEMS:
+            raise sizes.TooLarge(f"this sum has more than {MOST_ITEMS:,} indexed terms", "Check its limits.")
+        return sp.Add(*(rewritten(substitute(body, {k: j}), rule) for j in range(low, high + 1)))
+
+    scalars = {key: value for key, value in values.items() if key.is_Symbol and not key.is_Indexed}
+    members = {key: value for key, value in values.items() if key.is_Indexed}
+    return substitute(rewritten(substitute(expr, scalars), rule), members)
 
 
 def _closed(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:

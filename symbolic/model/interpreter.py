@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from symbolic import sizes
-from symbolic.algebra.signs import Sign
+from symbolic.algebra.signs import Sign, shape_sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.distributions import expectation
@@ -16,7 +16,8 @@ from symbolic.calculus.equations import solve_between
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.limits import limit
 from symbolic.calculus.odes import solve_ode, solve_recurrence
-from symbolic.calculus.sums import summate
+from symbolic.calculus.ranges import from_singular_end
+from symbolic.calculus.sums import at_every_term, summate
 from symbolic.errors import InputError, Unsupported
 from symbolic.functions import GammaP, is_undefined, ordered_symbols, substitute
 from symbolic.reading import Node
@@ -153,19 +154,25 @@ class Interpreter:
             return symbol[tuple(args)] if declared.indexed else symbol(*args) if args else symbol
         reused = self.model.entries[name].kind in ("is", "cases")
         derived = self.model.derived(name, tuple(domain_of(arg, self.context) for arg in args if reused))
-        # A bound name reaches into entries, as T does in integral(TC, T, 0, 1).
-        values = {
-            self.model[n]: v
-            for n, v in self.bound.items()
-            if n in self.model.symbols and isinstance(v, sp.Expr)
-        }
+        values = self.rebound()
+        guards = [*derived.guards, *self.relied_on(name, values)]
+        if self.model.is_random(name):
+            guards += self.model.law(name).support(derived.value)
         if args:
-            return self.at(
-                derived.value.expr,
-                derived.guards,
-                values | dict(zip(derived.value.variables, args, strict=True)),
-            )
-        return self.at(derived.value, derived.guards, values)
+            values |= dict(zip(derived.value.variables, args, strict=True))
+        return self.at(derived.value.expr if args else derived.value, guards, values)
+
+    def rebound(self) -> dict[sp.Symbol, sp.Expr]:
+        """A bound name reaches into entries, as T does in integral(TC, T, 0, 1)."""
+        symbols = self.model.symbols
+        scalars = [n for n in self.bound if n in symbols and not symbols[n].arguments]
+        return {self.model[n]: self.bound[n] for n in scalars if isinstance(self.bound[n], sp.Expr)}
+
+    def relied_on(self, name: str, values: dict[sp.Symbol, sp.Expr]) -> list[sp.Basic]:
+        """What an entry's derivation took for granted about symbols that are now given other values."""
+        moved = [s for s in values if s.name in self.model.depends_on(name)] if values else []
+        signs = [shape_sign(s).relation(s) for s in moved if shape_sign(s) != Sign.ANY]
+        return signs + [c for c in self.model.base_domain.conditions if c.has(*moved)] if moved else []
 
     def at(self, expr: sp.Expr, guards: Any, values: dict[Any, Any]) -> sp.Expr:
         for guard in guards:
@@ -221,7 +228,7 @@ class Interpreter:
         inner = self.inside(variable.text, x)
         integrand = inner.value(body)
         self.leave(inner, x, low, high)
-        return integrate(integrand, x, low, high, self.context)
+        return from_singular_end(integrate(integrand, x, low, high, self.context))
 
     def _sum(self, body: Node, variable: Node, *ends: Node) -> sp.Expr:
         low, high = map(self.value, ends)
@@ -232,6 +239,10 @@ class Interpreter:
         inner = self.inside(variable.text, k)
         term = inner.value(body)
         self.leave(inner, k)
+        for guard in inner.context.guards:
+            # A pole shows itself when the sum is worked out. Any other guard must hold at every term.
+            if guard.has(k) and not isinstance(guard, sp.Ne):
+                self.context.require(at_every_term(guard, k, low, high, self.context))
         return summate(term, k, low, high, self.context)
 
     def _limit(self, body: Node, variable: Node, point: Node) -> sp.Expr:
@@ -289,20 +300,12 @@ class Interpreter:
 
     def averaged(self, expr: sp.Expr, inner: Context) -> sp.Expr:
         def is_random(symbol: sp.Symbol) -> bool:
-            return (
-                not symbol.is_Dummy
-                and symbol.name in self.model.entries
-                and self.model.entries[symbol.name].is_random
-            )
+            return not symbol.is_Dummy and self.model.is_random(symbol.name)
 
         self.context.require(*(g for g in inner.guards if not any(map(is_random, ordered_symbols(g)))))
-        values = {
-            self.model[n]: v
-            for n, v in self.bound.items()
-            if n in self.model.symbols and isinstance(v, sp.Expr)
-        }
         for variable in filter(is_random, ordered_symbols(expr)):
-            expr = expectation(expr, variable, self.model.law(variable.name).at(values), self.context)
+            law = self.model.law(variable.name).at(self.rebound())
+            expr = expectation(expr, variable, law, self.context)
         return expr
 
 

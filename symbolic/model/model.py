@@ -12,7 +12,7 @@ import sympy as sp
 from symbolic import sizes
 from symbolic.algebra.domain import Domain
 from symbolic.calculus.context import Context
-from symbolic.calculus.distributions import LAWS, Law
+from symbolic.calculus.distributions import LAWS, Law, with_unit_mass
 from symbolic.errors import InputError, SeveralErrors, collecting, did_you_mean, located
 from symbolic.model import derive
 from symbolic.model.entries import Declaration, Derived, Entry
@@ -47,6 +47,7 @@ class Model(Mapping[str, sp.Basic]):
         self._formulas: dict[str, dict[str, Formula]] = {}
         self._uses: dict[str, set[str]] = {}
         self._derived: dict[tuple[str, tuple[str, ...]], Derived] = {}
+        self._laws: dict[str, Law] = {}
         self._variants: dict[Any, Model] = {}
         self._underway: list[str] = []
 
@@ -186,8 +187,22 @@ class Model(Mapping[str, sp.Basic]):
             self._underway.pop()
 
     def law(self, name: str) -> Law:
-        with located(self.place(f"[model] {name}")):
-            return derive.law(self, self.entries[name])
+        """The distribution of a random entry."""
+        if name not in self._laws:
+            with located(self.place(f"[model] {name}")):
+                law = derive.law(self, self.entries[name])
+                if self.entries[name].kind == "density":
+                    if others := sorted(filter(self.is_random, self.depends_on(name) - {name})):
+                        raise InputError(
+                            f"its density depends on the random variable {others[0]}",
+                            "Random variables must be independent.",
+                        )
+                    law = with_unit_mass(law, self.context())
+            self._laws[name] = law
+        return self._laws[name]
+
+    def is_random(self, name: str) -> bool:
+        return name in self.entries and self.entries[name].is_random
 
     @cached_property
     def _assumptions(self) -> list[Formula]:

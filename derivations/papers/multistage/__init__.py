@@ -1,0 +1,1 @@
+"""Janušauskaitė: multistage inventory control, under random and under known demand."""
