@@ -1,4 +1,4 @@
-"""Trees and SymPy expressions as plain text or LaTeX. The reader reads either back."""
+"""Trees and SymPy expressions as plain text or LaTeX, which the reader reads back, or as MathML."""
 
 from __future__ import annotations
 
@@ -6,11 +6,13 @@ import sympy as sp
 
 from symbolic.printing.authored import to_tree
 from symbolic.printing.latex import LatexPrinter
+from symbolic.printing.mathml import from_latex
 from symbolic.printing.plain import PlainPrinter
-from symbolic.printing.rows import aligned
+from symbolic.printing.rows import aligned, rows
+from symbolic.printing.text import latex_text
 from symbolic.reading import Node, Notation
 
-__all__ = ["latex", "plain", "to_tree"]
+__all__ = ["latex", "latex_rows", "latex_text", "mathml", "plain", "to_tree"]
 
 
 def plain(
@@ -23,6 +25,18 @@ def plain(
 
 def latex(formula: Node | sp.Basic, notation: Notation | None = None, width: float | None = None) -> str:
     """Math-mode source. A formula wider than `width` characters comes in rows, inside `aligned`."""
+    return aligned(latex_rows(formula, notation, width))
+
+
+def latex_rows(
+    formula: Node | sp.Basic, notation: Notation | None = None, width: float | None = None
+) -> list[str]:
+    """The same, as rows for an alignment of the caller's own."""
     notation = notation or Notation()
     source = LatexPrinter(notation, width).print(to_tree(formula, notation))
-    return aligned(source, width) if width else source
+    return rows(source, width) if width else [source]
+
+
+def mathml(formula: Node | sp.Basic, notation: Notation | None = None, width: float | None = None) -> str:
+    """A `<math>` element, laid out as the LaTeX is. A highlighted part has the class `changed`."""
+    return from_latex(latex(formula, notation, width))

@@ -141,13 +141,11 @@ class _Author:
             inverse = factor.is_Pow and factor.exp.is_Rational and factor.exp < 0
             (below if inverse else above).append(factor.base**-factor.exp if inverse else factor)
         above, below = (sorted((f for f in side if f != 1), key=_factor_order) for side in (above, below))
-        tall = [f for f in above if not _is_simple(f)]
+        tall = [f for f in above if f.has(sp.Function, sp.Integral, sp.Sum)]
         if not below:
             return _product([self.tree(f) for f in above])
         bottom = _product([self.tree(f) for f in below])
-        if any(f.has(sp.Function, sp.Integral, sp.Sum) for f in tall) and (
-            len(tall) < len(above) or tall[0].has(sp.Integral, sp.Sum, sp.log)
-        ):
+        if tall and (len(tall) < len(above) or tall[0].has(sp.Integral, sp.Sum, sp.log, sp.Piecewise)):
             lead = Node("div", "", (_product([self.tree(f) for f in above if f not in tall]), bottom))
             return _product([lead, *map(self.tree, tall)])
         return Node("div", "", (_product([self.tree(f) for f in above]), bottom))

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 
 from symbolic.errors import InputError
+from symbolic.printing.boxes import SCRIPTS, boxes, width
 from symbolic.printing.plain import UNIT, bare, binding
-from symbolic.printing.rows import BEFORE_OPERATOR, BETWEEN_FACTORS, aligned, width
+from symbolic.printing.rows import BEFORE_OPERATOR, BETWEEN_FACTORS, BREAK, aligned, rows
 from symbolic.reading import Name, Node, Notation
 from symbolic.reading.names import match_function_word, match_name
 from symbolic.reading.notation import IDENTIFIER, ascii_name
@@ -52,7 +53,7 @@ class LatexPrinter:
         return BEFORE_OPERATOR if self.width else ""
 
     def bracket(self, inside: str, opener: str = "(", closer: str = ")") -> str:
-        if BEFORE_OPERATOR in inside or BETWEEN_FACTORS in inside:
+        if BREAK.search(inside):
             return rf"\Bigl{opener} {inside} \Bigr{closer}"
         space = " " * opener.startswith("\\")
         return (
@@ -80,19 +81,18 @@ class LatexPrinter:
         return rf"({digits} \cdot 10^{{{int(exponent)}}})" if exponent else digits
 
     def _name(self, node: Node) -> str:
-        return self.spelling(node.text)
+        return _lean(self.spelling(node.text))
 
     def _constant(self, node: Node) -> str:
         text = {"pi": r"\pi", "e": "e", "oo": r"\infty"}[node.text]
         return rf"\mathrm{{{text}}}" if match_name(scan(text), 0, Notation(self.notation.names)) else text
 
     def _mark(self, node: Node) -> str:
-        inside = self.print(node.args[0])
-        return inside if BEFORE_OPERATOR in inside or BETWEEN_FACTORS in inside else rf"\boxed{{{inside}}}"
+        return _boxed(self.print(node.args[0]))
 
     def signed(self, term: Node) -> str:
         if term.kind == "mark" and bare(term).kind == "neg":
-            return self._mark(Node("mark", "", (bare(term),))).replace("{-", "{{}- ", 1)
+            return _boxed(self.signed(bare(term)))
         return "- " + self.at_least(term.args[0], 5) if term.kind == "neg" else "+ " + self.at_least(term, 5)
 
     def _add(self, node: Node) -> str:
@@ -115,6 +115,8 @@ class LatexPrinter:
                 if self.would_merge(text, result)
                 else r" \, "
                 if bare(factor).is_builtin("integral")
+                else ""
+                if result.startswith(("(", r"\left("))
                 else " "
             )
             result = text + BETWEEN_FACTORS * bool(self.width) + joint + result
@@ -126,7 +128,7 @@ class LatexPrinter:
             return True
         try:
             alone = scan(left)
-            both = alone + scan(re.sub(f"[{BEFORE_OPERATOR}{BETWEEN_FACTORS}]", "", right))
+            both = alone + scan(BREAK.sub("", right))
         except InputError:
             return True
         for start in range(max(0, len(alone) - 6), len(alone)):
@@ -149,9 +151,9 @@ class LatexPrinter:
         closed = bare(base).kind in ("number", "name", "constant", "call", "index") or bare(base).is_builtin(
             *ENCLOSURES
         )
-        if not closed or (bare(base).kind == "name" and "^" in text):
+        if not closed or _has_superscript(text):
             text = self.bracket(text)
-        return f"{text}^{{{self.exponent(exponent)}}}"
+        return text + _script("^", self.exponent(exponent))
 
     def exponent(self, node: Node) -> str:
         """A small fraction goes on one line in a superscript."""
@@ -180,7 +182,7 @@ class LatexPrinter:
         return self.bracket(self.listed(node.args), "[", "]")
 
     def _call(self, node: Node) -> str:
-        return self.spelling(node.text) + self.bracket(self.listed(node.args))
+        return self._name(node) + self.bracket(self.listed(node.args))
 
     def _prime(self, node: Node) -> str:
         primes = r"\prime" * int(node.args[0].text)
@@ -190,7 +192,7 @@ class LatexPrinter:
         parts = re.fullmatch(r"(.*?)_(?:\{(.*)\}|(.))((?:\^.*|'*))", self.spelling(node.text, len(node.args)))
         assert parts, "an indexed spelling always has a subscript"
         fixed = (parts[2] or parts[3]).split(",")[: -len(node.args)]
-        return f"{parts[1]}_{{{','.join([*fixed, *map(self.unbroken, node.args)])}}}{parts[4]}"
+        return parts[1] + _script("_", ",".join([*fixed, *map(self.unbroken, node.args)])) + parts[4]
 
     def _function(self, node: Node) -> str:
         inside = LatexPrinter(self.notation.with_symbols(v.text for v in node.variables), self.width).listed(
@@ -209,7 +211,7 @@ class LatexPrinter:
         exponent = self.exponent(node.args[0])
         if self.width or width(exponent) > LONGEST_EXPONENT or TALL.search(exponent):
             return self._function(node)
-        return f"{self._constant(Node('constant', 'e'))}^{{{exponent}}}"
+        return self._constant(Node("constant", "e")) + _script("^", exponent)
 
     def _sqrt(self, node: Node) -> str:
         return (
@@ -250,24 +252,55 @@ class LatexPrinter:
 
     def _diff(self, node: Node) -> str:
         body, variable = node.args[0], self.print(node.args[1])
-        order = "".join(f"^{{{self.unbroken(n)}}}" for n in node.args[2:] if n != number(1))
-        mark = self.differential if body.kind == "call" and len(body.args) == 1 else r"\partial "
+        order = "".join(_script("^", self.unbroken(n)) for n in node.args[2:] if n != number(1))
+        mark = self.differential if body.kind == "call" and len(body.args) == 1 else r"\partial"
+        below = _spaced(mark, f"{{{variable}}}" if order and _has_superscript(variable) else variable) + order
         if _has_inline_body(node):
-            return rf"\frac{{{mark}{order}{self.unbroken(body)}}}{{{mark}{variable}{order}}}"
-        return rf"\frac{{{mark}{order}}}{{{mark}{variable}{order}}} {self.at_least(body, UNIT)}"
+            return rf"\frac{{{_spaced(mark + order, self.unbroken(body))}}}{{{below}}}"
+        return rf"\frac{{{mark}{order}}}{{{below}}} {self.at_least(body, UNIT)}"
 
     def _cases(self, node: Node) -> str:
-        rows = []
+        lines = []
         for i in range(0, len(node.args), 2):
             *condition, value = node.args[i : i + 2]
             when = r"\text{if } " + self.cell(condition[0], 0.3) if condition else r"\text{otherwise}"
-            rows.append(f"{self.cell(value, 0.5)} & {when}")
-        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+            lines.append(f"{self.cell(value, 0.5)} & {when}")
+        return r"\begin{cases} " + r" \\ ".join(lines) + r" \end{cases}"
 
     def cell(self, node: Node, share: float) -> str:
         if self.width is None:
             return self.print(node)
-        return aligned(LatexPrinter(self.notation, self.width * share).print(node), self.width * share)
+        limit = self.width * share
+        return aligned(rows(LatexPrinter(self.notation, limit).print(node), limit))
+
+
+def _script(mark: str, text: str) -> str:
+    return mark + (text if len(text) == 1 and text.isalnum() else f"{{{text}}}")
+
+
+def _lean(spelling: str) -> str:
+    """T_b, as an author types it, for T_{b}."""
+    return re.sub(r"_\{([A-Za-z0-9])\}(?![A-Za-z0-9])", r"_\1", spelling)
+
+
+def _spaced(mark: str, text: str) -> str:
+    return mark + text if mark in ("d", r"\mathrm{d}") else f"{mark} {text}"
+
+
+def _has_superscript(text: str) -> bool:
+    """Whether a power after this would be a second superscript, which TeX refuses."""
+    if "'" not in text and "^" not in text:
+        return False
+    last = boxes(text)[-1]
+    return last.text == SCRIPTS and bool(last.parts[2])
+
+
+def _boxed(source: str) -> str:
+    """A box cannot span rows, so each piece between two places to break gets its own."""
+    pieces = BREAK.split(source)
+    lead = ["{}" if piece.startswith(("+ ", "- ")) else "" for piece in pieces]
+    pieces[::2] = [rf"\boxed{{{gap}{piece}}}" for gap, piece in zip(lead[::2], pieces[::2], strict=True)]
+    return "".join(pieces)
 
 
 def _has_inline_body(derivative: Node) -> bool:

@@ -1,58 +1,63 @@
-"""Measuring LaTeX source and breaking it into rows."""
+"""Breaking LaTeX source into rows, at the places that the printer marked."""
 
 from __future__ import annotations
 
-from symbolic.errors import InputError
-from symbolic.reading.tex import OPERATORS, RELATIONS, Atoms, scan
+import re
+from itertools import accumulate
+
+from symbolic.printing.boxes import width
 
 # Where a row may end: before an operator, or between two factors, which then need a sign.
 BEFORE_OPERATOR = "\x1e"
 BETWEEN_FACTORS = "\x1f"
-WIDTHS = {r"\int": 2.5, r"\sum": 3.0, r"\exp": 3.5, r"\ln": 2.2, r"\max": 4.0, r"\min": 3.7, r"\lim": 3.2, ",": 0.9,
-          "(": 1.1, ")": 1.1, "for": 4.0, "and": 5.0, "or": 3.0, "otherwise": 9.0, "'": 0.5, "&": 2.0}  # fmt: skip
+BREAK = re.compile(f"([{BEFORE_OPERATOR}{BETWEEN_FACTORS}])")
+RELATION = re.compile(r"[=<>]|\\(le|ge|ne|approx|sim)\b")
+INDENT = 4.5
 
 
-def width(source: str) -> float:
-    """An estimate, in the widths of a digit."""
-    try:
-        return _width(scan(source.replace(BEFORE_OPERATOR, "").replace(BETWEEN_FACTORS, "")))
-    except InputError:
-        return float(len(source))
+def rows(source: str, limit: float) -> list[str]:
+    """Rows of an alignment, each with its `&`. Source that fits is one row, without."""
+    first, *rest = BREAK.split(source)
+    marks, chunks = ["", *rest[::2]], [first, *rest[1::2]]
+    if not rest or width("".join(chunks)) <= limit:
+        return ["".join(chunks)]
+    head = ""
+    if RELATION.match(chunks[1]) and width(first) <= limit / 4:
+        head, marks, chunks = first, marks[1:], chunks[1:]
+    starts = _row_starts(marks, chunks, limit - width(head))
+    if len(starts) == 1:
+        return [head + "".join(chunks)]
+    result = []
+    for start, end in zip(starts, [*starts[1:], len(chunks)], strict=True):
+        text = "".join(chunks[start:end]).strip()
+        if marks[start] == BETWEEN_FACTORS:
+            text = r"\times " + text.removeprefix(r"\cdot").lstrip()
+        indent = r"\quad " if start and not RELATION.match(text) else ""
+        result.append(f"{head * (not start)}&{indent}{text}")
+    return result
 
 
-def _width(atoms: Atoms) -> float:
-    widest = total = 0.0
-    for atom in atoms:
-        parts = [_width(part) for part in atom.parts]
-        if atom.text == "\\\\":
-            total = 0.0
-        elif atom.text in ("_", "^"):
-            total += 0.75 * parts[0]
-        elif parts:
-            total += max(parts) + {r"\frac": 0.6, r"\sqrt": 2.0, "cases": 2.5, r"\binom": 3.0}.get(
-                atom.text, 0
-            )
-        elif atom.text in (*OPERATORS, *RELATIONS):
-            total += 2.5
-        else:
-            total += WIDTHS.get(atom.text, 1.55 if atom.text.isupper() else 1.1)
-        widest = max(widest, total)
-    return widest
+def _row_starts(marks: list[str], chunks: list[str], limit: float) -> list[int]:
+    """The cheapest way to break: few rows, ended outside brackets and before a relation where possible."""
+    ends = [0.0, *accumulate(map(width, chunks))]
+    depths = [0, *accumulate(chunk.count(r"\Bigl") - chunk.count(r"\Bigr") for chunk in chunks)]
+    best: list[tuple[float, int]] = [(0.0, 0)]
+    for end in range(1, len(chunks) + 1):
+        options = []
+        for start in range(end - 1, -1, -1):
+            at_relation = bool(RELATION.match(chunks[start]))
+            used = ends[end] - ends[start] + (0 if at_relation or not start else INDENT)
+            if used > limit and options:
+                break
+            price = 0.2 if at_relation else 1 + 0.3 * depths[start] + 1.5 * (marks[start] == BETWEEN_FACTORS)
+            slack = 0 if end == len(chunks) else 0.3 * (1 - used / limit) ** 2
+            options.append((best[start][0] + price + slack, start))
+        best.append(min(options))
+    starts = [best[-1][1]]
+    while starts[-1]:
+        starts.append(best[starts[-1]][1])
+    return starts[::-1]
 
 
-def aligned(source: str, limit: float) -> str:
-    """Fill rows greedily. Source that fits comes back as it is."""
-    chunks = source.replace(BETWEEN_FACTORS, BEFORE_OPERATOR + BETWEEN_FACTORS).split(BEFORE_OPERATOR)
-    rows, used = [chunks[0]], width(chunks[0])
-    for chunk in chunks[1:]:
-        size, text = width(chunk), chunk.removeprefix(BETWEEN_FACTORS)
-        if used + size > limit and used > 6:
-            joint = r"\cdot " if chunk != text and not text.lstrip().startswith(r"\cdot") else ""
-            rows.append(r"\quad " + joint + text.lstrip())
-            used = size + 4
-        else:
-            rows[-1] += text
-            used += size
-    if len(rows) == 1:
-        return rows[0]
-    return "\\begin{aligned}\n" + " \\\\\n".join("& " + row.rstrip() for row in rows) + "\n\\end{aligned}"
+def aligned(lines: list[str]) -> str:
+    return lines[0] if len(lines) == 1 else "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
