@@ -54,7 +54,7 @@ def main(arguments):
     if arguments[:1] == ["test"]:
         install("[test]")
         os.chdir(ROOT)
-        hand_over("-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", *arguments[1:])
+        hand_over("-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "loadgroup", *arguments[1:])
     install("")
     # -P keeps the user's own folders, such as one named numeric, from hiding ours.
     hand_over("-P", "-m", "derivations", *arguments)
