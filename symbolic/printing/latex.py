@@ -14,7 +14,7 @@ from symbolic.reading.notation import IDENTIFIER, ascii_name
 from symbolic.reading.tex import scan
 from symbolic.reading.tree import number
 
-RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~": r"\approx"}
+RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~": r"\approx", "follows": r"\sim"}
 COMMANDS = {"log": r"\ln", "prob": r"\Pr", "atan": r"\arctan",
             **{name: "\\" + name for name in ("exp", "min", "max", "sin", "cos", "tan", "sinh", "cosh", "tanh")}}  # fmt: skip
 ENCLOSURES = {
@@ -23,7 +23,12 @@ ENCLOSURES = {
     "ceil": (r"\lceil", r"\rceil"),
 }
 TALL = re.compile(r"\\(frac|int|sum|begin|binom|sqrt|left)")
+WORD = re.compile(r"\\mathrm\{\w\w+\}")
 LONGEST_EXPONENT = 22
+TALLEST_CASES = 16
+NARROWEST_CELL = 20
+# The share of a line that a part may take and still be kept whole. A sum is the best place to break.
+SHARES = {"relation": 1.0, "add": 0.6}
 
 
 class LatexPrinter:
@@ -35,7 +40,7 @@ class LatexPrinter:
     def print(self, node: Node) -> str:
         if self.width is not None:
             whole = self.unbroken(node)
-            if width(whole) <= self.width * (1 if node.kind in ("relation", "add") else 0.85):
+            if width(whole) <= self.width * SHARES.get(node.kind, 0.85):
                 return whole
         method = (
             getattr(self, f"_{node.text}", self._function)
@@ -110,17 +115,16 @@ class LatexPrinter:
         ]
         result = texts[-1]
         for text, factor in zip(texts[-2::-1], node.args[-2::-1], strict=True):
-            joint = (
-                r" \cdot "
-                if self.would_merge(text, result)
-                else r" \, "
-                if bare(factor).is_builtin("integral")
-                else ""
-                if result.startswith(("(", r"\left("))
-                else " "
-            )
+            joint = self.joint(factor, text, result)
             result = text + BETWEEN_FACTORS * bool(self.width) + joint + result
         return result
+
+    def joint(self, factor: Node, left: str, right: str) -> str:
+        if self.would_merge(left, right):
+            return r" \cdot "
+        if bare(factor).is_builtin("integral") or WORD.match(right) or WORD.fullmatch(left):
+            return r" \, "
+        return "" if right.startswith(("(", r"\left(")) else " "
 
     def would_merge(self, left: str, right: str) -> bool:
         """Whether two factors side by side would read as something else."""
@@ -259,19 +263,27 @@ class LatexPrinter:
             return rf"\frac{{{_spaced(mark + order, self.unbroken(body))}}}{{{below}}}"
         return rf"\frac{{{mark}{order}}}{{{below}}} {self.at_least(body, UNIT)}"
 
-    def _cases(self, node: Node) -> str:
-        lines = []
-        for i in range(0, len(node.args), 2):
-            *condition, value = node.args[i : i + 2]
-            when = r"\text{if } " + self.cell(condition[0], 0.3) if condition else r"\text{otherwise}"
-            lines.append(f"{self.cell(value, 0.5)} & {when}")
-        return r"\begin{cases} " + r" \\ ".join(lines) + r" \end{cases}"
+    def _subs(self, node: Node) -> str:
+        if self.width:
+            return self._function(node)
+        body, variable = self.body(node)
+        return rf"\left. {body} \right|_{{{variable} = {self.print(node.args[2])}}}"
 
-    def cell(self, node: Node, share: float) -> str:
+    def _cases(self, node: Node) -> str:
+        """Cases are one box, which no page can break. Too tall a box is written as a call instead."""
+        values = [*node.args[1::2], *node.args[-1:] * (len(node.args) % 2)]
+        conditions = [r"\text{if } " + self.cell(c, (self.width or 0) / 3) for c in node.args[:-1:2]]
+        conditions += [r"\text{otherwise}"] * (len(node.args) % 2)
+        room = 0.85 * (self.width or 0) - max(map(width, conditions))
+        lines = (f"{self.cell(value, room)} & {when}" for value, when in zip(values, conditions, strict=True))
+        source = r"\begin{cases} " + r" \\ ".join(lines) + r" \end{cases}"
+        return self._function(node) if self.width and source.count(r"\\") > TALLEST_CASES else source
+
+    def cell(self, node: Node, room: float) -> str:
         if self.width is None:
             return self.print(node)
-        limit = self.width * share
-        return aligned(rows(LatexPrinter(self.notation, limit).print(node), limit))
+        room = max(room, NARROWEST_CELL)
+        return aligned(rows(LatexPrinter(self.notation, room).print(node), room))
 
 
 def _script(mark: str, text: str) -> str:

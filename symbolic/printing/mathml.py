@@ -83,7 +83,7 @@ def _element(box: Box) -> str:
     if text in SIZES:
         return _tag("mrow", _tag("mo", _text(parts[0]), stretchy="true", symmetric="true", minsize="2em"))
     if text == r"\left":
-        return _fenced(_text(parts[0]), _row(parts[1]), _text(parts[2]))
+        return _fenced(_text(parts[0]).strip("."), _row(parts[1]), _text(parts[2]))
     if text == r"\binom":
         return _fenced("(", _tag("mfrac", *map(_row, parts), linethickness="0"), ")")
     if text in ("cases", "aligned"):

@@ -22,7 +22,7 @@ def rows(source: str, limit: float) -> list[str]:
     if not rest or width("".join(chunks)) <= limit:
         return ["".join(chunks)]
     head = ""
-    if RELATION.match(chunks[1]) and width(first) <= limit / 4:
+    if RELATION.match(chunks[1]) and width(first) <= min(limit / 4, limit - max(map(width, chunks))):
         head, marks, chunks = first, marks[1:], chunks[1:]
     starts = _row_starts(marks, chunks, limit - width(head))
     if len(starts) == 1:

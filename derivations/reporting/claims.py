@@ -1,0 +1,82 @@
+"""A claim in words and formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from derivations.reporting.blocks import Lemma, Math, Text, listed, name, proof, relation
+from symbolic.errors import InputError, did_you_mean
+from symbolic.reading import Node, Notation
+from symbolic.reading.tree import CURVATURES, TRENDS, number
+from symbolic.statement import Claim
+from symbolic.verdicts import Judgement
+
+if TYPE_CHECKING:
+    from derivations.paper import Paper
+
+COMPARISONS = {"positive": ">", "nonnegative": ">="}
+
+
+def chosen(paper: Paper, labels: Sequence[str]) -> tuple[Claim, ...]:
+    """The claims with these labels, in the file's order. `18` will do for `(18)`."""
+    known = [claim.label for claim in paper.claims]
+    wanted = set()
+    for label in labels:
+        if label not in known and f"({label})" not in known:
+            remedy = f"The labels are: {'; '.join(known)}." if known else "The file has no [[claim]]."
+            cause = f"no claim is labelled {label}"
+            raise InputError(cause, did_you_mean(label, known) or remedy, place=paper.name)
+        wanted.add(label if label in known else f"({label})")
+    return tuple(claim for claim in paper.claims if claim.label in wanted)
+
+
+def worded(tree: Node, notation: Notation) -> Text:
+    """`convex(TC, T)` as "TC is convex in T". An equation or inequality stays a formula."""
+    if not tree.is_builtin(*CURVATURES, *TRENDS):
+        return (Math(tree, notation),)
+    subject, *variables = (Math(arg, notation) for arg in tree.args)
+    jointly = " jointly" * (len(variables) > 1)
+    words = f" is {tree.text.replace('_', ' ')}{jointly} in "
+    return (subject, words, *listed(((v,) for v in variables), " and "))
+
+
+def stated(claim: Claim) -> Text:
+    """The claim with the conditions that are its own."""
+    notation = claim.model.notation
+    conditions = listed((Math(condition.tree, notation),) for condition in claim.assume)
+    return (*worded(claim.says.tree, notation), *((", for ", *conditions) if conditions else ()))
+
+
+def lemma(claim: Claim, judgement: Judgement) -> Lemma:
+    hypotheses = listed(_hypotheses(claim), " and ")
+    opening = ("Let ", *hypotheses, ". Then ") if hypotheses else ()
+    statement = (*opening, *worded(claim.says.tree, claim.model.notation), ".")
+    return Lemma(claim.label, statement, proof(judgement.steps, judgement.notation))
+
+
+def _hypotheses(claim: Claim) -> list[Text]:
+    """The domain of each symbol that the claim rests on, then every assumption."""
+    model, notation = claim.model, claim.model.notation
+    conditions = [*(model.read(text) for text in model.assume), *claim.assume]
+    trees = [tree for condition in conditions for tree in (condition.tree, *condition.ranges)]
+    used = set().union(*(tree.free_names() for tree in (claim.says.tree, *trees)))
+    used |= model.depends_on(*used)
+    groups: dict[str, list[str]] = {}
+    for symbol in model.symbols.values():
+        if symbol.name in used and not symbol.arguments:
+            groups.setdefault(symbol.domain, []).append(symbol.name)
+    result: list[Text] = []
+    for domain, names in groups.items():
+        if domain in COMPARISONS:
+            last = Math(relation(COMPARISONS[domain], Node("name", names[-1]), number(0)), notation)
+            result.append(listed([*((name(n, notation),) for n in names[:-1]), (last,)]))
+        else:
+            result.append((*listed((name(n, notation),) for n in names), f" be {_noun(domain, len(names))}"))
+    return result + [(Math(tree, notation),) for tree in trees]
+
+
+def _noun(domain: str, count: int) -> str:
+    if domain == "real":
+        return domain
+    return f"{domain}s" if count > 1 else f"{'an' if domain == 'integer' else 'a'} {domain}"

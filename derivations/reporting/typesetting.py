@@ -1,0 +1,117 @@
+"""`Paper.latex` and the `latex` command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from derivations.reporting import derivation, tex
+from derivations.reporting.blocks import LINE, Block, Lemma
+from derivations.reporting.claims import chosen, lemma
+from derivations.reporting.entries import Form, regenerate
+from symbolic import printing
+from symbolic.errors import InputError, did_you_mean
+from symbolic.reading.notation import ascii_name
+from symbolic.verdicts import Verdict
+
+if TYPE_CHECKING:
+    from derivations.paper import Paper
+
+HIGHEST_ORDER = 12
+NARROWEST = 20
+
+
+class Latex(str):
+    """LaTeX source. A notebook shows a fragment typeset."""
+
+    def _repr_latex_(self) -> str | None:
+        return None if r"\documentclass" in self or r"\begin{lemma}" in self else str(self)
+
+
+def latex(
+    paper: Paper,
+    *names: str,
+    expand: bool = False,
+    keep: Iterable[str] = (),
+    order: int | None = None,
+    small: Iterable[str] = (),
+    steps: bool = False,
+    proofs: Iterable[str] = (),
+    document: bool = False,
+    width: float = LINE,
+) -> Latex:
+    """Entries or formulas as displayed equations, or with none named, the whole derivation as a document.
+
+    `proofs` are labels of claims, each printed as a lemma. The other options are those of the command.
+    """
+    if not width >= NARROWEST:
+        raise InputError(
+            f"a line {width:g} wide is too narrow", f"Give {NARROWEST} or more.", place="--width"
+        )
+    form = form_for(paper, expand, keep, order, small)
+    lemmas = _lemmas(paper, _several(proofs))
+    if not names and not lemmas:
+        return Latex(tex.document(derivation.whole(paper, form), limit=width))
+    blocks: list[Block] = []
+    for name in names:
+        blocks += derivation.entry_blocks(paper.model, regenerate(paper.model, name, form), steps)
+    if document:
+        return Latex(tex.document(derivation.document(paper, [*blocks, *lemmas]), limit=width))
+    return Latex(tex.fragment([*blocks, *lemmas], width))
+
+
+def entries_as_json(paper: Paper, names: Iterable[str], form: Form, width: float) -> list[dict[str, str]]:
+    notation = paper.model.notation
+    return [
+        {
+            "name": name,
+            "latex": printing.latex(tree, notation, width),
+            "plain": printing.plain(tree, notation),
+        }
+        for name in names
+        for tree in regenerate(paper.model, name, form).equations
+    ]
+
+
+def form_for(
+    paper: Paper, expand: bool, keep: Iterable[str], order: int | None, small: Iterable[str]
+) -> Form:
+    kept, rates = (tuple(map(ascii_name, _several(names))) for names in (keep, small))
+    if order is None and rates:
+        raise InputError("small symbols are for a truncation", "Add --order 1.", place="--small")
+    if order is not None and not 0 <= order <= HIGHEST_ORDER:
+        raise InputError(f"{order} is not an order", f"Give one from 0 to {HIGHEST_ORDER}.", place="--order")
+    return Form(expand or bool(kept), kept, order, () if order is None else small_rates(paper, rates))
+
+
+def small_rates(paper: Paper, given: Iterable[str]) -> tuple[str, ...]:
+    """The symbols to truncate in: those given, or else the file's."""
+    rates = tuple(given) or paper.small
+    if not rates:
+        remedy = 'Add --small theta, or small = ["theta"] to the file.'
+        raise InputError("no symbol is named as small", remedy, place=paper.name)
+    scalars = [name for name, symbol in paper.model.symbols.items() if not symbol.arguments]
+    for rate in rates:
+        if rate not in scalars:
+            remedy = f"{did_you_mean(rate, scalars)}Name a rate from [symbols]."
+            raise InputError(f"{rate} is not a declared symbol", remedy, place="--small")
+    return rates
+
+
+def _several(names: Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def _lemmas(paper: Paper, labels: tuple[str, ...]) -> list[Lemma]:
+    if not labels:
+        return []
+    from symbolic.judging import judge
+
+    lemmas = []
+    for claim in chosen(paper, labels):
+        judgement = judge(claim)
+        if judgement.verdict != Verdict.PROVED:
+            cause = f"there is no proof to print, as the claim is {judgement.verdict}"
+            raise InputError(cause, "Run `check` to see why.", place=paper.model.place(claim.place))
+        lemmas.append(lemma(claim, judgement))
+    return lemmas
