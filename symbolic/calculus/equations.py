@@ -1,18 +1,22 @@
-"""Solving one equation for one unknown. A closed form is kept only if it is the sole root in range."""
+"""Solving one equation for one unknown. A closed form is kept only if it is the first root in range."""
 
 from __future__ import annotations
 
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.normal import factored, is_zero
+from symbolic.algebra.normal import canonical, factored, is_zero
 from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
+from symbolic.calculus.equalities import pinned
+from symbolic.calculus.integrals import integrate
+from symbolic.calculus.powers import neat, vanishing_powers
 from symbolic.calculus.ranges import at_most
-from symbolic.calculus.terms import split_terms
+from symbolic.calculus.terms import singular_bases, split_terms
+from symbolic.calculus.transforms import travel_time
 from symbolic.errors import InputError
-from symbolic.functions import Root, is_undefined, substitute
+from symbolic.functions import Implicit, OdeSolution, Root, is_undefined, substitute
 from symbolic.sizes import tree_size
 
 LARGEST_SOLVED = 3000
@@ -20,19 +24,66 @@ LARGEST_SOLVED = 3000
 
 def solve_between(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr:
     """The first x above `low`, and up to `high`, where f is zero."""
-    inside = context.domain.given(at_most(low, x), at_most(x, high))
-    roots = all_roots(f, x, inside)
-    if roots is not None and len(roots) > 1:
+    f = pinned(f, context.domain, x)
+    trial = context.branch()
+    root = _time_to_level(f, x, trial)
+    if root is None:
+        trial = context.branch()
+        root = _closed_form(f, x, low, high, trial)
+    if root is None:
+        return Root(sp.Lambda(x, f), low, high)
+    needs = [*trial.guards, at_most(low, root), at_most(root, high)]
+    if not _changes_sign(f, x, low, high, context):
+        context.require(*(need for need in needs if not context.domain.truth(need)))
+    return root
+
+
+def _closed_form(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:
+    roots = all_roots(f, x, context.domain.given(at_most(low, x), at_most(x, high))) or []
+    if len(roots) > 1:
         roots = [r for r in roots if not is_zero(r - low) and _may_lie_between(r, low, high, context)]
-    if roots is not None and len(roots) == 1:
-        root = tidy(roots[0])
-        if is_zero(substitute(f, {x: root}), context.domain.given(*definedness(root)).sign):
-            context.require(
-                *definedness(root),
-                *(c for c in (at_most(low, root), at_most(root, high)) if not context.domain.truth(c)),
-            )
-            return root
-    return Root(sp.Lambda(x, f), low, high)
+    if len(roots) > 1:
+        roots = [r for r in roots if _comes_first(r, roots, low, context)][:1]
+    if len(roots) != 1:
+        return None
+    root = neat(roots[0])
+    context.require(*definedness(root))
+    residual = vanishing_powers(substitute(f, {x: root}), context)
+    return root if is_zero(residual, context.domain.given(*definedness(root)).sign) else None
+
+
+def _comes_first(root: sp.Expr, roots: list[sp.Expr], low: sp.Expr, context: Context) -> bool:
+    """Whether a root is real whenever the others are, lies above `low`, and is no later than any of them."""
+    if low.is_infinite or any(not set(definedness(root)) <= set(definedness(other)) for other in roots):
+        return False
+    sign = context.domain.given(*definedness(root)).sign
+    later = (sign(canonical(other - root, sign)) in Sign.NONNEGATIVE for other in roots)
+    return sign(root - low) == Sign.POSITIVE and all(later)
+
+
+def _changes_sign(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> bool:
+    """Whether f plainly has a root in the range, so that the one formula for it needs no guard."""
+    smooth = all(isinstance(g, sp.exp) for g in f.atoms(sp.Function) if g.has(x)) and not singular_bases(f, x)
+    if not smooth or f.has(Implicit, sp.Integral) or low.is_infinite or high.is_infinite:
+        return False
+    if not context.domain.truth(at_most(low, high)):
+        return False
+    first, last = (context.sign(tidy(substitute(f, {x: end}))) for end in (low, high))
+    return first * last == Sign.NEGATIVE
+
+
+def _time_to_level(f: sp.Expr, x: sp.Symbol, context: Context) -> sp.Expr | None:
+    """The time at which a stock with no closed form reaches a level, as an integral over the levels."""
+    terms = split_terms(f, x)
+    constant = terms.pop(sp.S.One, sp.S.Zero)
+    stock = next(iter(terms), None)
+    if len(terms) != 1 or not isinstance(stock, OdeSolution):
+        return None
+    rule, start, initial, end = stock.args
+    if x not in (start, end) or sp.Tuple(rule, initial, end if x == start else start).has_free(x):
+        return None
+    duration = travel_time(integrate, stock, -constant / terms[stock], context)
+    return None if duration is None else end - duration if x == start else start + duration
 
 
 def definedness(expr: sp.Expr) -> list[sp.Basic]:
@@ -80,6 +131,8 @@ def _invert(f: sp.Expr, value: sp.Expr, x: sp.Symbol, domain: Domain) -> list[sp
     if f.is_Pow and not f.base.has(x) and domain.sign(f.base) == Sign.POSITIVE:
         return _invert(f.exp, sp.log(value) / sp.log(f.base), x, domain)
     if f.is_Pow and not f.exp.has(x):
+        if value == 0:
+            return [] if domain.sign(f.exp) == Sign.NEGATIVE else _invert(f.base, value, x, domain)
         if not f.exp.is_integer or domain.sign(f.base) in Sign.NONNEGATIVE or f.exp == -1:
             return _invert(f.base, tidy(value) ** (1 / f.exp), x, domain)
         return _each(f.base, [sp.sqrt(value), -sp.sqrt(value)], x, domain) if f.exp == 2 else None
@@ -112,8 +165,17 @@ def _by_kernels(f: sp.Expr, x: sp.Symbol, domain: Domain) -> list[sp.Expr] | Non
             return _invert(kernel, -constant / scaled[kernel], x, domain)
         for kernel in simple if len(scaled) == 2 else ():
             square = next(k for k in scaled if k != kernel)
-            if is_zero(square - kernel**2) and domain.sign(scaled[square]).is_strict:
-                a, b = scaled[square], scaled[kernel]
-                spread = sp.sqrt(tidy(b**2 - 4 * a * constant))
-                return _each(kernel, [(-b + spread) / (2 * a), (-b - spread) / (2 * a)], x, domain)
+            if is_zero(square - kernel**2):
+                values = _quadratic_roots(scaled[square], scaled[kernel], constant, domain)
+                if values is not None:
+                    return _each(kernel, values, x, domain)
     return None
+
+
+def _quadratic_roots(a: sp.Expr, b: sp.Expr, c: sp.Expr, domain: Domain) -> list[sp.Expr] | None:
+    """Where the sign of b is known, in the form that does not cancel and that still holds at a = 0."""
+    spread = sp.sqrt(sp.factor_terms(tidy(b**2 - 4 * a * c)))
+    if (sign := domain.sign(b)).is_strict:
+        twice = -b - spread if sign == Sign.POSITIVE else -b + spread
+        return [2 * c / twice, twice / (2 * a)]
+    return [(-b + spread) / (2 * a), (-b - spread) / (2 * a)] if domain.sign(a).is_strict else None

@@ -2,109 +2,110 @@
 
 from __future__ import annotations
 
-import sympy as sp
+from functools import partial
 
-from symbolic.algebra.cases import frozen_cases
-from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import Sign
+import sympy as sp
+from sympy.core.relational import Relational
+
+from symbolic.algebra.cases import as_cases, choose, conditions, frozen_cases
+from symbolic.algebra.normal import canonical
+from symbolic.algebra.signs import Sign, required_sign
 from symbolic.algebra.tidy import tidy
+from symbolic.calculus import nonlinear
 from symbolic.calculus.context import Context
-from symbolic.calculus.integrals import integrate, vanishing_powers
-from symbolic.calculus.ranges import cases_outermost
+from symbolic.calculus.equalities import pinned, require_at
+from symbolic.calculus.linear import Problem, solve_linear
+from symbolic.calculus.powers import vanishing_powers
+from symbolic.calculus.ranges import either_way, first_case
 from symbolic.calculus.sums import summate
-from symbolic.calculus.terms import split_terms
+from symbolic.calculus.terms import line, split_terms
 from symbolic.functions import Iterate, OdeSolution, is_undefined, substitute
-from symbolic.steps import equation
+
+METHODS = (
+    solve_linear,
+    nonlinear.bernoulli,
+    nonlinear.shifted_power,
+    nonlinear.separable,
+    nonlinear.by_sympy,
+)
 
 
 def solve_ode(
     slope: sp.Expr, t: sp.Symbol, y: sp.Symbol, start: sp.Expr, initial: sp.Expr, context: Context
 ) -> sp.Expr:
     """y(t), where y' = slope and y(start) = initial."""
-    (rate, first, value), back = frozen_cases((slope, start, initial), t, y)
-    for method in (_linear, _bernoulli, _shifted_power):
+    stated = pinned(sp.Tuple(slope, start, initial), context.domain, t, y)
+    (slope, start, initial), back = frozen_cases(stated, t, y)
+    trial = context.branch()
+    solution = _in_phases(Problem(slope, t, y, start, initial), trial)
+    context.absorb(trial, back)
+    return substitute(solution, back)
+
+
+def _in_phases(problem: Problem, context: Context) -> sp.Expr:
+    """Where the slope changes its formula at a known time, each phase is an equation of its own."""
+    t, y = problem.t, problem.y
+    slope = as_cases(problem.slope, t)
+    timed = [c for c in conditions(sp.Tuple(slope, t, y)) if not c.has(y)]
+    for condition in sorted(timed, key=lambda c: c.has(t)):
+        if not condition.has(t):
+            return either_way(
+                slope, condition, lambda f, inner: _in_phases(problem._replace(slope=f), inner), context
+            )
+        straight = line(required_sign(condition)[0], t)
+        if straight and (direction := context.sign(straight[1])).is_strict:
+            join = canonical(-straight[0] / straight[1])
+            return _across(problem._replace(slope=slope), condition, join, direction, context)
+    return _one_phase(problem, context)
+
+
+def _across(
+    problem: Problem, condition: Relational, join: sp.Expr, direction: Sign, context: Context
+) -> sp.Expr:
+    """Solve on the side of the join that holds the start, and carry the value at the join over."""
+    t = problem.t
+    holds = required_sign(condition)[1] * direction
+    slopes = {
+        side: choose(problem.slope, condition, side in holds) for side in (Sign.NEGATIVE, Sign.POSITIVE)
+    }
+
+    def from_side(side: Sign, outer: Context) -> sp.Expr:
+        is_near = t <= join if side == Sign.NEGATIVE else t >= join
+        near = problem._replace(slope=slopes[side])
+
+        def beyond(inner: Context) -> sp.Expr:
+            # Time is a new symbol here, since `inner` takes it for granted that t is past the join.
+            s, before = sp.Dummy(t.name, real=True), inner.branch()
+            before.domain = before.domain.given(is_near.xreplace({t: s}))
+            stock = _in_phases(near._replace(slope=substitute(near.slope, {t: s}), t=s), before)
+            require_at(before.guards, {s: join}, inner)
+            return onward(substitute(stock, {s: join}), inner)
+
+        def onward(value: sp.Expr, inner: Context) -> sp.Expr:
+            if found := conditions(value):
+                return either_way(value, found[0], onward, inner)
+            later = Problem(slopes[-side], t, problem.y, join, vanishing_powers(value, inner))
+            return _in_phases(later, inner)
+
+        return first_case([([is_near], partial(_in_phases, near)), ([], beyond)], outer)
+
+    before, after = (partial(from_side, side) for side in (Sign.NEGATIVE, Sign.POSITIVE))
+    if context.domain.truth(problem.start >= join):
+        return after(context)
+    return first_case([([problem.start <= join], before), ([], after)], context)
+
+
+def _one_phase(problem: Problem, context: Context) -> sp.Expr:
+    for method in METHODS:
         trial = context.branch()
-        solution = method(rate, t, y, first, value, trial)
+        solution = method(problem, trial)
         if solution is not None and not is_undefined(solution):
-            context.absorb(trial, back)
-            return substitute(solution, back)
+            context.require(*trial.guards)
+            return solution
     context.note("The equation has no closed form here, so it is solved numerically.")
+    slope, t, y, start, initial = problem
     s = sp.Dummy(t.name, real=True)
     return OdeSolution(sp.Lambda((s, y), substitute(slope, {t: s})), start, initial, t)
-
-
-def _linear(
-    slope: sp.Expr, t: sp.Symbol, y: sp.Symbol, start: sp.Expr, initial: sp.Expr, context: Context
-) -> sp.Expr | None:
-    rate = slope.diff(y)
-    if rate.has(y) or any(c.has(y) for c in slope.atoms(sp.Rel)):
-        return None
-    s, u = sp.Dummy("s", real=True), sp.Dummy("u", real=True)
-    forcing = substitute(slope, {y: 0})
-    quiet = Context(context.domain, context.expandable, context.guards)
-    growth = integrate(substitute(rate, {t: s}), s, start, t, quiet)
-    if not growth.has(sp.Piecewise, sp.log):
-        # The constant of integration cancels, and only clutters an integral that has to stay.
-        growth = sp.Add(*(k * c for k, c in split_terms(growth, t).items() if k != 1))
-    factor = sp.exp(-growth) if growth.has(sp.Piecewise) else _exponential(-growth, t)
-    if rate != 0:
-        context.note("The equation is linear, with integrating factor {}.", factor)
-    gathered = integrate(substitute(forcing * factor, {t: u}), u, start, t, quiet)
-    solution = vanishing_powers((initial * substitute(factor, {t: start}) + gathered) / factor, context)
-    solution = cases_outermost(solution, context)
-    if solution.has(sp.Piecewise, sp.Max, sp.Min, sp.Abs) and slope.has(sp.Piecewise, sp.Max, sp.Min, sp.Abs):
-        return solution  # Each piece of both integrals was checked by differentiating back.
-    residuals = (
-        solution.diff(t) - substitute(slope, {y: solution}),
-        substitute(solution, {t: start}) - initial,
-    )
-    sign = context.domain.given(*context.guards).sign
-    return solution if all(is_zero(vanishing_powers(r, context), sign) for r in residuals) else None
-
-
-def _exponential(exponent: sp.Expr, t: sp.Symbol) -> sp.Expr:
-    """exp, with each logarithm in the exponent turned into a power."""
-    terms = split_terms(exponent, t)
-    powers = [k.args[0] ** terms.pop(k) for k in list(terms) if isinstance(k, sp.log)]
-    return sp.Mul(*powers) * sp.exp(sp.Add(*(k * c for k, c in terms.items())))
-
-
-def _bernoulli(
-    slope: sp.Expr, t: sp.Symbol, y: sp.Symbol, start: sp.Expr, initial: sp.Expr, context: Context
-) -> sp.Expr | None:
-    """y' = p y + q y^n for a stock that is not negative, by z = y^(1 - n)."""
-    terms = split_terms(slope, y)
-    p = terms.pop(y, sp.S.Zero)
-    if len(terms) != 1:
-        return None
-    ((kernel, q),) = terms.items()
-    base, n = kernel.as_base_exp()
-    if base != y or n.has(y, t) or (n.is_integer and context.sign(initial) != Sign.POSITIVE):
-        return None
-    z = sp.Dummy("z", positive=True)
-    reduced, back = (1 - n) * (p * z + q), z ** (1 / (1 - n))
-    if not is_zero(back.diff(z) * reduced - substitute(slope, {y: back})):
-        return None
-    context.note("The substitution {} makes the equation linear.", equation(z, y ** (1 - n)))
-    inner = _linear(reduced, t, z, start, vanishing_powers(initial ** (1 - n), context), context)
-    if inner is None:
-        return None
-    context.require_sign(inner, Sign.NONNEGATIVE)
-    return inner ** (1 / (1 - n))
-
-
-def _shifted_power(
-    slope: sp.Expr, t: sp.Symbol, y: sp.Symbol, start: sp.Expr, initial: sp.Expr, context: Context
-) -> sp.Expr | None:
-    """y' = a(t) (k + c y)^n, which is Bernoulli's equation in k + c y."""
-    coefficient, power = slope.as_independent(y, as_Add=False)
-    base, n = power.as_base_exp()
-    rate = base.diff(y)
-    if not base.is_Add or base.has(t) or rate.has(y) or n == 1 or n.has(y):
-        return None
-    w = sp.Dummy("w", real=True)
-    inner = _bernoulli(rate * coefficient * w**n, t, w, start, substitute(base, {y: initial}), context)
-    return None if inner is None else (inner - substitute(base, {y: 0})) / rate
 
 
 def solve_recurrence(

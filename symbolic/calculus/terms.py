@@ -5,6 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from symbolic import sizes
+from symbolic.algebra.signs import Sign, shape_sign
 from symbolic.functions import binds, inner_first, substitute
 
 MOST_TERMS = 3000
@@ -34,7 +35,7 @@ def split_terms(expr: sp.Expr, x: sp.Symbol) -> Terms:
         return _times(growth, split_terms(sp.Mul(*powers), x)) if powers else growth
     if expr.is_Pow and not expr.exp.has_free(x) and expr.base != x:
         inside = split_terms(expr.base, x)
-        if len(inside) == 1 and (expr.exp.is_integer or next(iter(inside)).is_positive):
+        if len(inside) == 1 and (expr.exp.is_integer or shape_sign(next(iter(inside))) == Sign.POSITIVE):
             ((kernel, coefficient),) = inside.items()
             parts = (f.as_base_exp() for f in sp.Mul.make_args(kernel))
             return {sp.Mul(*(b ** (e * expr.exp) for b, e in parts)): coefficient**expr.exp}

@@ -8,15 +8,20 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from symbolic import sizes
+from symbolic.algebra.cases import settle
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.distributions import LAWS, Law
+from symbolic.calculus.equalities import require_at
 from symbolic.calculus.equations import all_roots, solve_between
 from symbolic.calculus.odes import solve_ode, solve_recurrence
+from symbolic.calculus.powers import neat
 from symbolic.errors import InputError, located
 from symbolic.functions import Root, substitute, unspecified
 from symbolic.model.entries import Declaration, Derived, Entry
-from symbolic.model.interpreter import Interpreter, domain_of, dummy, join_cases
+from symbolic.model.interpreter import Interpreter
+from symbolic.model.operations import join_cases
+from symbolic.model.variables import domain_of, dummy
 from symbolic.reading import Node
 from symbolic.steps import equation
 
@@ -117,7 +122,7 @@ class _Derivation:
             raise InputError(
                 "the formula repeats the entry's name", "Keep only what stands after the = sign."
             )
-        return tidy(self.role("is"))
+        return neat(settle(self.role("is"), self.context.domain))
 
     def cases(self) -> sp.Expr:
         branches, passed = [], []
@@ -128,7 +133,7 @@ class _Derivation:
             condition = sp.And(first, *map(self.interpreter.condition, ranges))
             inner = Interpreter(self.model, self.context.branch(*passed, condition), dict(self.variables))
             if condition != sp.false:
-                branches.append((tidy(self.role(f"is {i}", inner.value)), condition))
+                branches.append((neat(self.role(f"is {i}", inner.value)), condition))
                 self.context.merge(inner.context, *passed, condition)
             passed.append(sp.to_nnf(sp.Not(condition), simplify=False))
         return join_cases(branches, self.context)
@@ -184,6 +189,9 @@ class _Derivation:
         y = sp.Dummy("y", real=True)
         slope = self.isolated(residual.xreplace({here: y}), rate, remedy)
         start, initial = self.boundary(t)
+        # A rate such as (t - t_d)^b has to be real at the start, as well as at t.
+        real_rates = [g for g in self.context.guards if isinstance(g, sp.GreaterThan) and g.has(t)]
+        require_at(real_rates, {t: start}, self.context)
         solution = solve_ode(slope, t, y, start, initial, self.context)
         self.context.note(
             "With the boundary value, and checked by substitution: {}.", equation(self.head, solution)

@@ -1,0 +1,42 @@
+"""Putting in values: those that the assumptions fix, and those at which a guard must hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+
+from symbolic.algebra.domain import Domain
+from symbolic.calculus.context import Context
+from symbolic.calculus.terms import line
+from symbolic.functions import is_undefined, ordered_symbols, substitute
+
+
+def pinned(expr: sp.Basic, domain: Domain, *variables: sp.Symbol) -> Any:
+    """The expression with one symbol eliminated for each assumed equation.
+
+    The formula for unequal rates is 0/0 where they are equal, so that must be known before integrating.
+    """
+    gaps = [c.lhs - c.rhs for c in domain.conditions if isinstance(c, sp.Eq) and not c.has(*variables)]
+    while gaps:
+        gap = gaps.pop()
+        for symbol in ordered_symbols(gap):
+            straight = line(gap, symbol)
+            if straight and domain.sign(straight[1]).is_strict:
+                value = {symbol: -straight[0] / straight[1]}
+                if not is_undefined(moved := substitute(expr, value)):
+                    expr, gaps = moved, [substitute(other, value) for other in gaps]
+                break
+    return expr
+
+
+def require_at(guards: Iterable[sp.Basic], values: dict[sp.Symbol, sp.Expr], context: Context) -> None:
+    """Require the guards at these values, leaving out any that plainly hold there."""
+    for guard in guards:
+        try:
+            moved = substitute(guard, values)
+        except TypeError:  # SymPy refuses to compare an undefined value.
+            moved = sp.false
+        if not context.domain.truth(moved):
+            context.require(moved)
