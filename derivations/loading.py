@@ -8,8 +8,11 @@ from pathlib import Path
 from derivations.files import read_text
 from derivations.modelfile.claims import claim, small_symbols
 from derivations.modelfile.definitions import definitions
+from derivations.modelfile.examples import Example, examples
 from derivations.modelfile.tables import parse_toml
 from derivations.paper import Paper
+from derivations.solving.assumptions import check_values
+from derivations.solving.solvers import check_solver
 from symbolic.errors import InputError, SeveralErrors, collecting, did_you_mean, located
 from symbolic.model import Model
 
@@ -48,8 +51,23 @@ def load(model: str | os.PathLike[str]) -> Paper:
     for number, part in enumerate(table.tables("claim"), 1):
         with collecting(errors):
             claims.append(claim(part, number, stated, small))
+    stated_examples: tuple[Example, ...] = ()
+    with collecting(errors):
+        stated_examples = examples(table, stated, path.parent)
     if errors:
         raise SeveralErrors(errors)
-    return Paper(
-        name, path, table.text("title", path.stem), table.text("source", ""), stated, small, tuple(claims)
-    )
+    title, source = table.text("title", path.stem), table.text("source", "")
+    paper = Paper(name, path, title, source, stated, small, tuple(claims), stated_examples)
+    _check_examples(paper)
+    return paper
+
+
+def _check_examples(paper: Paper) -> None:
+    """What can be checked without deriving an entry. The rest is checked when an example is used."""
+    errors: list[InputError] = []
+    for scenario in paper.workspace.scenarios.values():
+        with collecting(errors):
+            check_solver(scenario)
+            check_values(scenario, through_entries=False)
+    if errors:
+        raise SeveralErrors(errors)

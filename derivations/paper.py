@@ -1,22 +1,145 @@
-"""A loaded model file, and everything that can be done with it."""
+"""A loaded model file, and everything that can be done with it. Each engine is imported on first use."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from derivations.modelfile import data
+from derivations.modelfile.examples import Example
+from derivations.solving.assumptions import check_values
+from derivations.solving.scenario import Scenario, Workspace
+from symbolic.errors import InputError, did_you_mean
 from symbolic.model import Model
 from symbolic.statement import Claim
+
+if TYPE_CHECKING:
+    from derivations.audit import Audit
+    from derivations.solving.solution import Solution
+    from derivations.solving.sweep import Parameters, Sweep
+    from derivations.solving.table import SolvedTable
+
+Values = Mapping[str, Any] | None
 
 
 @dataclass(frozen=True)
 class Paper:
-    """`name` is what was given to `load`; `path` is the file that it named."""
+    """`name` is what was given to `load`; `path` is the file that it named.
+
+    Wherever a method takes them, `example` is an example's name (the first, if none is given), and `values`
+    changes its inputs: numbers, formulas as text, or lists. A decision that is given a value is fixed.
+    """
 
     name: str
     path: Path
     title: str
     source: str
-    model: Model
+    model: Model = field(repr=False)
     small: tuple[str, ...]
-    claims: tuple[Claim, ...]
+    claims: tuple[Claim, ...] = field(repr=False)
+    examples: tuple[Example, ...] = field(default=(), repr=False)
+
+    @cached_property
+    def workspace(self) -> Workspace:
+        return Workspace(self.examples or [Example("", self.model)])
+
+    def example(self, name: str | None = None) -> Example:
+        """A file with no examples has one that is empty."""
+        known = self.workspace.scenarios
+        if name is not None and name not in known:
+            listed = f"The examples are: {', '.join(known)}." if self.examples else "Add an [[example]]."
+            raise InputError(
+                f"there is no example named {name}", did_you_mean(name, known) + listed, place=self.name
+            )
+        return known[next(iter(known)) if name is None else name].example
+
+    def scenario(
+        self, example: str | None = None, values: Values = None, *, partial: bool = False
+    ) -> Scenario:
+        """The values are checked, unless they are `partial`, as they are before a table's rows change them."""
+        scenario = self.workspace.scenarios[self.example(example).name].changed(values or {})
+        check_values(scenario, through_entries=not partial)
+        return scenario
+
+    def items(self, path: str | os.PathLike[str], example: str | None = None) -> dict[str, Any]:
+        """The columns of a CSV file, as `values` for the indexed symbols."""
+        stated = self.example(example)
+        return data.items(Path(path), stated.model, stated.item_count)
+
+    def evaluate(self, formula: str, example: str | None = None, values: Values = None) -> float:
+        """A formula's value. A decision that has no value is taken at the optimum."""
+        from derivations.solving.evaluating import evaluate
+
+        return evaluate(self.scenario(example, values), formula)
+
+    def solve(
+        self,
+        example: str | None = None,
+        values: Values = None,
+        certify: bool = True,
+        progress: Callable[[float], None] | None = None,
+    ) -> Solution:
+        """The optimum, and a proof that it is global where one can be found."""
+        from derivations.solving.optimum import FULL_EFFORT, solve
+
+        return solve(self.scenario(example, values), FULL_EFFORT * certify, progress)
+
+    def solve_table(
+        self,
+        path: str | os.PathLike[str],
+        example: str | None = None,
+        values: Values = None,
+        show: Sequence[str] = (),
+        certify: bool = False,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> SolvedTable:
+        """The optimum for each row of a CSV file, and the formulas of `show` there."""
+        from derivations.solving.table import solve_table
+
+        return solve_table(self.scenario(example, values, partial=True), Path(path), show, certify, progress)
+
+    def sweep(
+        self,
+        parameters: Parameters = (),
+        percents: Sequence[float] | None = None,
+        example: str | None = None,
+        values: Values = None,
+        show: Sequence[str] = (),
+        certify: bool = False,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Sweep:
+        """The optimum as each parameter changes: by -50, -25, 25 and 50 percent, if not told otherwise.
+
+        `parameters` lists names, or maps each name to values of its own. All inputs vary if it is empty.
+        """
+        from derivations.solving.sweep import sweep
+
+        return sweep(self.scenario(example, values), parameters, percents, show, certify, progress)
+
+    def check(self, **options: Any) -> Audit:
+        """A verdict on each claim and printed figure. See `derivations.audit.audit`."""
+        from derivations.audit import audit
+
+        return audit(self, **options)
+
+    def latex(self, *names: str, **options: Any) -> str:
+        """Entries, or the whole derivation, as LaTeX. See `derivations.reporting.latex`."""
+        from derivations.reporting import latex
+
+        return latex(self, *names, **options)
+
+    def plot(self, kind: str, **options: Any) -> Any:
+        """A Matplotlib figure. See `derivations.reporting.plot`."""
+        from derivations.reporting import plot
+
+        return plot(self, kind, **options)
+
+    def export(self, *arguments: Any, **options: Any) -> Any:
+        """Write entries as standalone code. See `derivations.exporting.export`."""
+        from derivations.exporting import export
+
+        return export(self, *arguments, **options)

@@ -6,6 +6,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -16,11 +17,13 @@ from sympy.core.relational import Relational
 
 from symbolic.balls import implicit, primitives, quadrature
 from symbolic.balls.primitives import Ball, nan, real_part
-from symbolic.functions import Iterate, OdeSolution, Root, inner_first, outermost, substitute
+from symbolic.functions import GammaP, Iterate, OdeSolution, Root, inner_first, outermost, substitute
 
 Values = dict[int, Any]
 Closure = Callable[[Values], Any]
 HIGHEST_PRECISION = 4000
+ELEMENTARY_COST, FUNCTION_COST, SPECIAL_COST = 1, 4, 30
+SPECIAL = (quadrature.ExpMoment, GammaP, sp.erf, sp.erfc, sp.erfi, sp.lowergamma, sp.uppergamma)
 
 
 def precision(bits: int) -> AbstractContextManager[Any]:
@@ -38,6 +41,13 @@ def ball(value: Any) -> arb:
     return BallFunction((), value)() if isinstance(value, sp.Basic) else arb(value)
 
 
+@dataclass
+class Meter:
+    """A count of operations on balls, by which work can be limited in the same way on every machine."""
+
+    work: int = 0
+
+
 class BallFunction:
     """`f(*balls)` encloses the expression's values on them, at the working precision.
 
@@ -45,22 +55,28 @@ class BallFunction:
     that have no bound are cut off where they become negligible, so the result is no longer a proof.
     """
 
-    def __init__(self, symbols: Sequence[sp.Basic], expr: sp.Basic, estimate: bool = False) -> None:
-        self.estimate = estimate
+    def __init__(
+        self, symbols: Sequence[sp.Basic], expr: sp.Basic, estimate: bool = False, meter: Meter | None = None
+    ) -> None:
+        self.estimate, self.meter = estimate, meter or Meter()
         self.closures: dict[sp.Basic, Closure] = {s: operator.itemgetter(i) for i, s in enumerate(symbols)}
         self.uses: dict[sp.Basic, int] = {}
         for node in inner_first(expr):
             for arg in node.args:
                 self.uses[arg] = self.uses.get(arg, 0) + 1
         self.slots = len(symbols)
+        self.cost = 1
         self.root = self._compile(expr)
 
     def __call__(self, *values: Ball) -> Any:
+        self.meter.work += self.cost
         return self.root(dict(enumerate(values)))
 
     def _compile(self, node: sp.Basic) -> Closure:
         if node not in self.closures:
             closure = self._build(node)
+            self.cost += ELEMENTARY_COST if node.is_Add or node.is_Mul or node.is_Atom else FUNCTION_COST
+            self.cost += SPECIAL_COST * isinstance(node, SPECIAL)
             self.closures[node] = (
                 self._remembered(closure) if node.args and self.uses.get(node, 0) > 1 else closure
             )
@@ -117,7 +133,7 @@ class BallFunction:
         for node in inner_first(body, lambda node: not is_fixed(node)):
             if is_fixed(node):
                 fixed[node] = sp.Dummy()
-        function = BallFunction([*variables, *fixed], body, self.estimate)
+        function = BallFunction([*variables, *fixed], body, self.estimate, self.meter)
         parts = [self._compile(node) for node in fixed]
         return lambda values: quadrature.Body(function, [part(values) for part in parts])
 

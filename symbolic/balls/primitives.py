@@ -15,6 +15,7 @@ from flint import acb, arb, arb_series
 from symbolic.functions import GammaP
 
 Ball = Any
+WIDE_BITS = 3
 
 
 def nan() -> arb:
@@ -56,7 +57,20 @@ def _by_squaring(x: Ball, n: int) -> Ball:
 def reciprocal(x: Ball) -> Ball:
     if isinstance(x, arb_series) and x[0].contains(0):
         return nan()
+    if isinstance(x, arb) and is_wide(x) and not x.contains(0):
+        return interval(1 / x.lower(), 1 / x.upper())
     return 1 / x
+
+
+def is_wide(x: arb) -> bool:
+    return x.rel_accuracy_bits() < WIDE_BITS and x.is_finite()
+
+
+def product(x: arb, y: arb) -> arb:
+    """A ball's own product is centred on that of the midpoints, so that of two wide ones may cross zero."""
+    if not (is_wide(x) and is_wide(y)):
+        return x * y
+    return interval(x.lower() * y, x.upper() * y)
 
 
 def power(x: Ball, y: Ball) -> Ball:

@@ -1,0 +1,186 @@
+"""Formulas at the optimum of each of many rows. Rows go together where they can, else one by one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from derivations.modelfile.data import Value
+from derivations.solving.assumptions import check_values
+from derivations.solving.batch import Batch
+from derivations.solving.evaluating import evaluate
+from derivations.solving.optimum import BRIEF_EFFORT, FULL_EFFORT, solve
+from derivations.solving.posing import pose
+from derivations.solving.scenario import PLAIN_NUMBER, Scenario
+from symbolic.errors import InputError
+
+Changes = Mapping[str, Value]
+Progress = Callable[[int, int], None]
+
+
+@dataclass(slots=True)
+class Result:
+    """A row's values by formula, or the `problem` that left it without any."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    problem: str = ""
+    optimality: str = "searched"
+
+
+def results(
+    scenario: Scenario,
+    rows: Sequence[Changes],
+    formulas: Sequence[str],
+    certify: bool = False,
+    progress: Progress | None = None,
+) -> list[Result]:
+    """With `certify` each row gets a proof of its own. Without, the first row is a test of the quick search."""
+    if not certify and can_go_together(scenario):
+        found = together(scenario, rows, formulas, progress)
+        if not _missed_a_well(scenario, rows, found):
+            return found
+    found = []
+    for row in rows:
+        found.append(alone(scenario, row, formulas, FULL_EFFORT if certify else BRIEF_EFFORT))
+        if progress:
+            progress(len(found), len(rows))
+    return found
+
+
+def can_go_together(scenario: Scenario) -> bool:
+    """Lists may change a formula's very shape, and a paper's own solver takes one row at a time."""
+    return not scenario.example.solver and not any(s.indexed for s in scenario.model.symbols.values())
+
+
+def _missed_a_well(scenario: Scenario, rows: Sequence[Changes], found: Sequence[Result]) -> bool:
+    name = scenario.example.objective
+    first = next((i for i, result in enumerate(found) if name in result.values), None)
+    if first is None:
+        return False
+    quick, best = found[first].values[name], alone(scenario, rows[first], [name]).values.get(name, math.nan)
+    return bool((best - quick if scenario.example.maximise else quick - best) > 1e-7 * abs(best) + 1e-12)
+
+
+def alone(scenario: Scenario, row: Changes, formulas: Sequence[str], effort: int = BRIEF_EFFORT) -> Result:
+    try:
+        changed = scenario.changed(row)
+        check_values(changed)
+        if not changed.decisions:
+            return Result({text: _whole(changed, text, evaluate(changed, text)) for text in formulas})
+        solution = solve(changed, effort)
+        known = solution.values | {solution.name: solution.objective}
+        values = {text: known[text] if text in known else evaluate(changed, text) for text in formulas}
+        return Result(values, optimality=solution.optimality)
+    except InputError as error:
+        return Result(problem=error.cause)
+
+
+def _whole(scenario: Scenario, text: str, value: float) -> float:
+    return round(value) if is_integer_decision(scenario, text) else value
+
+
+def is_integer_decision(scenario: Scenario, text: str) -> bool:
+    name = text.partition("[")[0].strip()
+    is_name = "[" not in text or text.index("]") == len(text) - 1
+    return is_name and name in scenario.example.over and "integer" in scenario.model.symbols[name].domain
+
+
+def together(
+    scenario: Scenario, rows: Sequence[Changes], formulas: Sequence[str], progress: Progress | None = None
+) -> list[Result]:
+    found = [Result() for _ in rows]
+    columns = _columns(scenario, rows, found)
+    # Rows that fix different decisions are different problems.
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for i, row in enumerate(rows):
+        if not found[i].problem:
+            groups.setdefault(tuple(x for x in scenario.decisions if x in row), []).append(i)
+    done = 0
+    for members in groups.values():
+        given = {x: column[members] for x, column in columns.items() if not np.isnan(column[members]).all()}
+        # These inputs are given in every row, so their placeholders are never read.
+        changed = scenario.changed({x: "1" for x, column in given.items() if not np.isnan(column).any()})
+        doubtful = np.flatnonzero(Batch(changed, given, len(members)).doubtful())
+        for i in (members[j] for j in doubtful):
+            found[i].problem = _fault(scenario, rows[i])
+        kept = [j for j, i in enumerate(members) if not found[i].problem]
+
+        def report(count: int, before: int = done) -> None:
+            if progress:
+                progress(before + count, len(rows))
+
+        if kept:
+            batch = Batch(changed, {x: column[kept] for x, column in given.items()}, len(kept), report)
+            _record(batch, formulas, [found[members[j]] for j in kept])
+        done += len(members)
+    return found
+
+
+def _record(batch: Batch, formulas: Sequence[str], found: Sequence[Result]) -> None:
+    table = batch.evaluate(formulas)
+    problems = {int(j): f"{formulas[k]} has no finite value" for k, j in np.argwhere(~np.isfinite(table))}
+    problems |= batch.problems
+    lists = [
+        (
+            np.nan_to_num(line).round().astype(int) if is_integer_decision(batch.scenario, text) else line
+        ).tolist()
+        for text, line in zip(formulas, table, strict=True)
+    ]
+    for j, values in enumerate(zip(*lists, strict=True)):
+        if j in problems:
+            found[j].problem = problems[j]
+        else:
+            found[j].values = dict(zip(formulas, values, strict=True))
+
+
+def _fault(scenario: Scenario, row: Changes) -> str:
+    """In exact arithmetic, so that a value on the very edge of an assumption is judged rightly."""
+    try:
+        check_values(scenario.changed(row))
+    except InputError as error:
+        return error.cause
+    return ""
+
+
+def _columns(scenario: Scenario, rows: Sequence[Changes], found: Sequence[Result]) -> dict[str, Any]:
+    """Each changed input as floats, with NaN where a row leaves it alone. A bad cell is its row's problem."""
+    columns = {}
+    constants: dict[tuple[str, Value], float] = {}
+    for name in dict.fromkeys(name for row in rows for name in row):
+        column = [math.nan] * len(rows)
+        needed = name not in scenario.stated and name not in scenario.decisions
+        for i, row in enumerate(rows):
+            text = row.get(name)
+            if text is None:
+                found[i].problem = found[i].problem or (f"{name} has no value" if needed else "")
+            elif isinstance(text, str) and PLAIN_NUMBER.match(text):
+                column[i] = float(text)
+            elif (name, text) in constants:
+                column[i] = constants[name, text]
+            else:
+                try:
+                    column[i] = float(scenario.changed(row).value(name))
+                    if isinstance(text, str) and not any(map(str.isalpha, text)):
+                        constants[name, text] = column[i]
+                except InputError as error:
+                    unread = f"{name} = {text!r} cannot be read: " * bool(error.formula)
+                    found[i].problem = found[i].problem or unread + error.cause
+        columns[name] = np.array(column)
+    return columns
+
+
+def used_inputs(scenario: Scenario) -> set[str]:
+    """The names on which the optimum depends, directly or through the values of others."""
+    if scenario.example.solver:
+        return set(scenario.stated)
+    found = {symbol.name.partition("[")[0] for symbol in pose(scenario).problem.parameters}
+    pending = list(found)
+    while pending:
+        new = scenario.names_in_value(pending.pop()) - found
+        found |= new
+        pending += new
+    return found

@@ -1,0 +1,169 @@
+"""What ball arithmetic can say about one box of a cell: a lower bound, and how to go on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy as sp
+from flint import arb
+
+from numeric.optimise.exact_cell import ExactCell
+from numeric.optimise.problem import Limit
+from numeric.optimise.quadratic import least_value, lower_end, multipliers, upper_end
+from symbolic.balls import precision
+from symbolic.balls.expanding import Box
+from symbolic.balls.jets import Jet
+from symbolic.balls.primitives import interval
+from symbolic.functions import substitute
+
+Ranges = tuple[tuple[float, float], ...]
+QUADRATURE_BITS, USUAL_BITS, MOST_BITS = 26, 64, 600
+NARROWEST = 2.0**-47
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A box, the constraints that it may break, and the precision that its bounds have needed."""
+
+    ranges: Ranges
+    limits: tuple[Limit, ...]
+    bits: int
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`parts` hold the least value on the piece: none are left where it is settled or can be cut no finer.
+
+    `centre` is a point that seems feasible, where the objective is at most `value`.
+    """
+
+    bound: float
+    parts: tuple[Piece, ...] = ()
+    centre: tuple[float, ...] = ()
+    value: float = math.inf
+
+
+class Bounder:
+    def __init__(self, cell: ExactCell) -> None:
+        self.cell = cell
+
+    def whole(self, ranges: Ranges) -> Piece:
+        return Piece(ranges, tuple(self.cell.limits), QUADRATURE_BITS if self.cell.is_costly else USUAL_BITS)
+
+    def examine(self, piece: Piece, level: float) -> Finding:
+        """A piece is settled once its bound reaches `level`."""
+        with precision(piece.bits):
+            centre = tuple(self._middle(i, low, high) for i, (low, high) in enumerate(piece.ranges))
+            box = Box([arb(x) for x in centre], [interval(arb(low), arb(high)) for low, high in piece.ranges])
+            undecided = {}
+            for limit in piece.limits:
+                jet = self.cell.jets[limit.left](box)
+                if jet.range >= 0 if limit.strict else jet.range > 0:
+                    return Finding(math.inf)
+                if not (jet.range < 0 if limit.strict else jet.range <= 0):
+                    undecided[limit] = jet
+            objective = self.cell.jets[self.cell.objective](box)
+            bound = self._bound(objective, list(undecided.values()), box, level)
+            if bound >= level:
+                return Finding(bound)
+            piece = replace(piece, limits=tuple(undecided))
+            feasible = all(
+                jet.centre <= 0 or (x.guard and not jet.centre > 0) for x, jet in undecided.items()
+            )
+            value = upper_end(objective.centre) if feasible else math.inf
+            return Finding(
+                bound, self._parts(piece, objective, list(undecided.values()), level), centre, value
+            )
+
+    def _middle(self, i: int, low: float, high: float) -> float:
+        return float(math.floor((low + high) / 2)) if i < self.cell.integers else (low + high) / 2
+
+    def _bound(self, objective: Jet, constraints: Sequence[Jet], box: Box, level: float) -> float:
+        bound = lower_end(objective.range)
+        if bound == -math.inf and math.isfinite(level) and self._rises_to_a_pole(box, level):
+            return level
+        if bound < level and not objective.centre < level:
+            bound = max(bound, least_value(objective, box.offsets))
+        if bound < level and constraints and box.offsets:
+            # Adding a constraint's excess, which is not positive where it is met, can only lower the objective.
+            weights = multipliers(objective, constraints, box.offsets)
+            terms = [Jet.constant(arb(w)) * jet for w, jet in zip(weights, constraints, strict=True) if w]
+            if terms:
+                bound = max(bound, least_value(sum(terms, objective), box.offsets))
+        return bound
+
+    @cached_property
+    def _fraction(self) -> tuple[sp.Expr, sp.Expr] | None:
+        """The objective over a denominator that is plainly not negative."""
+        signed = {
+            x: sp.Dummy(positive=True) if low >= 0 else sp.Dummy(real=True)
+            for x, (low, _) in zip(self.cell.symbols, self.cell.box, strict=True)
+        }
+        top, bottom = sp.fraction(sp.together(self.cell.objective))
+        return (top, bottom) if bottom.free_symbols and substitute(bottom, signed).is_nonnegative else None
+
+    def _rises_to_a_pole(self, box: Box, level: float) -> bool:
+        """As A/T does at T = 0, where no ball can hold it."""
+        if self._fraction is None:
+            return False
+        top, bottom = (self.cell.jets[part](box) for part in self._fraction)
+        return bool(top.range - bottom.range * level >= 0)
+
+    def _parts(
+        self, piece: Piece, objective: Jet, constraints: Sequence[Jet], level: float
+    ) -> tuple[Piece, ...]:
+        centre = objective.centre
+        if centre.is_finite() and piece.bits < MOST_BITS and centre.rad() * 8 > abs(centre.mid() - level):
+            if centre.rad() > abs(centre.mid()) * 1e-13:
+                return (replace(piece, bits=piece.bits * 2),)
+        if not constraints:
+            # Where the objective is monotone along an axis, its least value lies on one face.
+            ranges = list(piece.ranges)
+            for i, (low, high) in enumerate(ranges):
+                rate = objective.slopes.get(i, arb(0))
+                ranges[i] = (
+                    (low, low) if rate > 0 or rate.is_zero() else (high, high) if rate < 0 else (low, high)
+                )
+            if tuple(ranges) != piece.ranges and objective.range.is_finite():
+                return (replace(piece, ranges=tuple(ranges)),)
+        i = self._axis_to_cut(piece.ranges, [objective, *constraints])
+        if i is None:
+            return ()
+        low, high = piece.ranges[i]
+        cut = math.sqrt(low * high) if 0 < 4 * low < high else (low + high) / 2
+        halves = [(low, cut), (cut, high)]
+        if i < self.cell.integers:
+            halves = [(low, float(math.floor(cut))), (math.floor(cut) + 1.0, high)]
+        return tuple(
+            replace(piece, ranges=(*piece.ranges[:i], half, *piece.ranges[i + 1 :])) for half in halves
+        )
+
+    def _axis_to_cut(self, ranges: Ranges, jets: Sequence[Jet]) -> int | None:
+        """The one along which the bounds are loosest, or else the widest of those that have no bound."""
+        widths = {}
+        for i, (low, high) in enumerate(ranges):
+            full = self.cell.box[i][1] - self.cell.box[i][0]
+            size = max(abs(low), abs(high), 1e-3 * min(full, 1.0))
+            if high - low > NARROWEST * size:
+                widths[i] = (high - low) / size
+        rough = [i for i in widths for jet in jets if i in jet.slopes and not jet.slopes[i].is_finite()]
+        if rough or not jets[0].range.is_finite():
+            return max(rough or widths, key=lambda i: (i < self.cell.integers, widths[i]), default=None)
+        scores = dict.fromkeys(widths, 0.0)
+        for jet in jets:
+            spreads = {
+                i: float(jet.slopes[i].rad()) * (ranges[i][1] - ranges[i][0])
+                for i in widths
+                if i in jet.slopes
+            }
+            if len(jets) > 1:
+                spreads = {
+                    i: s + 0.1 * float(abs(jet.slopes[i].mid())) * (ranges[i][1] - ranges[i][0])
+                    for i, s in spreads.items()
+                }
+            for i, spread in spreads.items():
+                scores[i] += spread / (sum(spreads.values()) or 1)
+        return max(scores, key=lambda i: scores[i] + 1e-3 * widths[i], default=None)

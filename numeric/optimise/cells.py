@@ -1,0 +1,202 @@
+"""Cutting a problem into cells, on each of which the objective is one smooth formula over a box.
+
+Cases become regions with the case's condition as a constraint. Each constraint that is linear in a real
+decision then becomes a bound on it, and a decision whose bounds move is replaced by its share of the way
+between them. An optimum on a join or on such an edge thus lies exactly on a face of a box.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice, product
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from numeric.optimise.problem import Decision, Limit, Problem
+from symbolic.algebra.cases import as_cases, choose
+from symbolic.functions import Implicit, binds, inner_first, substitute
+
+MOST_REGIONS = 64
+MOST_CELLS_IN_REGION = 24
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`formula`, `stated` and `unabsorbed` are in the decisions, which `placement` gives in terms of `axes`.
+
+    `stated` is all that a point of the cell must meet. `unabsorbed` is what the box leaves of that.
+    """
+
+    formula: sp.Expr
+    axes: tuple[Decision, ...]
+    placement: dict[sp.Symbol, sp.Expr]
+    stated: tuple[Limit, ...]
+    unabsorbed: tuple[Limit, ...]
+
+    def placed(self, expr: sp.Expr) -> sp.Expr:
+        moved = {x: value for x, value in self.placement.items() if x != value}
+        return substitute(expr, moved) if moved else expr
+
+    @cached_property
+    def limits(self) -> list[Limit]:
+        """The constraints that move with the axes."""
+        moving = (limit for limit in self.unabsorbed if limit.has(*self.placement))
+        return [replace(x, left=self.placed(x.left), right=self.placed(x.right)) for x in moving]
+
+    @cached_property
+    def conditions(self) -> list[Limit]:
+        """The constraints on parameters and integers alone."""
+        return [limit for limit in self.unabsorbed if not limit.has(*self.placement)]
+
+
+def cells(problem: Problem) -> list[Cell]:
+    reals = problem.reals
+    divisors = {ne: sp.true for guard in problem.guards for ne in guard.atoms(sp.Ne)}
+    guards = sp.Tuple(*(guard.xreplace(divisors) for guard in problem.guards))
+    whole = sp.Tuple(problem.objective, sp.Tuple(*problem.constraints), guards)
+    smooth = list(islice(_regions(as_cases(whole, *reals), reals), MOST_REGIONS + 1)) if reals else [whole]
+    found = []
+    for formula, constraints, guards in smooth if len(smooth) <= MOST_REGIONS else [whole]:
+        stated = [limit for c in (*problem.bounds, *constraints) for limit in _limits(c, False)]
+        stated += [
+            limit for c in guards for limit in _limits(c, True) if replace(limit, guard=False) not in stated
+        ]
+        # That two reals differ rules out no part of a box, so only the final point is held to it.
+        usable = [x for x in dict.fromkeys(stated) if not (x.has(*reals) and x.left.has(sp.Ne))]
+        layouts = list(islice(_layouts(reals, usable, True), MOST_CELLS_IN_REGION + 1))
+        if len(layouts) > MOST_CELLS_IN_REGION:
+            layouts = list(_layouts(reals, usable, False))
+        found += [Cell(formula, *_box(ranges), tuple(stated), tuple(rest)) for ranges, rest in layouts]
+    return found
+
+
+def _regions(whole: sp.Tuple, reals: Sequence[sp.Symbol]) -> Iterator[sp.Tuple]:
+    if sp.false in (*whole[1], *whole[2]):
+        return
+    join = _first_join(whole, reals)
+    if join is None:
+        yield whole
+        return
+    for side in (True, False):
+        formula, constraints, guards = choose(whole, join, side)
+        taken = join if side else join.negated
+        yield from _regions(sp.Tuple(formula, sp.Tuple(*constraints, taken), guards), reals)
+
+
+def _first_join(whole: sp.Tuple, reals: Sequence[sp.Symbol]) -> Relational | None:
+    """The outermost comparison of real decisions that chooses a case, or an alternative of an `or`."""
+    free = whole.free_symbols
+    for node in reversed(list(inner_first(whole))):
+        if isinstance(node, sp.Piecewise | sp.Or):
+            tests = [branch.cond for branch in node.args] if isinstance(node, sp.Piecewise) else node.args
+            for part in inner_first(sp.Tuple(*tests)):
+                if isinstance(part, Relational) and part.free_symbols <= free and part.has(*reals):
+                    return part
+    return None
+
+
+def _limits(condition: sp.Basic, guard: bool) -> list[Limit]:
+    if condition == sp.true:
+        return []
+    if isinstance(condition, sp.And):
+        parts = sorted(condition.args, key=sp.default_sort_key)
+        return [limit for part in parts for limit in _limits(part, guard)]
+    if isinstance(condition, sp.Eq):
+        return [Limit(*condition.args, guard=guard), Limit(*condition.args[::-1], guard=guard)]
+    if isinstance(condition, Relational) and not isinstance(condition, sp.Ne):
+        return [Limit(condition.lts, condition.gts, "=" not in condition.rel_op, guard)]
+    return [Limit(sp.Piecewise((0, condition), (1, True)), sp.S.Zero, guard=guard)]
+
+
+Layout = tuple[list[Decision], list[Limit]]
+
+
+def _layouts(reals: Sequence[sp.Symbol], limits: list[Limit], branching: bool) -> Iterator[Layout]:
+    """Fourier-Motzkin elimination from the last decision back, with a layout for each choice of bounds."""
+    undecided = []
+    for limit in dict.fromkeys(limits):
+        excess = limit.excess
+        if not excess.is_Rational:
+            undecided.append(limit)
+        elif excess > 0 or (limit.strict and excess == 0):
+            return
+    if not reals:
+        yield [], undecided
+        return
+    *earlier, x = reals
+    lows: list[Limit] = []
+    highs: list[Limit] = []
+    rest = []
+    for limit in undecided:
+        bound = _as_bound(limit, x, earlier)
+        if bound is None or (not branching and bound.has(*earlier)):
+            rest.append(limit)
+        else:
+            (highs if bound.left == x else lows).append(bound)
+    rest += [Limit(a.left, b.right, a.strict or b.strict) for a, b in product(lows, highs)]
+    floors = _candidates([bound.left for bound in lows], sp.Max, earlier) or [-sp.oo]
+    ceilings = _candidates([bound.right for bound in highs], sp.Min, earlier) or [sp.oo]
+    pinned = next((bound.left for bound in lows if any(bound.left == other.right for other in highs)), None)
+    if pinned is not None:
+        floors = ceilings = [pinned]
+    for (i, low), (j, high) in product(enumerate(floors), enumerate(ceilings)):
+        # Ties go to the earlier candidate, so that the cells do not overlap.
+        chosen = [Limit(other, low, k < i) for k, other in enumerate(floors) if k != i]
+        chosen += [Limit(high, other, k < j) for k, other in enumerate(ceilings) if k != j]
+        for ranges, left in _layouts(earlier, rest + chosen, branching):
+            yield [*ranges, Decision(x, low, high)], left
+
+
+def _as_bound(limit: Limit, x: sp.Symbol, earlier: Sequence[sp.Symbol]) -> Limit | None:
+    """The limit with x alone on one side, where it is linear in x with a slope of known sign."""
+    if not limit.has(x):
+        return None
+    if x in (limit.left, limit.right) and limit.left.has(x) != limit.right.has(x) and not limit.guard:
+        return limit
+    if any(binds(node) or isinstance(node, Implicit) for node in inner_first(limit.excess)):
+        return None
+    slope = limit.excess.diff(x)
+    if slope.has(x, *earlier) or not (slope.is_positive or slope.is_negative):
+        return None
+    if limit.excess.has(sp.Piecewise, sp.floor, sp.ceiling, sp.sign) or (
+        limit.guard and not _is_plain(limit)
+    ):
+        return None
+    edge = -substitute(limit.excess, {x: 0}) / slope
+    return Limit(x, edge, limit.strict) if slope.is_positive else Limit(edge, x, limit.strict)
+
+
+def _is_plain(limit: Limit) -> bool:
+    """Whether it can be evaluated everywhere."""
+    return bool(limit.excess.is_polynomial(*limit.excess.free_symbols))
+
+
+def _candidates(bounds: list[sp.Expr], extreme: type, earlier: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """The bounds that may be the tightest. Those that no real decision moves count as one."""
+    fixed = [bound for bound in bounds if not bound.has(*earlier)]
+    moving = [bound for bound in dict.fromkeys(bounds) if bound.has(*earlier)]
+    return [extreme(*fixed), *moving] if fixed else moving
+
+
+def _box(ranges: list[Decision]) -> tuple[tuple[Decision, ...], dict[sp.Symbol, sp.Expr]]:
+    axes = []
+    placement: dict[sp.Symbol, sp.Expr] = {}
+    for decision in ranges:
+        x, ends = decision.symbol, sp.Tuple(decision.low, decision.high)
+        low, high = (substitute(end, placement) for end in ends)
+        share = sp.Dummy(x.name, nonnegative=True)
+        if low == high:
+            placement[x] = low
+        elif not ends.has(*placement) and not any(s.is_integer for s in ends.free_symbols):
+            axes.append(decision)
+            placement[x] = x
+        elif low.is_infinite or high.is_infinite:
+            axes.append(Decision(share, sp.S.Zero, sp.oo))
+            placement[x] = high - share if low.is_infinite else low + share
+        else:
+            axes.append(Decision(share, sp.S.Zero, sp.S.One))
+            placement[x] = low + share * (high - low)
+    return tuple(axes), placement

@@ -1,0 +1,171 @@
+"""A cell's objective, constraints and their gradients as functions of arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from numeric import lambdify
+from numeric.optimise.cells import Cell
+from numeric.optimise.problem import Limit, Problem
+from symbolic.algebra.cases import has_bound_jump
+from symbolic.balls.slopes import slope
+from symbolic.functions import Implicit, OdeSolution
+
+Array = NDArray[Any]
+# One array for each argument, with an item for each instance, or a scalar that all instances share.
+Arguments = list[Any]
+ROUNDING = 1e-13
+DIFFERENCE_STEP = 2.0**-10
+
+
+def take(arguments: Arguments, chosen: Any) -> Arguments:
+    return [argument[chosen] if np.ndim(argument) else argument for argument in arguments]
+
+
+@dataclass
+class Sample:
+    """Row 0 of `values` is the objective, and the others are the constraints' excesses over their limits.
+
+    `slopes[k, i]` is the derivative of row k along axis i. The last index is the instance.
+    """
+
+    values: Array
+    slopes: Array
+
+
+class CompiledCell:
+    """Nothing is compiled until it is needed, since most cells are empty for given parameters."""
+
+    def __init__(self, problem: Problem, cell: Cell) -> None:
+        self.cell = cell
+        self.parameters = problem.parameters
+        self.given = [*problem.parameters, *(decision.symbol for decision in problem.integers)]
+        self.axes = [axis.symbol for axis in cell.axes]
+        self.is_costly = sp.Tuple(cell.formula, *(x.excess for x in cell.limits)).has(sp.Integral, Implicit)
+        self.is_guard = np.array([limit.guard for limit in cell.limits], dtype=bool)
+
+    @cached_property
+    def _conditions(self) -> Callable[..., Array]:
+        return stacked(self.given, [side for x in self.cell.conditions for side in (x.left, x.right)])
+
+    def is_open(self, given: Arguments, count: int) -> Array:
+        """Whether the cell holds any point, at these parameters and integers."""
+        sides = self._conditions(given, count)
+        met = [_is_met(x, sides[2 * i], sides[2 * i + 1]) for i, x in enumerate(self.cell.conditions)]
+        return np.all(met, axis=0) if met else np.ones(count, dtype=bool)
+
+    @cached_property
+    def _ends(self) -> Callable[..., Array]:
+        return stacked(self.given, [end for axis in self.cell.axes for end in (axis.low, axis.high)])
+
+    def box(self, given: Arguments, count: int) -> tuple[Array, Array]:
+        ends = self._ends(given, count)
+        return ends[0::2], np.maximum(ends[0::2], ends[1::2])
+
+    @cached_property
+    def _placement(self) -> Callable[..., Array]:
+        return stacked([*self.given, *self.axes], list(self.cell.placement.values()))
+
+    def decisions(self, given: Arguments, x: Array) -> dict[sp.Symbol, Array]:
+        return dict(zip(self.cell.placement, self._placement([*given, *x], x.shape[1]), strict=True))
+
+    @cached_property
+    def _formulas(self) -> list[sp.Expr]:
+        return [self.cell.placed(self.cell.formula), *(limit.excess for limit in self.cell.limits)]
+
+    @cached_property
+    def _gradients(self) -> list[sp.Expr] | None:
+        """None where differences serve better: an ODE's sensitivity nests integrals of its solution."""
+        whole = sp.Tuple(*self._formulas)
+        if whole.has(OdeSolution) or any(has_bound_jump(whole, x) for x in self.axes):
+            return None
+        gradients = [slope(formula, x) for formula in self._formulas for x in self.axes]
+        return None if sp.Tuple(*gradients).has(sp.Derivative) else gradients
+
+    @property
+    def has_exact_slopes(self) -> bool:
+        return self._gradients is not None
+
+    @cached_property
+    def _with_gradients(self) -> Callable[..., Array]:
+        return stacked([*self.given, *self.axes], [*self._formulas, *(self._gradients or ())])
+
+    @cached_property
+    def _alone(self) -> Callable[..., Array]:
+        # A second compilation pays only where the gradient has quadratures of its own.
+        alone = self.is_costly and self._gradients
+        return stacked([*self.given, *self.axes], self._formulas) if alone else self._with_gradients
+
+    def values(self, given: Arguments, x: Array) -> Array:
+        return self._cleaned(self._alone([*given, *x], x.shape[1])[: len(self._formulas)])
+
+    def _cleaned(self, values: Array) -> Array:
+        """An undefined objective or constraint is infinitely bad, and an undefined guard is met."""
+        values[0] = np.where(np.isfinite(values[0]), values[0], np.inf)
+        if len(values) > 1:
+            values[1:] = np.where(
+                np.isnan(values[1:]), np.where(self.is_guard, -1, np.inf)[:, None], values[1:]
+            )
+        return values
+
+    def sample(self, given: Arguments, x: Array, low: Array, high: Array, scale: Array) -> Sample:
+        rows = len(self._formulas)
+        results = self._with_gradients([*given, *x], x.shape[1])
+        if self.has_exact_slopes:
+            slopes = results[rows:].reshape(rows, *x.shape)
+        else:
+            slopes = np.stack(
+                [self._difference(given, x, i, low, high, scale) for i in range(len(x))], axis=1
+            )
+        return Sample(self._cleaned(results[:rows]), np.where(np.isfinite(slopes), slopes, 0.0))
+
+    def _difference(self, given: Arguments, x: Array, i: int, low: Array, high: Array, scale: Array) -> Array:
+        """The slope of the quartic through five points, which are shifted to stay inside the box."""
+        step = np.minimum(DIFFERENCE_STEP * scale[i], (high[i] - low[i]) / 4)
+        centre = np.clip(x[i], low[i] + 2 * step, high[i] - 2 * step)
+        values = []
+        for k in range(-2, 3):
+            moved = x.copy()
+            moved[i] = centre + k * step
+            values.append(self._with_gradients([*given, *moved], x.shape[1]))
+        a, b, c, d, e = values
+        s = (x[i] - centre) / step
+        first, second = (a - 8 * b + 8 * d - e) / 12, (16 * (b + d) - 30 * c - a - e) / 12
+        third, fourth = (e - a) / 2 + b - d, a + e - 4 * (b + d) + 6 * c
+        return (first + s * (second + s * (third / 2 + s * fourth / 6))) / step
+
+
+def stacked(symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> Callable[[Arguments, int], Array]:
+    """A function of (arguments, count) with a row for each formula. Numbers and symbols are not compiled."""
+    hard = [expr for expr in exprs if not expr.is_Atom]
+    used = sp.Tuple(*hard).free_symbols
+    places = [i for i, symbol in enumerate(symbols) if symbol in used]
+    compiled = lambdify([symbols[i] for i in places], hard) if hard else lambda *_: ()
+    sources = [
+        symbols.index(expr) if expr.is_Symbol else float(expr) if expr.is_Atom else None for expr in exprs
+    ]
+
+    def function(arguments: Arguments, count: int) -> Array:
+        table = np.empty((len(exprs), count))
+        results = iter(compiled(*(arguments[i] for i in places)))
+        for row, source in zip(table, sources, strict=True):
+            row[:] = (
+                next(results) if source is None else arguments[source] if isinstance(source, int) else source
+            )
+        return table
+
+    return function
+
+
+def _is_met(limit: Limit, left: Array, right: Array) -> Array:
+    """Sides that differ only by rounding count as equal."""
+    slack = ROUNDING * np.minimum(np.abs(left), np.abs(right))
+    met = left < right - slack if limit.strict else left <= right + slack
+    return met | np.isnan(left - right) if limit.guard else met

@@ -1,0 +1,236 @@
+"""The best point that can be found for each row of parameters. One compilation serves all the rows."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from numeric.optimise.cells import cells
+from numeric.optimise.compiled_cell import Arguments, Array, CompiledCell, stacked, take
+from numeric.optimise.newton import Descent
+from numeric.optimise.problem import Problem
+from numeric.optimise.spreading import REACH, between, shares
+
+POINTS_AT_ONCE = 60_000
+MOST_WALKS = 300
+RUNAWAY = 1e3 * REACH
+
+
+@dataclass(frozen=True)
+class Effort:
+    """For each row and cell: how many choices of integers, sampled points in all, and descents."""
+
+    choices: int
+    points: int
+    descents: int
+
+
+QUICK = Effort(choices=200, points=320, descents=4)
+THOROUGH = Effort(choices=2000, points=8000, descents=24)
+# A quadrature or a root costs as much as a hundred exponentials, or more.
+COSTLY = Effort(choices=100, points=100, descents=3)
+
+
+class Outcome(IntEnum):
+    INFEASIBLE = 0
+    UNDEFINED = 1
+    UNBOUNDED = 2
+    FOUND = 3
+
+
+@dataclass
+class Found:
+    """Arrays with an item for each row. Only where `outcome` is FOUND do the others mean anything."""
+
+    outcome: Array
+    objective: Array
+    values: dict[sp.Symbol, Array]
+
+
+@dataclass
+class Best:
+    """The best point of one cell for each row. `reached` says whether any point met the constraints."""
+
+    objective: Array
+    integers: Array
+    x: Array
+    reached: Array
+
+    def improve(self, rows: Array, other: Best) -> Array:
+        better = other.objective < self.objective[rows]
+        self.reached[rows] |= other.reached
+        self.objective[rows[better]] = other.objective[better]
+        self.integers[:, rows[better]], self.x[:, rows[better]] = (
+            other.integers[:, better],
+            other.x[:, better],
+        )
+        return better
+
+
+class Search:
+    """`search(values, count)` minimises for each row, where `values` gives each parameter as a number or an array."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.cells = [CompiledCell(problem, cell) for cell in cells(problem)]
+        ends = [end for decision in problem.integers for end in (decision.low, decision.high)]
+        self._integer_ends = stacked(problem.parameters, ends)
+
+    def __call__(
+        self, values: Mapping[sp.Symbol, Any], count: int, progress: Callable[[int], None] | None = None
+    ) -> Found:
+        parameters = [np.asarray(values[symbol], dtype=float)[()] for symbol in self.problem.parameters]
+        found = Found(
+            np.zeros(count, dtype=int),
+            np.full(count, np.inf),
+            {symbol: np.full(count, np.nan) for symbol in self.problem.symbols},
+        )
+        rows_at_once = POINTS_AT_ONCE // QUICK.points * (4 if self.problem.integers else 1)
+        for start in range(0, count, rows_at_once):
+            rows = np.arange(start, min(count, start + rows_at_once))
+            given = take(parameters, rows)
+            for cell in self.cells:
+                self._record(found, rows, cell, given, self.best(cell, given, len(rows), QUICK))
+            if progress:
+                progress(int(rows[-1]) + 1)
+        return found
+
+    def _record(
+        self, found: Found, rows: Array, cell: CompiledCell, parameters: Arguments, best: Best
+    ) -> None:
+        found.outcome[rows] = np.maximum(found.outcome[rows], best.reached * Outcome.UNDEFINED)
+        better = np.flatnonzero(best.objective < found.objective[rows])
+        if better.size:
+            given, x = [*take(parameters, better), *best.integers[:, better]], best.x[:, better]
+            point = dict(zip(cell.given, given, strict=True)) | cell.decisions(given, x)
+            found.objective[rows[better]] = best.objective[better]
+            found.outcome[rows[better]] = np.where(self.runs_away(point), Outcome.UNBOUNDED, Outcome.FOUND)
+            for symbol, values in found.values.items():
+                values[rows[better]] = point[symbol]
+
+    def runs_away(self, point: Mapping[sp.Symbol, Any]) -> Any:
+        """Whether a decision has gone far along an endless range."""
+        endless = [d.symbol for d in self.problem.decisions if d.low.is_infinite or d.high.is_infinite]
+        return np.any([np.abs(point[symbol]) > RUNAWAY for symbol in endless], axis=0)
+
+    def integer_box(self, parameters: Arguments, count: int) -> tuple[Array, Array]:
+        ends = self._integer_ends(parameters, count)
+        return np.ceil(ends[0::2] - 1e-9), np.floor(ends[1::2] + 1e-9)
+
+    def best(self, cell: CompiledCell, parameters: Arguments, count: int, effort: Effort) -> Best:
+        """Try every choice of integers, or else a spread of them and then walk from the best."""
+        effort = COSTLY if cell.is_costly else effort
+        with np.errstate(all="ignore"):
+            low, high = self.integer_box(parameters, count)
+            sizes = np.fmax(1, np.fmax.reduce(high - low + 1, axis=1))
+            listed = math.prod(sizes) <= effort.choices
+            if listed:
+                offsets = np.array(list(itertools.product(*(range(int(size)) for size in sizes)))).T
+                choices = low[:, :, None] + offsets[:, None, :]
+            else:
+                spread = shares(effort.choices // 4, len(low))[:, None, :]
+                ratios = np.arange(spread.shape[2]) % 2 == 0
+                choices = np.floor(between(low[:, :, None], high[:, :, None] + 1, spread, ratios))
+            best = _best_among(cell, parameters, choices, (low, high), effort)
+            if not listed:
+                _walk(cell, parameters, best, (low, high))
+        return best
+
+    def descend(self, cell: CompiledCell, parameters: Arguments, integers: Sequence[int], x: Array) -> Best:
+        """The local minimum below one point."""
+        choice = np.array(integers, dtype=float).reshape(-1, 1)
+        with np.errstate(all="ignore"):
+            return _best_among(cell, parameters, choice[:, :, None], (choice, choice), x.reshape(-1, 1))
+
+
+def _best_among(
+    cell: CompiledCell, parameters: Arguments, choices: Array, box: tuple[Array, Array], start: Effort | Array
+) -> Best:
+    """`choices[i, row, k]` is integer i of a row's k-th choice. `start` is an effort, or a point for each row."""
+    integers, rows, each = choices.shape
+    owner = np.repeat(np.arange(rows), each)
+    flat = choices.reshape(integers, rows * each)
+    given = [*take(parameters, owner), *flat]
+    inside = np.all((flat >= box[0][:, owner]) & (flat <= box[1][:, owner]), axis=0)
+    live = np.flatnonzero(inside & cell.is_open(given, len(owner)))
+    objective, reached = np.full(len(owner), np.inf), np.zeros(len(owner), dtype=bool)
+    x = np.full((len(cell.axes), len(owner)), np.nan)
+    if live.size:
+        begin = start if isinstance(start, Effort) else start[:, owner[live]]
+        objective[live], x[:, live], reached[live] = _minima(
+            cell, take(given, live), owner[live], begin, each
+        )
+    winner = objective.reshape(rows, each).argmin(axis=1) + np.arange(rows) * each
+    return Best(objective[winner], flat[:, winner], x[:, winner], reached.reshape(rows, each).any(axis=1))
+
+
+def _minima(
+    cell: CompiledCell, given: Arguments, rivals: Array, start: Effort | Array, choices: int
+) -> tuple[Array, Array, Array]:
+    count = len(rivals)
+    low, high = cell.box(given, count)
+    if not cell.axes:
+        values = cell.values(given, low)
+        reached = np.all(values[1:][~cell.is_guard] <= 0, axis=0)
+        return np.where(np.all(values[1:] <= 0, axis=0), values[0], np.inf), low, reached
+    if isinstance(start, Effort):
+        starts, reached = _starts(cell, given, low, high, start, choices)
+    else:
+        starts, reached = np.clip(start, low, high)[:, :, None], np.zeros(count, dtype=bool)
+    each = starts.shape[2]
+    owner = np.repeat(np.arange(count), each)
+    x = starts.reshape(len(low), -1)
+    objective = Descent(cell, take(given, owner), x, low[:, owner], high[:, owner], rivals[owner]).run()
+    winner = objective.reshape(count, each).argmin(axis=1) + np.arange(count) * each
+    return objective[winner], x[:, winner], reached
+
+
+def _starts(
+    cell: CompiledCell, given: Arguments, low: Array, high: Array, effort: Effort, choices: int
+) -> tuple[Array, Array]:
+    """The best sampled point of each slice of the box, and whether any point met the constraints."""
+    dimensions, count = low.shape
+    slices = max(1, effort.descents // choices)
+    points = slices * max(
+        1, max(8 * dimensions, min(effort.points // choices, effort.points // 5 * dimensions)) // slices
+    )
+    ratios = np.arange(points) % 2 == 0 if points > 16 else np.array(True)
+    x = between(low[:, :, None], high[:, :, None], shares(points, dimensions)[:, None, :], ratios)
+    repeated = [np.repeat(argument, points) if np.ndim(argument) else argument for argument in given]
+    values = cell.values(repeated, x.reshape(dimensions, -1)).reshape(-1, count, slices, points // slices)
+    excess = np.maximum(values[1:], 0).sum(axis=0)
+    feasible = np.where(excess > 0, np.inf, values[0])
+    nearest = np.where(values[0] < np.inf, excess, np.inf).argmin(axis=2)
+    chosen = np.where(feasible.min(axis=2) < np.inf, feasible.argmin(axis=2), nearest)
+    chosen += np.arange(slices) * (points // slices)
+    reached = np.all(values[1:][~cell.is_guard] <= 0, axis=0).any(axis=(1, 2))
+    return np.take_along_axis(x, chosen[None], axis=2), reached
+
+
+def _walk(cell: CompiledCell, parameters: Arguments, best: Best, box: tuple[Array, Array]) -> None:
+    """A pattern search on the integers, one or two at a time, with strides that shrink to 1."""
+    unit = np.eye(len(best.integers))
+    pairs = itertools.combinations(unit, 2) if len(unit) <= 12 else ()
+    half = [*unit, *(a + side * b for a, b in pairs for side in (1, -1))]
+    moves = np.array([*half, *(-move for move in half)]).T
+    rows, share = np.flatnonzero(best.objective < np.inf), np.full(len(best.objective), 0.5)
+    for _ in range(MOST_WALKS):
+        if not rows.size:
+            return
+        here, low, high = best.integers[:, rows], box[0][:, rows], box[1][:, rows]
+        stride = np.maximum(1, np.round(np.abs(here) * share[rows]))
+        choices = np.clip(
+            here[:, :, None] + stride[:, :, None] * moves[:, None], low[:, :, None], high[:, :, None]
+        )
+        better = best.improve(
+            rows, _best_among(cell, take(parameters, rows), choices, (low, high), best.x[:, rows])
+        )
+        share[rows[~better]] /= 2
+        rows = rows[better | np.any(stride > 1, axis=0)]

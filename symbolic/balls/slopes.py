@@ -1,0 +1,57 @@
+"""Derivatives away from joins and steps, worked out once for each shared subexpression."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from symbolic.functions import binds, inner_first, outermost, substitute
+
+
+def slope(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """Several times quicker than `diff` on a model's cost. What has no derivative stays a `Derivative`."""
+    slopes: dict[sp.Basic, Any] = {x: sp.S.One}
+
+    def of(node: sp.Basic) -> sp.Expr:
+        return slopes.get(node, sp.S.Zero)
+
+    moving = {x}
+    for node in inner_first(expr, lambda node: not binds(node)):
+        if not (x in node.free_symbols if binds(node) else moving.intersection(node.args)):
+            continue
+        moving.add(node)
+        if not isinstance(node, sp.Expr) or isinstance(node, sp.Lambda | sp.floor | sp.ceiling | sp.sign):
+            continue
+        if node.is_Add:
+            slopes[node] = sp.Add(*map(of, node.args))
+        elif node.is_Mul:
+            args = node.args
+            slopes[node] = sp.Add(
+                *(sp.Mul(*args[:i], of(arg), *args[i + 1 :]) for i, arg in enumerate(args) if of(arg) != 0)
+            )
+        elif node.is_Pow:
+            slopes[node] = node.exp * node.base ** (node.exp - 1) * of(node.base) if of(node.base) != 0 else 0
+            slopes[node] += node * sp.log(node.base) * of(node.exp) if of(node.exp) != 0 else sp.S.Zero
+        elif isinstance(node, sp.Piecewise):
+            slopes[node] = sp.Piecewise(*((of(value), condition) for value, condition in node.args))
+        elif isinstance(node, sp.Abs):
+            slopes[node] = sp.sign(node.args[0]) * of(node.args[0])
+        elif isinstance(node, sp.Function):
+            parts = (node.fdiff(i) * of(arg) for i, arg in enumerate(node.args, 1) if of(arg) != 0)
+            slopes[node] = sp.Add(*parts)
+        elif isinstance(node, sp.Integral):
+            slopes[node] = _leibniz(node, x)
+        else:
+            slopes[node] = node.diff(x)
+    return of(expr)
+
+
+def _leibniz(node: sp.Integral, x: sp.Symbol) -> sp.Expr:
+    body, t, low, high = outermost(node)
+    inside = sp.S.Zero if t == x else slope(body, x)
+    total = sp.S.Zero if inside == 0 else sp.Integral(inside, (t, low, high))
+    for end, side in ((high, 1), (low, -1)):
+        if (rate := slope(end, x)) != 0:
+            total += side * rate * substitute(body, {t: end})
+    return total
