@@ -66,12 +66,12 @@ def collecting(errors: list[InputError]) -> Iterator[None]:
         errors.extend(error.errors if isinstance(error, SeveralErrors) else [error])
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
+def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.5) -> str:
     """A sentence that offers the nearest known word, or nothing."""
     names = sorted(known)
     plain = word.lower().replace("_", "")
     near = [name for name in names if name.lower().replace("_", "") == plain]
-    near = near or difflib.get_close_matches(word, names, n=1, cutoff=0.5)
+    near = near or difflib.get_close_matches(word, names, n=1, cutoff=cutoff)
     return f"Did you mean {near[0]}? " if near else ""
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,8 @@ from lark import Lark, Token, Transformer, UnexpectedToken
 from lark.lexer import Lexer
 
 from symbolic.errors import InputError
-from symbolic.reading.tex import RELATIONS
 from symbolic.reading.tree import Node, number
+from symbolic.reading.vocabulary import RELATIONS
 
 OPERATOR_TOKENS = {
     "+": "SIGN", "-": "SIGN", "*": "TIMES", r"\cdot": "TIMES", "/": "DIVIDE", ",": "COMMA",
@@ -23,9 +24,20 @@ def token(kind: str, text: str, position: int) -> Token:
     return Token(kind, text, start_pos=position)
 
 
+def bracketed(place: int, *arguments: Sequence[Token]) -> list[Token]:
+    result = [token("OPEN", "(", place)]
+    for argument in arguments:
+        result += [*argument, token("COMMA", ",", place)]
+    return [*result[: -1 if arguments else 1], token("CLOSE", ")", place)]
+
+
+def called(name: str, place: int, *arguments: Sequence[Token], kind: str = "BUILTIN") -> list[Token]:
+    return [token(kind, name, place), *bracketed(place, *arguments)]
+
+
 def parse(tokens: list[Token], end: int) -> Node:
     try:
-        tree: Any = _parser().parse(tokens)  # type: ignore[arg-type]
+        tree: Any = _parser().parse(tokens)
     except UnexpectedToken as error:
         if error.token.type == "$END":
             unclosed = sum((t.type in ("OPEN", "LIST")) - (t.type == "CLOSE") for t in tokens) > 0
@@ -119,9 +131,13 @@ class _Builder(Transformer):
 
     def builtin(self, parts: list[Any]) -> Node:
         name, args, place = str(parts[0]), parts[2], parts[0].start_pos
-        if name == "frac" and len(args) == 2:
+        if name in ("frac", "radical") and len(args) > 2:
+            raise InputError(
+                "a comma cannot be read in here", "Write numbers like 1000 or 0.5.", position=place
+            )
+        if name == "frac":
             return Node("div", "", args, place)
-        if name == "radical" and len(args) == 2:
+        if name == "radical":
             return Node("pow", "", (args[0], Node("div", "", (number(1), args[1]))), place)
         return Node("builtin", name, args, place)
 

@@ -1,21 +1,44 @@
-"""The page layout of atoms: bracket pairs, rows, equation numbers and the ranges after a formula."""
+"""The page layout of atoms: bracket pairs, the cells of cases, rows and equation numbers."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise, takewhile
 
 from symbolic import sizes
-from symbolic.errors import InputError
-from symbolic.reading.tex import OPENERS, OPERATORS, RELATIONS, ROW, Atom, Atoms, keys, too_deep
+from symbolic.reading.atoms import (
+    Atom,
+    Atoms,
+    has_relation,
+    keys,
+    outside_brackets,
+    spelled,
+    split,
+    text_at,
+    too_deep,
+)
+from symbolic.reading.ranges import conditions, trimmed
+from symbolic.reading.vocabulary import APART, GAPS, JOINERS, OPENERS, OPERATORS, RELATIONS, ROW, WIDE
 
-GAPS = (ROW, r"\quad", "&", "\\\\")
-EQUATION_NUMBER = re.compile(r"([A-Z]\.?)?\d+(\.\d+)*[a-z]?\Z")
+EQUATION_NUMBER = re.compile(r"([A-Z][.-]?)?[1-9]\d{0,2}([.-]\d+)*\.?[a-z]?'?\Z")
+ROWS = (ROW, "\\\\")
+# How far to look for the end of a range or an equation number. It keeps the work linear.
+REACH = 200
 
 
-def arrange(atoms: Atoms, depth: int = 0) -> Atoms:
-    """Pair the brackets, each into one atom that holds its inside, and close the gaps between rows."""
+def arrange(atoms: Atoms) -> Atoms:
+    """A whole formula with its brackets paired, its rows joined and its equation numbers gone."""
+    return _close_gaps(_without_numbers(_paired(atoms, 0)), is_whole=True)
+
+
+def arrange_part(atoms: Atoms, depth: int = 0) -> Atoms:
+    return _close_gaps(_paired(atoms, depth))
+
+
+def _paired(atoms: Atoms, depth: int) -> list[Atom]:
+    """Each pair of brackets becomes one atom that holds its inside."""
     stack: list[tuple[Atom, list[Atom]]] = []
     current: list[Atom] = []
     for atom in atoms:
@@ -32,135 +55,108 @@ def arrange(atoms: Atoms, depth: int = 0) -> Atoms:
                 raise too_deep(atom.position)
         elif text in OPENERS.values():
             if not stack:
-                raise InputError("this bracket closes nothing", "Remove it, or add its opening.",
-                                 position=atom.position)  # fmt: skip
+                raise atom.error("this bracket closes nothing", "Remove it, or add its opening.")
             opener, outer = stack.pop()
-            interval = bool(outer) and outer[-1].text == r"\in"
+            interval = text_at(outer, len(outer) - 1) == r"\in" and len(opener.text + text) == 2
             if OPENERS[opener.text] != text and not interval:
-                raise InputError(f"{opener.text} is closed by {text}", "Make the brackets match.",
-                                 position=atom.position)  # fmt: skip
+                raise atom.error(f"{opener.text} is closed by {text}", "Make the brackets match.")
             outer.append(replace(opener, text=opener.text + text * interval, parts=(_close_gaps(current),)))
             current = outer
         elif text == "cases":
             current.append(replace(atom, parts=_cells(atom, depth + len(stack) + 1)))
         elif atom.parts:
-            current.append(replace(atom, parts=tuple(arrange(p, depth + len(stack) + 1) for p in atom.parts)))
+            parts = tuple(arrange_part(part, depth + len(stack) + 1) for part in atom.parts)
+            current.append(replace(atom, parts=parts))
         else:
             current.append(atom)
     if stack:
-        raise InputError(
-            "this bracket is never closed", "Add its closing bracket.", position=stack[-1][0].position
-        )
-    return _close_gaps(current)
-
-
-def split(atoms: Sequence[Atom], *separators: str) -> list[Atoms]:
-    pieces: list[list[Atom]] = [[]]
-    for atom in atoms:
-        if atom.text in separators:
-            pieces.append([])
-        else:
-            pieces[-1].append(atom)
-    return [tuple(piece) for piece in pieces]
-
-
-def clauses(atoms: Atoms) -> list[Atoms]:
-    """The formula, then each range after it, written out as a relation."""
-    pieces = [piece for piece in split(_trimmed(atoms), ",", "for") if piece]
-    result: list[Atoms] = pieces[:1]
-    for piece in pieces[1:]:
-        if _has_relation(piece) or len(result) == 1:
-            result.append(piece)
-        else:
-            result[-1] += (Atom(",", piece[0].position), *piece)
-    return result[:1] + [_as_relation(piece) for piece in result[1:]]
-
-
-def _has_relation(atoms: Sequence[Atom]) -> bool:
-    return any(atom.text in (*RELATIONS, r"\in") for atom in atoms)
-
-
-def _as_relation(atoms: Atoms) -> Atoms:
-    """`t \\in [0, T)` and `i = 1, \\dots, n` as chains of inequalities."""
-    place = atoms[0].position
-    if len(sides := split(atoms, r"\in")) == 2 and len(sides[1]) == 1 and len(sides[1][0].text) == 2:
-        interval = sides[1][0]
-        if interval.parts and len(ends := split(interval.parts[0], ",")) == 2:
-            below, above = (Atom("<=" if c in "[]" else "<", place) for c in interval.text)
-            return (*ends[0], below, *sides[0], above, *ends[1])
-    if len(sides := split(atoms, "=")) == 2 and len(values := split(sides[1], ",")) > 1:
-        if any(atom.text == r"\dots" for atom in sides[1]):
-            first, last = values[0], split(values[-1], r"\dots")[-1]
-            steps = ["".join(keys(value)) for value in values[:2]]
-            if not all(step.isdigit() for step in steps) or int(steps[1]) - int(steps[0]) == 1:
-                return (*first, Atom("<=", place), *sides[0], *((Atom("<=", place), *last) if last else ()))
-        else:
-            options = [(Atom("or", place), *sides[0], Atom("=", place), *value) for value in values]
-            return sum(options, ())[1:]
-    return atoms
-
-
-def _trimmed(atoms: Sequence[Atom]) -> Atoms:
-    atoms = list(atoms)
-    while atoms and atoms[-1].text in (",", ".", *GAPS):
-        atoms.pop()
-    while atoms and atoms[0].text in (",", "for", *GAPS):
-        atoms.pop(0)
-    return tuple(atoms)
+        raise stack[-1][0].error("this bracket is never closed", "Add its closing bracket.")
+    return current
 
 
 def _cells(cases: Atom, depth: int) -> tuple[Atoms, ...]:
     """Condition, value, condition, value, ..., and the default last."""
     cells: list[Atoms] = []
-    for row in split(cases.parts[0], "\\\\"):
-        if not _trimmed(row):
-            continue
-        row = _trimmed(row)
-        markers = [("&",), ("for", "otherwise"), (r"\quad",), (",",)]
-        cut = next((i for marks in markers for i, a in enumerate(row) if a.text in marks), None)
+    for row in filter(None, map(trimmed, split(cases.parts[0], "\\\\"))):
+        markers = [("&",), ("for", "otherwise"), (",",), (r"\quad",)]
+        cut = next((i for marks in markers for i, atom in outside_brackets(row) if atom.text in marks), None)
         if cut is None or len(cells) % 2:
-            raise InputError("this case lacks a condition, or follows `otherwise`",
-                             r"Write each row as: value & condition \\", position=row[0].position)  # fmt: skip
-        value, condition = arrange(_trimmed(row[:cut]), depth), arrange(_trimmed(row[cut:]), depth)
+            raise row[0].error(
+                "this case lacks a condition, or follows `otherwise`",
+                r"Write each row as: value & condition \\",
+            )
+        value, condition = (arrange_part(trimmed(cell), depth) for cell in (row[:cut], row[cut:]))
         if keys(condition) != ("otherwise",):
-            parts = [(Atom("and", row[cut].position), *_as_relation(p)) for p in split(condition, ",") if p]
+            parts = [(Atom("and", row[cut].position), *part) for part in conditions(condition)]
             cells.append(sum(parts, ())[1:])
         cells.append(value)
     return tuple(cells)
 
 
-def _close_gaps(atoms: list[Atom]) -> Atoms:
-    atoms = [replace(atom, text="\\\\") if atom.text == ROW else atom for atom in atoms]
+def _without_numbers(atoms: list[Atom]) -> list[Atom]:
+    """Drop each `(3)` that stands apart at the end of a row or at the start, with its leader dots."""
     result: list[Atom] = []
-    gap = ""
+    for i, atom in enumerate(atoms):
+        if atom.text != "(" or not EQUATION_NUMBER.match(spelled(atom.parts[0])):
+            result.append(atom)
+            continue
+        before, after = text_at(result, len(result) - 1), atoms[i + 1 : i + REACH]
+        last_seen = next((a.text for a in reversed(result[-REACH:]) if a.text not in GAPS), "")
+        ends_row = all(a.text in (",", ".", *GAPS) for a in takewhile(lambda a: a.text not in ROWS, after))
+        is_set_off = before in (",", ".", r"\dots", *GAPS) or atom.space >= WIDE or atom.upright
+        if ends_row and is_set_off and last_seen not in (*OPERATORS, *RELATIONS):
+            while text_at(result, len(result) - 1) in (r"\dots", "."):
+                result.pop()
+        elif last_seen or not after or (after[0].text not in GAPS and after[0].space < WIDE):
+            result.append(atom)
+    return result
+
+
+def _close_gaps(atoms: list[Atom], is_whole: bool = False) -> Atoms:
+    result: list[Atom] = []
+    gaps: set[str] = set()
+    related = False
     for i, atom in enumerate(atoms):
         if atom.text in GAPS:
-            gap += atom.text.strip("&")
+            gaps.add(atom.text)
             continue
-        if result and (gap or result[-1].text in (",", ".")) and _is_equation_number(atoms, i):
+        last = text_at(result, len(result) - 1)
+        is_repeated = gaps & set(ROWS) and last == atom.text and last in (*OPERATORS, *RELATIONS)
+        atom, gaps = replace(atom, space=APART) if gaps else atom, set()
+        if is_repeated:
             continue
-        if gap and result:
-            last = result[-1].text
-            if "\\\\" in gap and last == atom.text and last in (*OPERATORS, *RELATIONS):
-                gap = ""
-                continue  # The operator is repeated on the new row.
-            row = split(atoms[i:], "\\\\", r"\quad")[0]
-            joined = (*OPERATORS, *RELATIONS, ",", "and", "or", "for")
-            if (
-                last not in joined
-                and atom.text not in joined
-                and _has_relation(row)
-                and _has_relation(result)
-            ):
-                result.append(Atom(",", atom.position))
-        gap = ""
+        free = related and atom.space >= WIDE and last not in JOINERS and atom.text not in JOINERS
+        if free and _starts_range([atom, *atoms[i + 1 : i + REACH]], is_whole):
+            result.append(Atom(",", atom.position))
+        related = related or atom.text in RELATIONS
         result.append(atom)
     return tuple(result)
 
 
-def _is_equation_number(atoms: list[Atom], i: int) -> bool:
-    if atoms[i].text != "(" or not EQUATION_NUMBER.match("".join(keys(atoms[i].parts[0]))):
+def _starts_range(ahead: Sequence[Atom], is_whole: bool) -> bool:
+    """Whether what follows a space, and a formula, is a condition and not one more factor."""
+    if ahead[0].text == "(" and has_relation(ahead[0].parts[0]) and is_whole:
+        return True
+    row = [ahead[0]]
+    for before, atom in pairwise(ahead):
+        is_next_part = (
+            before.text in GAPS and atom.text not in (*JOINERS, *GAPS) and row[-2].text not in JOINERS
+        )
+        if atom.text in (*ROWS, ",", "for") or is_next_part:
+            break
+        row.append(atom)
+    relations = [atom.text for atom in row if atom.text in (*RELATIONS, r"\in")]
+    if not relations or ahead[0].space == APART:
+        return bool(relations)
+    first_side = split(row, *relations)[0]
+    if any(atom.text in OPERATORS or atom.space >= WIDE for atom in first_side[1:]):
         return False
-    rest = split(atoms[i + 1 :], "\\\\")[0]
-    listed = i > 0 and atoms[i - 1].text in OPERATORS
-    return not listed and all(atom.text in (",", ".", *GAPS) for atom in rest)
+    if relations[0] in ("=", "~"):
+        return False
+    if spelled(first_side) == "0" or relations[0] == r"\in" or len(relations) > 1:
+        return True
+    if sum(atom.is_letter or atom.text in OPENERS or atom.text == r"\frac" for atom in first_side) > 1:
+        return False
+    raise ahead[0].error(
+        "it is ambiguous whether a condition starts here", "Put a comma before it, or remove the space."
+    )

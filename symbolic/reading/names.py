@@ -6,12 +6,14 @@ import re
 from dataclasses import dataclass
 
 from symbolic.errors import InputError, did_you_mean
-from symbolic.reading.layout import arrange, split
+from symbolic.reading.atoms import Atoms, spelled, split, text_at
 from symbolic.reading.notation import IDENTIFIER, Name, Notation
-from symbolic.reading.tex import ACCENTS, Atoms, keys
 from symbolic.reading.tree import ALIASES, BUILTINS
+from symbolic.reading.vocabulary import ACCENTS, APART, BRACKETS
 
-FUNCTION_WORDS = sorted([*BUILTINS, *ALIASES, "lim"], key=len, reverse=True)
+LONGEST_NAME = 64
+FUNCTION_WORDS = sorted([*BUILTINS, *ALIASES, "lim", "arg"], key=len, reverse=True)
+INITIALS = {word[0] for word in FUNCTION_WORDS}
 
 
 @dataclass(frozen=True)
@@ -22,23 +24,37 @@ class Match:
     indices: tuple[Atoms, ...] = ()
 
 
-def text_at(atoms: Atoms, i: int) -> str:
-    return atoms[i].text if 0 <= i < len(atoms) else ""
-
-
 def match_name(atoms: Atoms, start: int, notation: Notation) -> Match | None:
+    """The longest declared name or, in an open notation, any letter with its marks."""
+    match = match_declared(atoms, start, notation)
+    if match is None and notation.open and atoms[start].is_letter:
+        word, end = spelled_name(atoms, start)
+        return Match(Name(word), end)
+    return match
+
+
+def match_declared(atoms: Atoms, start: int, notation: Notation) -> Match | None:
     """The longest declared name. Primes that are no part of it are derivatives."""
+    table = notation.patterns.get(atoms[start].key) if start < len(atoms) else None
+    if not table:
+        return None
+    subscript = next((atom.key for atom in atoms[start : start + LONGEST_NAME] if atom.text == "_"), None)
     best: Match | None = None
-    for pattern, name in notation.patterns.get(atoms[start].key, ()):
-        match = _match(atoms, start, arrange(pattern), name)
+    for pattern, name in (*table.get(subscript or "_", ()), *table.get("", ())):
+        match = _match(atoms, start, pattern, name)
         if match and match.primes and not _has_argument(atoms, match, notation):
             continue  # DC'_b is D times C'_b, not the derivative of DC_b.
         if match and (best is None or _rank(match) > _rank(best)):
             best = match
-    if best is None and notation.open and atoms[start].is_letter:
-        word, end = spelled_name(atoms, start)
-        return Match(Name(word), end)
     return best
+
+
+def spells_names(atoms: Atoms, notation: Notation) -> bool:
+    """Whether the atoms are declared names from end to end."""
+    i = 0
+    while match := match_declared(atoms, i, notation):
+        i = match.end
+    return i == len(atoms)
 
 
 def _has_argument(atoms: Atoms, match: Match, notation: Notation) -> bool:
@@ -65,8 +81,9 @@ def _match(atoms: Atoms, i: int, pattern: Atoms, name: Name) -> Match | None:
         if text_at(atoms, i) == "_" == wanted.text and name.kind == "indexed":
             fixed = split(wanted.parts[0], ",")[: -name.arity]
             found = split(atoms[i].parts[0], ",")
-            prefixes = [["".join(keys(part)) for part in parts] for parts in (found[: -name.arity], fixed)]
-            if len(found) < name.arity or prefixes[0] != prefixes[1]:
+            if len(found) < name.arity or list(map(spelled, found[: -name.arity])) != list(
+                map(spelled, fixed)
+            ):
                 return None
             indices = tuple(found[-name.arity :])
         elif i >= len(atoms) or atoms[i].key != wanted.key:
@@ -76,7 +93,8 @@ def _match(atoms: Atoms, i: int, pattern: Atoms, name: Name) -> Match | None:
         primes, i = primes + 1, i + 1
     if text_at(atoms, i) in ("_", "'", "star") or (name.kind == "indexed" and not indices):
         return None
-    return Match(name, i, primes, indices)
+    is_dotted = text_at(atoms, i) == "." and any(wanted.text == "." for wanted in pattern)
+    return Match(name, i + is_dotted, primes, indices)
 
 
 def spelled_name(atoms: Atoms, start: int) -> tuple[str, int]:
@@ -88,14 +106,14 @@ def spelled_name(atoms: Atoms, start: int) -> tuple[str, int]:
     scripts, i = [], start + 1
     while text_at(atoms, i) in ("'", "star", "_"):
         if atoms[i].text == "_":
-            scripts += ["".join(keys(part)) for part in split(atoms[i].parts[0], ",")]
+            scripts += [spelled(part) for part in split(atoms[i].parts[0], ",")]
         else:
             marks.append("prime" if atoms[i].text == "'" else "star")
         i += 1
     word = "_".join([atom.key, *scripts, *marks]).replace("\\", "")
     if not IDENTIFIER.match(word):
-        raise InputError(f"{word} is not a declared name", "Declare it, with a latex key that spells it.",
-                         position=atoms[start].position)  # fmt: skip
+        remedy = "Declare it, with a latex key that spells it."
+        raise atoms[start].error(f"{spelled(atoms[start:i])[:80]} is not a declared name", remedy)
     return word, i
 
 
@@ -111,13 +129,15 @@ def variable_at(atoms: Atoms, start: int, notation: Notation) -> tuple[str, int]
 
 def undeclared(atoms: Atoms, start: int, notation: Notation) -> InputError:
     first = start
-    while text_at(atoms, first - 1).isalpha() and atoms[first - 1].is_letter:
+    while text_at(atoms, first - 1).isalpha() and atoms[first - 1].is_letter and start - first < LONGEST_NAME:
         first -= 1
     word, end = spelled_name(atoms, start)
-    while end < len(atoms) and atoms[end].is_letter and atoms[end - 1].is_letter:
+    while end < min(len(atoms), start + LONGEST_NAME) and atoms[end].is_letter and atoms[end - 1].is_letter:
         end = spelled_name(atoms, end)[1]
-    run = re.sub(r"[\\{}]", "", "".join(keys(atoms[first:end])))
-    hint = did_you_mean(word, notation.names) or did_you_mean(run, notation.names)
+    run = re.sub(r"[\\{}]", "", spelled(atoms[first:end]))
+    hint = did_you_mean(run, notation.names) or did_you_mean(word, notation.names)
+    if re.sub("(_prime)+$", "", word) in notation.names.keys() - {word}:
+        hint = "For a derivative, name its variable: TC'(T). Otherwise: "
     return InputError(
         f"{word} is not declared" + (f" (in {run})" if len(run) > len(word) else ""),
         hint + "Declare it under [symbols], or give a declared name this spelling with a latex key.",
@@ -132,25 +152,31 @@ def match_function_word(atoms: Atoms, start: int) -> tuple[str, int] | None:
         word = command[1:]
         return (ALIASES.get(word, word), start + 1) if word in FUNCTION_WORDS else None
     letters, ends = "", {}
+    if command not in INITIALS:
+        return None
     for i in range(start, min(start + 24, len(atoms))):
-        if len(atoms[i].text) != 1 and atoms[i].text != r"\_":
+        if (len(atoms[i].text) != 1 and atoms[i].text != r"\_") or (i > start and atoms[i].space):
             break
         letters += atoms[i].text[-1]
         ends[letters] = i + 1
     for word in FUNCTION_WORDS:
-        if word in ends and (atoms[start].upright or text_at(atoms, ends[word]) in ("(", "[", r"\{")):
+        if word in ends and (atoms[ends[word] - 1].upright or text_at(atoms, ends[word]) in BRACKETS):
             return ALIASES.get(word, word), ends[word]
     return None
 
 
 def match_number(atoms: Atoms, start: int) -> tuple[str, int] | None:
-    digits = ""
-    for atom in atoms[start:]:
-        if not (atom.is_digit or atom.text in (".", "{,}")):
+    """Digits, with thousands parted by `{,}` or a thin space."""
+    digits, end = "", start
+    while end < len(atoms) and (atoms[end].is_digit or atoms[end].text in (".", "{,}")):
+        atom, is_last = atoms[end], not text_at(atoms, end + 1).isdecimal()
+        if (not atom.is_digit and is_last) or (digits and atom.space == APART):
             break
-        digits += "," if atom.text == "{,}" else atom.text
-    found = re.match(r"\d+(,\d{3}(?!\d))*(\.\d+)?|\.\d+", digits)
-    if found and (re.match(r"[.,]\d", digits[found.end() :]) or digits.startswith("0,")):
-        raise InputError(f"the number {digits} is ambiguous", "Write decimals with one point: 0.25.",
-                         position=atoms[start].position)  # fmt: skip
-    return (found.group().replace(",", ""), start + found.end()) if found else None
+        is_parted = atom.space and digits[-1:].isdecimal() and "." not in digits and atom.is_digit
+        digits += "," * bool(is_parted) + atom.text.strip("{}")
+        end += 1
+    if digits and not re.fullmatch(r"([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d+)?", digits):
+        raise atoms[start].error(
+            f"the number {digits[:30]} is ambiguous", "Write decimals with one point: 0.25."
+        )
+    return (digits.replace(",", ""), end) if digits else None

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from symbolic.errors import InputError
-from symbolic.reading.tex import GREEK, Atom, keys, scan
+from symbolic.reading.atoms import Atoms, keys
+from symbolic.reading.layout import arrange_part
+from symbolic.reading.tex import scan
+from symbolic.reading.vocabulary import GREEK
 
 Kind = Literal["symbol", "entry", "function", "indexed"]
 DECORATIONS = {
@@ -21,6 +24,11 @@ DECORATIONS = {
     "prime": "%s'",
 }
 VARIANTS = {"phi": "varphi", "epsilon": "varepsilon", "theta": "vartheta", "rho": "varrho"}
+SPELLING_COMMANDS = {
+    *GREEK, "hat", "bar", "tilde", "widehat", "widetilde", "overline", "underline", "dot", "ddot", "check",
+    "breve", "prime", "ast", "star", "max", "min", "infty", "dagger", "circ", "mathrm", "mathit", "mathbf",
+    "mathcal", "mathbb", "boldsymbol", "text", "textrm", "operatorname",
+}  # fmt: skip
 IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*\Z")
 
 
@@ -33,7 +41,7 @@ class Name:
     arity: int = 0
     spellings: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def usual_spellings(self) -> list[str]:
         indices = "_i" * self.arity if self.kind == "indexed" else ""
         return default_spellings(self.name + indices)
@@ -50,26 +58,44 @@ class Notation:
     names: dict[str, Name] = field(default_factory=dict)
     open: bool = False
     depends_on: Callable[[str], set[str]] = lambda name: set()
+    _scopes: dict[tuple[str, ...], Notation] = field(
+        default_factory=dict, compare=False, repr=False, init=False
+    )
 
     def with_symbols(self, names: Iterable[str]) -> Notation:
         """The notation inside a binder or a function body, where these names are plain variables."""
         new = {n: Name(n) for n in names if n not in self.names or self.names[n].kind != "symbol"}
-        return Notation(self.names | new, self.open, self.depends_on) if new else self
+        if new and tuple(new) not in self._scopes:
+            self._scopes[tuple(new)] = Notation(self.names | new, self.open, self.depends_on)
+        return self._scopes[tuple(new)] if new else self
+
+    def lists_dependencies(self, entry: str, listed: Sequence[str], position: int) -> bool:
+        """Whether the names in `TC(theta, T)` only say what the entry depends on."""
+        if not all(name in self.names and self.names[name].kind in ("symbol", "entry") for name in listed):
+            return False
+        used = self.depends_on(entry)
+        stems = {name.split("_")[0] for name in used - set(listed)}
+        for name in sorted(set(listed) - used):
+            # Papers list a few symbols too many, but T^* in the place of T is a value for T.
+            if len(listed) == 1 or name.split("_")[0] in stems or self.names[name].kind == "entry":
+                raise not_a_function(entry, f"it does not depend on {name}", position)
+        return True
 
     def latex(self, name: str) -> str:
         return self.names.get(name, Name(name)).latex
 
     @cached_property
-    def patterns(self) -> dict[str, list[tuple[tuple[Atom, ...], Name]]]:
-        """Every spelling, grouped by its first atom. Stated spellings come before usual ones."""
+    def patterns(self) -> dict[str, dict[str, list[tuple[Atoms, Name]]]]:
+        """Every spelling, by its first atom and its subscript. Stated spellings come before usual ones."""
         names = self.names.values()
         spelled = [(text, name) for name in names for text in name.spellings]
         spelled += [(name.usual_spellings[0], name) for name in names]
         spelled += [(text, name) for name in names for text in name.usual_spellings[1:]]
-        table: dict[str, list[tuple[tuple[Atom, ...], Name]]] = {}
+        table: dict[str, dict[str, list[tuple[Atoms, Name]]]] = {}
         for text, name in spelled:
-            atoms = scan(text)
-            table.setdefault(atoms[0].key, []).append((atoms, name))
+            atoms = _pattern(text)
+            subscript = "" if name.kind == "indexed" else next((a.key for a in atoms if a.text == "_"), "")
+            table.setdefault(atoms[0].key, {}).setdefault(subscript, []).append((atoms, name))
         return table
 
     def check_spellings(self) -> None:
@@ -85,19 +111,30 @@ class Notation:
                     )
 
 
+@lru_cache(maxsize=16384)
+def _pattern(spelling: str) -> Atoms:
+    """The last full stop of a spelling such as `S.P.C.` may be the sentence's, so it is optional."""
+    return arrange_part(scan(spelling.rstrip(".")))
+
+
+def not_a_function(entry: str, reason: str, position: int) -> InputError:
+    return InputError(
+        f"these brackets are ambiguous: {entry} is not a function, and {reason}",
+        f'For a product, write *. For a value at a point, write subs({entry}, x, a) or define "{entry}(x)".',
+        position=position,
+    )
+
+
 def check_spelling(text: str) -> None:
     """A spelling is printed into documents, so it may hold only the parts of a name."""
-    allowed = {*GREEK, "hat", "bar", "tilde", "widehat", "widetilde", "overline", "underline", "dot", "check",
-               "prime", "ast", "star", "max", "min", "mathrm", "mathit", "mathbf", "mathcal", "text", "ell",
-               "infty", "dagger", "circ"}  # fmt: skip
-    commands = set(re.findall(r"\\([A-Za-z]+|.?)", text)) - allowed
+    commands = set(re.findall(r"\\([A-Za-z]+|.?)", text)) - SPELLING_COMMANDS
     stray = re.search(r"[^A-Za-z0-9\\{}_^'*+\-,.() ]|\^\^", text)
     if commands or stray:
         found = "\\" + min(commands) if commands else stray and stray.group()
         raise InputError(
             f"the spelling {text!r} holds {found}", "Use letters, accents, primes and scripts only."
         )
-    atoms = scan(text)
+    atoms = _pattern(text)
     if not atoms or not atoms[0].is_letter:
         raise InputError(
             f"the spelling {text!r} does not start with a letter", "Write it like C'_b or \\hat{x}."

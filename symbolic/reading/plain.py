@@ -9,44 +9,55 @@ from lark import Token
 
 from symbolic import sizes
 from symbolic.errors import InputError, did_you_mean
-from symbolic.reading.grammar import OPERATOR_TOKENS, token
+from symbolic.reading.atoms import too_deep
+from symbolic.reading.grammar import OPERATOR_TOKENS, called, token
+from symbolic.reading.lexemes import SUPERSCRIPTS
 from symbolic.reading.notation import IDENTIFIER, Notation, ascii_name
-from symbolic.reading.tex import SYNONYMS, too_deep
 from symbolic.reading.tree import ALIASES, BUILTINS
+from symbolic.reading.vocabulary import SYNONYMS
 
-SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 LEXEME = re.compile(
-    rf"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?)|(?P<raised>[{SUPERSCRIPTS}]+)"
-    rf"|(?P<word>[^\W\d_][^\W{SUPERSCRIPTS}]*((?<=_)\{{\w+\}})?)|\*\*|[<>=!~]=|\S"
+    rf"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?)(?P<percent> ?%)?"
+    rf"|(?P<raised>[{SUPERSCRIPTS}]+)"
+    rf"|(?P<word>[^\W\d_][^\W{SUPERSCRIPTS}]*((?<=_)\{{\w+\}})?)|\*\*|[<>=!~:]=|\S"
 )
 PUNCTUATION = {"^": "POWER", "**": "POWER", "!": "BANG", "(": "OPEN", ")": "CLOSE", "[": "LIST", "]": "CLOSE"}
 SPELLINGS = SYNONYMS | {"==": "=", "~=": "~", "&": "and", "∞": "oo", "√": "sqrt"}
+REMEDIES = {"|": "Write abs(x).", "'": "Use the declared name, or diff(f, x) for a derivative."}
+PRIMES = {"'": 1, "″": 2}
 OPERAND_ENDS = ("NUMBER", "NAME", "CLOSE", "BANG")
 OPERAND_STARTS = ("NUMBER", "NAME", "OPEN", "LIST", "BUILTIN", "FUNCTION", "INDEXED", "PRIME")
 
 
-def plain_clauses(text: str, notation: Notation) -> list[list[Token]]:
-    """The tokens of the formula, then of each range that follows it after a comma."""
+def plain_clauses(text: str, notation: Notation) -> list[tuple[list[Token], bool]]:
+    """The tokens of the formula, then of each range after it, and whether a word such as `if` led to it."""
     return _Lexer(text, notation).clauses()
+
+
+def _runs_together(word: str) -> bool:
+    """Whether a word such as θT is more likely a product than one name."""
+    return sum(map(str.isalpha, word)) > 1 and not word.isascii()
 
 
 class _Lexer:
     def __init__(self, text: str, notation: Notation) -> None:
         self.notation = notation
-        self.pending = list(LEXEME.finditer(text))[::-1]
+        sentence = LEXEME.finditer(text.rstrip().removesuffix("."))
+        self.pending = [match for match in sentence if unicodedata.category(match.group()[0]) != "Cf"][::-1]
         self.brackets: list[str] = []
 
     def peek(self) -> str:
         text = self.pending[-1].group() if self.pending else ""
         return SPELLINGS.get(text, text)
 
-    def clauses(self) -> list[list[Token]]:
-        clauses: list[list[Token]] = [[]]
+    def clauses(self) -> list[tuple[list[Token], bool]]:
+        clauses: list[tuple[list[Token], bool]] = [([], False)]
         while self.pending:
             tokens = self.next_tokens()
-            current = clauses[-1]
-            if tokens[0].type == "COMMA" and not self.brackets:
-                clauses.append([])
+            current, worded = clauses[-1]
+            is_word = tokens[0] in ("if", "for", "when") and tokens[0] not in self.notation.names
+            if (tokens[0].type == "COMMA" or is_word) and not self.brackets:
+                clauses.append(([], worded or is_word))
                 continue
             if current and current[-1].type in OPERAND_ENDS and tokens[0].type in OPERAND_STARTS:
                 raise InputError(
@@ -55,17 +66,18 @@ class _Lexer:
                     position=tokens[0].start_pos,
                 )
             current += tokens
-        return clauses[:1] + [clause for clause in clauses[1:] if clause]
+        return clauses[:1] + [clause for clause in clauses[1:] if clause[0]]
 
     def next_tokens(self) -> list[Token]:
         match = self.pending.pop()
         text, place = match.group(), match.start()
         if match["number"]:
-            return [token("NUMBER", text, place)]
+            number = [token("NUMBER", match["number"].replace("−", "-"), place)]
+            return (
+                called("frac", place, number, [token("NUMBER", "100", place)]) if match["percent"] else number
+            )
         if match["raised"]:
-            digits = unicodedata.normalize("NFKC", text.replace("⁻", ""))
-            sign = [token("SIGN", "-", place)] if "⁻" in text else []
-            return [token("POWER", "^", place), *sign, *([token("NUMBER", digits, place)] if digits else [])]
+            return self.raised(text, place)
         if not match["word"]:
             text = SPELLINGS.get(text, text)
         if text in OPERATOR_TOKENS:
@@ -75,9 +87,20 @@ class _Lexer:
             return [token(PUNCTUATION[text], text, place)]
         word = ascii_name(re.sub("[{}]", "", text))
         if IDENTIFIER.match(word):
+            if word not in self.notation.names and any(map(_runs_together, text.split("_"))):
+                raise InputError(
+                    f"{text} is not declared", "Write * between the factors of a product.", position=place
+                )
             return self.word(word, place)
-        raise InputError(f"{match.group()!r} cannot be read here", "Remove it. LaTeX goes between $ signs.",
-                         position=place)  # fmt: skip
+        remedy = REMEDIES.get(text, "Remove it. LaTeX goes between $ signs.")
+        raise InputError(f"{match.group()!r} cannot be read here", remedy, position=place)
+
+    def raised(self, text: str, place: int) -> list[Token]:
+        found = re.fullmatch(r"(−?)(\d+)", unicodedata.normalize("NFKC", text))
+        if not found or self.peek() in ("^", "**"):
+            raise InputError("this superscript cannot be read", "Write x^2 or max(x, 0).", position=place)
+        sign = [token("SIGN", "-", place)] if found[1] else []
+        return [token("POWER", "^", place), *sign, token("NUMBER", found[2], place)]
 
     def track_bracket(self, text: str, place: int) -> None:
         if text in ("(", "["):
@@ -94,38 +117,49 @@ class _Lexer:
     def word(self, word: str, place: int) -> list[Token]:
         declared = self.notation.names.get(word)
         kind = declared.kind if declared else ""
-        if kind == "function":
-            primes = 0
-            while self.peek() == "'":
-                self.pending.pop()
-                primes += 1
-            if self.peek() == "(" and primes:
-                order = [token("NUMBER", str(primes), place), token("COMMA", ",", place)]
-                return [token("PRIME", word, place), self.opening(place), *order]
-            if self.peek() == "(":
-                return [token("FUNCTION", word, place), self.opening(place)]
+        if kind in ("function", "entry") and self.peek() in PRIMES:
+            return self.derivative(word, kind, place)
+        if kind == "function" and self.peek() == "(":
+            return [token("FUNCTION", word, place), self.opening(place)]
         if kind == "indexed" and self.peek() == "[":
             return [token("INDEXED", word, place), self.opening(place)]
         if self.peek() == "(":
-            if kind == "entry" and self.skip_dependencies(word):
+            if kind == "entry" and self.dependencies(word, place):
                 return [token("NAME", word, place)]
             if ALIASES.get(word, word) in BUILTINS and not declared:
                 return [token("BUILTIN", ALIASES.get(word, word), place), self.opening(place)]
             functions = [n.name for n in self.notation.names.values() if n.kind == "function"]
             hint = "" if declared else did_you_mean(word, [*functions, *BUILTINS])
+            hint += f"For a value at a point, write subs({word}, x, a). " * (kind == "entry")
             raise InputError(
                 f"{word} is not a function", f"{hint}For a product, write {word}*(...).", position=place
             )
         return [token("NAME", word, place)]
 
-    def skip_dependencies(self, entry: str) -> bool:
+    def derivative(self, word: str, kind: str, place: int) -> list[Token]:
+        primes = 0
+        while self.peek() in PRIMES:
+            primes += PRIMES[self.peek()]
+            self.pending.pop()
+        order = token("NUMBER", str(primes), place)
+        if kind == "function" and self.peek() == "(":
+            return [token("PRIME", word, place), self.opening(place), order, token("COMMA", ",", place)]
+        listed = self.dependencies(word, place) if self.peek() == "(" else []
+        if len(listed) != 1:
+            cause = "this prime does not say what it differentiates by"
+            raise InputError(cause, f"Write diff({word}, x).", position=place)
+        return called("diff", place, [token("NAME", word, place)], [token("NAME", listed[0], place)], [order])
+
+    def dependencies(self, entry: str, place: int) -> list[str]:
         """Pass over the symbols in `TC(theta, T)`, which is the entry itself."""
         ahead = [ascii_name(match.group()) for match in self.pending[:-200:-1]]
         inside = ahead[1 : ahead.index(")")] if ")" in ahead else []
-        names = set(inside[::2])
-        if not names or set(inside[1::2]) - {","} or not names <= set(self.notation.names):
-            return False
-        if len(names) == 1 and not names <= self.notation.depends_on(entry):
-            return False
+        names = inside[::2]
+        if (
+            not names
+            or set(inside[1::2]) - {","}
+            or not self.notation.lists_dependencies(entry, names, place)
+        ):
+            return []
         del self.pending[-len(inside) - 2 :]
-        return True
+        return names

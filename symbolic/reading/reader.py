@@ -7,41 +7,44 @@ from dataclasses import replace
 
 from symbolic import sizes
 from symbolic.errors import InputError, did_you_mean
+from symbolic.reading.atoms import too_deep
 from symbolic.reading.grammar import parse
 from symbolic.reading.latex import latex_tokens
-from symbolic.reading.layout import arrange, clauses
-from symbolic.reading.notation import Notation
+from symbolic.reading.layout import arrange
+from symbolic.reading.notation import Name, Notation
 from symbolic.reading.plain import plain_clauses
-from symbolic.reading.tex import scan, too_deep
+from symbolic.reading.ranges import clauses
+from symbolic.reading.tex import scan
 from symbolic.reading.tree import BUILTINS, CURVATURES, EXTREMES, TRENDS, Formula, Node
 
 # In double quotes TOML turns the start of these commands into a control character.
 SWALLOWED = {
-    "\t": ("t", "heta|au|imes|ext|ilde|frac|ag|o(?![a-z])"),
-    "\n": ("n", r"(u|e|eq|onumber|otag)(?![A-Za-z_0-9])"),
-    "\r": ("r", "ho|ight|brack|brace|floor|ceil|vert"),
+    "\t": ("t", "heta|au|imes|ext|ilde|frac|binom|riangleq|h(in|ick)space|herefore|(ag|anh?|o)(?![a-z])"),
+    "\n": ("n", r"(eq|onumber|otag|olimits|icefrac|ewline)(?![A-Za-z_])"),
+    "\r": ("r", "ho|ight|brack|brace|floor|ceil|vert|m"),
     "\f": ("f", ""),
     "\b": ("b", ""),
+    "\x1b": ("e", ""),
 }
+CONSTANTS = {"pi": "pi", "e": "e", "oo": "oo", "inf": "oo", "infinity": "oo"}
 
 
 def read(text: str, notation: Notation) -> Formula:
     """Read one formula. It is LaTeX where it holds a `$` or a backslash, else plain."""
-    # A new row of a long formula may well start with a symbol named u or e.
     text = mend_escapes(text, with_nu="nu" in notation.names and "\\" not in text)
     try:
         if len(text) > sizes.FORMULA_CHARACTERS:
-            raise InputError(f"the formula is longer than {sizes.FORMULA_CHARACTERS:,} characters",
-                             "Name its parts as entries.")  # fmt: skip
+            cause = f"the formula is longer than {sizes.FORMULA_CHARACTERS:,} characters"
+            raise sizes.TooLarge(cause, "Name its parts as entries.")
         if "$" in text or "\\" in text:
-            parts = [latex_tokens(clause, notation) for clause in clauses(arrange(scan(text)))]
+            parts = [(latex_tokens(part, notation), worded) for part, worded in clauses(arrange(scan(text)))]
         else:
             parts = plain_clauses(text, notation)
-        if not parts or not parts[0]:
+        if not parts[0][0]:
             raise InputError("the formula is empty", "Write one.")
-        tree, *ranges = (_resolve(parse(tokens, len(text)), notation, 0) for tokens in parts)
-        for condition in ranges:
-            _check_range(condition)
+        tree, *ranges = (_resolve(parse(tokens, len(text)), notation, 0) for tokens, _ in parts)
+        for condition, (_, worded) in zip(ranges, parts[1:], strict=True):
+            _check_range(condition, worded, notation)
     except RecursionError:
         raise too_deep(None) from None
     except InputError as error:
@@ -51,18 +54,32 @@ def read(text: str, notation: Notation) -> Formula:
 
 
 def mend_escapes(text: str, with_nu: bool) -> str:
+    """Put back the commands that TOML took for escapes. A new row may well start with a symbol u or e."""
+    if "$" in text and "\\" not in text:
+        text = re.sub(r"(?<= )\ne(?= )", r"\\ne", text)
     for control, (letter, rest) in SWALLOWED.items():
-        if control != "\n" or with_nu:
-            text = re.sub(f"{control}(?={rest})", r"\\" + letter, text)
-    return text
+        text = re.sub(f"{control}(?={rest})", r"\\" + letter, text)
+    return re.sub("\nu(?![A-Za-z])", r"\\nu", text) if with_nu else text
 
 
-def _check_range(condition: Node) -> None:
-    simple = condition.kind == "relation" and condition.text == "=" and condition.args[1].kind == "number"
-    if condition.kind not in ("relation", "and", "or") or (condition.text == "=" and not simple):
+def _check_range(condition: Node, worded: bool, notation: Notation) -> None:
+    """A second statement must not pass for an assumption, which is never checked."""
+    if condition.kind in ("and", "or"):
+        for part in condition.args:
+            _check_range(part, worded, notation)
+        return
+    is_range = condition.kind == "relation" and "~" not in condition.text
+    if is_range and not worded:
+        is_range = not any(node.kind == "prime" or node.is_builtin("diff") for node in condition.walk())
+        if "=" in condition.text.split():
+            subject, value, *more = condition.args
+            is_symbol = subject.kind == "name" and notation.names.get(subject.text, Name("")).kind == "symbol"
+            is_range = is_symbol and not more and not value.free_names()
+    if not is_range:
         raise InputError(
             "what follows the formula is not a range",
-            "A range is like 0 <= t <= T. Give a second equation its own claim, and write decimals with a point.",
+            "A range is like 0 <= t <= T. Give a second statement its own claim. "
+            "Write numbers like 1000 or 0.5.",
             position=condition.position,
         )
 
@@ -90,13 +107,14 @@ def _resolve_name(node: Node, notation: Notation) -> Node:
         )
     if declared:
         return node
-    if node.text in ("pi", "e", "oo"):
-        return replace(node, kind="constant")
+    if node.text in CONSTANTS:
+        return replace(node, kind="constant", text=CONSTANTS[node.text])
     if notation.open:
         return node
-    hint = did_you_mean(node.text, notation.names)
-    raise InputError(f"{node.text} is not declared", f"{hint}Declare it under [symbols] or define it under [model].",
-                     position=node.position)  # fmt: skip
+    remedy = (
+        did_you_mean(node.text, notation.names) + "Declare it under [symbols] or define it under [model]."
+    )
+    raise InputError(f"{node.text} is not declared", remedy, position=node.position)
 
 
 def _check_arguments(node: Node, notation: Notation) -> None:
@@ -111,8 +129,9 @@ def _check_arguments(node: Node, notation: Notation) -> None:
     if not least <= len(node.args) <= most:
         wanted = f"{least}" if least == most else f"at least {least}" if most > 3 else f"{least} or {most}"
         cause = f"{node.text} takes {wanted} argument{'s' * (most > 1)}, not {len(node.args)}"
-        raise InputError(cause if most else f"a prime on {node.text} is ambiguous", "Check the commas.",
-                         position=node.position)  # fmt: skip
+        if not most:
+            raise InputError(f"a prime on {node.text} is ambiguous", "Use diff.", position=node.position)
+        raise InputError(cause, "Check the commas.", position=node.position)
     variables = node.args[1:2] if node.is_builtin(*TRENDS, *EXTREMES, "diff") else node.variables
     for variable in node.args[1:] if node.is_builtin(*CURVATURES) else variables:
         if variable.kind != "name":

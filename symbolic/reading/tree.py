@@ -35,6 +35,7 @@ BUILTINS: dict[str, tuple[int, int]] = {
     **dict.fromkeys(("min", "max", "cases", *CURVATURES), (2, MANY)),
     "diff": (2, 3),
     "limit": (3, 3),
+    "subs": (3, 3),
     "integral": (4, 4),
     "sum": (4, 4),
     "root": (4, 4),
@@ -42,7 +43,7 @@ BUILTINS: dict[str, tuple[int, int]] = {
     "iterate": (6, 6),
 }
 # How many of the arguments after the first are variables bound inside it.
-BINDERS = {"integral": 1, "sum": 1, "limit": 1, "root": 1, "ode": 2, "iterate": 2}
+BINDERS = {"integral": 1, "sum": 1, "limit": 1, "subs": 1, "root": 1, "ode": 2, "iterate": 2}
 ALIASES = {"ln": "log", "Ln": "log", "Log": "log", "Exp": "exp", "ceiling": "ceil", "Gamma": "gamma",
            "Max": "max", "Min": "min", "Abs": "abs", "arctan": "atan", "Pr": "prob"}  # fmt: skip
 

@@ -1,0 +1,184 @@
+"""LaTeX's functions and big operators: where each one's argument ends, and what it binds."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from lark import Token
+
+from symbolic.reading.atoms import Atom, Atoms, spelled, split, text_at
+from symbolic.reading.derivatives import find_differential, fraction_derivative
+from symbolic.reading.grammar import OPERATOR_TOKENS, bracketed, called, token
+from symbolic.reading.names import match_function_word, variable_at
+from symbolic.reading.tree import BINDERS, EXTREMES
+from symbolic.reading.vocabulary import BRACKETS, JOINERS, RELATIONS, SIGNS
+
+if TYPE_CHECKING:
+    from symbolic.reading.latex import Lowering, Piece
+
+TERM_ENDS = (*SIGNS, ",", "and", "or", *RELATIONS)
+
+
+def function(line: Lowering, word: str, start: int, i: int) -> Piece:
+    """The function whose word runs from `start` to `i`, with its argument."""
+    place = line.atoms[start].position
+    if word == "arg" and i < len(line.atoms) and (extreme := match_function_word(line.atoms, i)):
+        word, i = word + extreme[0], extreme[1]
+    if word == "lim":
+        return _limit(line, start, i)
+    if word in EXTREMES and line.text(i) == "_":
+        return _extreme(line, word, i)
+    if word.startswith("arg") and word not in EXTREMES:
+        raise line.error(start, "arg cannot be read here", r"Write \arg\min_T f.")
+    base, power = None, []
+    if line.text(i) == "_":
+        if word != "log":
+            remedy = "State it as argmin(f, x) in a claim, or as an example to solve."
+            raise line.error(i, f"{word} over a range cannot be read here", remedy)
+        base, i = line.inner(line.atoms[i].parts[0]), i + 1
+    if line.text(i) == "^":
+        power, i = function_power(line, i), i + 1
+    if line.text(i) not in BRACKETS:
+        argument, end = _bare_argument(line, word, start, i)
+    elif word == "expect" and line.text(i + 1) == "^":
+        argument, end = _raised_inside_expectation(line, i)
+    else:
+        inside = line.atoms[i].parts[0]
+        parts = split(inside, ",")[1 : 1 + BINDERS.get(word, 0)]
+        bound = [found[0] for part in parts if (found := variable_at(part, 0, line.notation))]
+        argument, end = line.inner(inside, *bound), i + 1
+    result = called(word, place, argument)
+    return (called("frac", place, result, called("log", place, base)) if base else result) + power, end
+
+
+def function_power(line: Lowering, i: int) -> list[Token]:
+    """The 2 of f^2(x)."""
+    exponent, place = line.atoms[i].parts[0], line.atoms[i].position
+    if not spelled(exponent).isdecimal() or spelled(exponent) in ("0", "1"):
+        remedy = "Put a power after the brackets, or declare the name with this spelling."
+        raise line.error(i, "this superscript on a function is ambiguous", remedy)
+    return [token("POWER", "^", place), *bracketed(place, line.inner(exponent))]
+
+
+def _bare_argument(line: Lowering, word: str, start: int, i: int) -> Piece:
+    """One factor, as in \\ln u, provided that nothing after it could belong to it too."""
+    if i == len(line.atoms) or line.text(i) in OPERATOR_TOKENS:
+        raise line.error(start, f"{word} lacks an argument", "Write it in brackets.")
+    argument, end = line.deeper().factor(i)
+    if end < len(line.atoms) and not match_function_word(line.atoms, end):
+        is_closed = line.text(end - 1) in (*BRACKETS, r"\frac", r"\lvert") and word != "exp"
+        may_follow = (*JOINERS, *BRACKETS, r"\frac", r"\int", r"\sum") if is_closed else JOINERS
+        if line.text(end) == "/" or line.text(end) not in may_follow:
+            raise line.error(end, f"it is ambiguous where the argument of {word} ends", "Put it in brackets.")
+    return argument, end
+
+
+def _raised_inside_expectation(line: Lowering, i: int) -> Piece:
+    """E(x - Q)^+ is the mean of a positive part, by custom. E(x - m)^2 has no such custom."""
+    inside = line.atoms[i].parts[0]
+    if spelled(line.atoms[i + 1].parts[0]) in SIGNS:
+        return line.raised(bracketed(line.atoms[i].position, line.inner(inside)), i + 1), i + 2
+    if any(atom.text in SIGNS for atom in inside):
+        cause = "it is ambiguous whether this power is inside the expectation"
+        raise line.error(i + 1, cause, "Write E[(x - m)^2] or (E[x - m])^2.")
+    return line.inner(inside), i + 1
+
+
+def _fraction(line: Lowering, i: int) -> Piece:
+    atom, place = line.atoms[i], line.atoms[i].position
+    derivative = fraction_derivative(atom, line.notation)
+    if derivative is None:
+        return called("frac", place, *map(line.inner, atom.parts)), i + 1
+    body, variables = derivative
+    end = i + 1 if body else _term_end(line, i + 1)
+    if not body and line.text(i + 1) in BRACKETS and end > i + 2 + (line.text(i + 2) in ("^", "at")):
+        raise line.error(i + 2, "it is ambiguous whether this is differentiated too", "Add brackets.")
+    end -= not body and line.text(end - 1) == "at"
+    result = line.inner(body or line.atoms[i + 1 : end])
+    for variable, order in variables:
+        result = called(
+            "diff", place, result, [token("NAME", variable, place)], [token("NUMBER", order, place)]
+        )
+    return result, end
+
+
+def _term_end(line: Lowering, i: int) -> int:
+    """Where the term that starts here ends. An integral counts as one factor."""
+    start = i
+    while i < len(line.atoms) and (i == start or line.text(i) not in TERM_ENDS):
+        i = find_differential(line.atoms, i, line.notation).end if line.text(i) == r"\int" else i + 1
+    return i
+
+
+def _limits(line: Lowering, i: int, example: str) -> tuple[Atoms, Atoms]:
+    if (line.text(i + 1), line.text(i + 2)) != ("_", "^"):
+        raise line.error(i, f"{line.text(i)} needs both of its limits", f"Write it like {example}.")
+    return line.atoms[i + 1].parts[0], line.atoms[i + 2].parts[0]
+
+
+def _binding(line: Lowering, i: int, script: Atoms, separator: str, example: str) -> tuple[str, Atoms]:
+    variable = variable_at(script, 0, line.notation)
+    if not variable or text_at(script, variable[1]) != separator:
+        raise line.error(i, "the variable and its value cannot be read", f"Write it like {example}.")
+    return variable[0], script[variable[1] + 1 :]
+
+
+def _value_of(line: Lowering, name: str, end: Atoms) -> list[Token]:
+    """One end of a range, which may repeat the variable: t = 0."""
+    variable = variable_at(end, 0, line.notation) if any(atom.text == "=" for atom in end) else None
+    repeats = variable and variable[0] == name and text_at(end, variable[1]) == "="
+    return line.inner(end[variable[1] + 1 :] if variable and repeats else end)
+
+
+def _integral(line: Lowering, i: int) -> Piece:
+    ends, place = _limits(line, i, r"\int_0^T f(t)\,dt"), line.atoms[i].position
+    found = find_differential(line.atoms, i, line.notation)
+    body = line.inner(found.body or (Atom("1", place),), found.variable)
+    limits = (_value_of(line, found.variable, end) for end in ends)
+    return called("integral", place, body, [token("NAME", found.variable, place)], *limits), found.end
+
+
+def _sum(line: Lowering, i: int) -> Piece:
+    example = r"\sum_{k=0}^{n}"
+    script, high = _limits(line, i, example)
+    name, low = _binding(line, i, script, "=", example)
+    place, end = line.atoms[i].position, _term_end(line, i + 3)
+    body, limits = line.inner(line.atoms[i + 3 : end], name), (line.inner(low), _value_of(line, name, high))
+    return called("sum", place, body, [token("NAME", name, place)], *limits), end
+
+
+def _limit(line: Lowering, start: int, i: int) -> Piece:
+    script = line.atoms[i].parts[0] if line.text(i) == "_" else ()
+    name, target = _binding(line, start, script, r"\to", r"\lim_{x \to 0}")
+    if spelled(target) in ("0^{+}", "0+") and (line.notation.open or name in line.notation.names):
+        target = target[:1]  # A limit is taken within the symbol's domain, which for a rate is from above.
+    if spelled(target[-1:]) in ("^{+}", "^{-}"):
+        raise target[-1].error(
+            "a one-sided limit cannot be read here", "Drop the side, and assume it instead."
+        )
+    place, end = line.atoms[start].position, _term_end(line, i + 1)
+    body = line.inner(line.atoms[i + 1 : end], name)
+    return called("limit", place, body, [token("NAME", name, place)], line.inner(target)), end
+
+
+def _extreme(line: Lowering, word: str, i: int) -> Piece:
+    script, place = line.atoms[i].parts[0], line.atoms[i].position
+    variable = variable_at(script, 0, line.notation)
+    if not variable or variable[1] < len(script):
+        raise line.error(i, f"{word} needs one name here", "Write the variable alone, and assume its range.")
+    end = next((j for j in range(i, len(line.atoms)) if line.text(j) in RELATIONS), len(line.atoms))
+    return called(word, place, line.inner(line.atoms[i + 1 : end]), [token("NAME", variable[0], place)]), end
+
+
+def evaluated(line: Lowering, body: list[Token], start: int, i: int) -> list[Token]:
+    """The factor from `start`, at the point that the bar at `i` names."""
+    if start and line.text(start - 1) not in TERM_ENDS and body[0] not in ("diff", "("):
+        raise line.error(i, "it is ambiguous how much this bar applies to", r"Start that part with \left.")
+    place = line.atoms[i].position
+    for script in split(line.atoms[i].parts[0], ","):
+        name, point = _binding(line, i, script, "=", r"|_{T = 0}")
+        body = called("subs", place, body, [token("NAME", name, place)], line.inner(point))
+    return body
+
+
+OPERATORS = {r"\frac": _fraction, r"\int": _integral, r"\sum": _sum}
