@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,7 +14,7 @@ from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.integrals import integrate
-from symbolic.calculus.ranges import MOST_LIFTED, first_case
+from symbolic.calculus.ranges import MOST_LIFTED, cases_outermost, first_case, from_singular_end
 from symbolic.calculus.sums import summate
 from symbolic.errors import InputError
 from symbolic.functions import is_undefined, rewritten, substitute
@@ -146,25 +146,26 @@ def with_unit_mass(law: Law, context: Context) -> Law:
     return replace(law, needs=(*law.needs, *inside.guards, sp.Eq(mass, 1, evaluate=False)))
 
 
-def expectation(expr: sp.Expr, variable: sp.Symbol, law: Law, context: Context) -> sp.Expr:
-    """The mean over one variable, with any others held fixed."""
-    context.require(*(need for need in law.needs if not context.domain.truth(need)))
-    inside = context.branch(*law.needs)
+def joint_expectation(expr: sp.Expr, laws: Mapping[sp.Symbol, Law], context: Context) -> sp.Expr:
+    """The mean over some independent variables."""
+    needs = [need for law in laws.values() for need in law.needs if not context.domain.truth(need)]
+    inside = context.branch(*needs)
+    for variable, law in laws.items():
+        expr = _expectation(expr, variable, law, inside)
+    context.require(*needs, *inside.guards)
+    return expr
+
+
+def _expectation(expr: sp.Expr, variable: sp.Symbol, law: Law, inside: Context) -> sp.Expr:
     spread, at_zero = partial(_weighted, expr, variable, law), lambda _: substitute(expr, {variable: 0})
     mean = first_case([([law.stages > 0], spread), ([], at_zero)], inside)
-    context.require(*inside.guards)
     return _without_needless_case(mean, law.stages, inside)
 
 
 def _weighted(expr: sp.Expr, variable: sp.Symbol, law: Law, context: Context) -> sp.Expr:
     total = sp.Add(*(chance * substitute(expr, {variable: value}) for value, chance in law.outcomes))
-    for piece in law.pieces:
-        _, low, high = piece
-        # A piece of no width, as where a triangle's mode is at one end, has no density.
-        wide = sp.true if len(law.pieces) == 1 else low < high
-        work = partial(_over_piece, expr, variable, piece, law.whole)
-        total += first_case([([wide], work), ([], lambda _: sp.S.Zero)], context)
-    return total
+    total += sp.Add(*(_over_piece(expr, variable, piece, law.whole, context) for piece in law.pieces))
+    return cases_outermost(total, context) if len(law.pieces) > 1 else total
 
 
 def _over_piece(expr: sp.Expr, variable: sp.Symbol, piece: Piece, whole: bool, context: Context) -> sp.Expr:
@@ -174,7 +175,7 @@ def _over_piece(expr: sp.Expr, variable: sp.Symbol, piece: Piece, whole: bool, c
         return summate(substitute(expr, {variable: k}) * density(k), k, low, high, context)
     x = sp.Dummy(variable.name, **{"positive" if context.sign(low) in Sign.NONNEGATIVE else "real": True})
     ordered = context.branch(*([] if low.is_infinite or high.is_infinite else [low < high]))
-    mean = integrate(substitute(expr, {variable: x}) * density(x), x, low, high, ordered)
+    mean = from_singular_end(integrate(substitute(expr, {variable: x}) * density(x), x, low, high, ordered))
     context.require(*ordered.guards)
     return tidy(_cancelled(mean, context)) if mean.has(sp.gamma) else mean
 

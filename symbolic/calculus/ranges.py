@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 
 from symbolic.algebra.cases import as_cases, choose, conditions, frozen_cases
 from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import Sign, required_sign
+from symbolic.algebra.signs import RELATIONS, Sign, required_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.terms import line, singular_bases
@@ -113,7 +113,7 @@ def _by_direction(
     if not all(context.domain.given(side).truth(side) for side in sides if context.domain.given(side).charts):
         return []
     level = sp.Piecewise(
-        (choose(body, condition, True), sign.relation(offset).doit(deep=False)),
+        (choose(body, condition, True), RELATIONS[sign](offset, 0)),
         (choose(body, condition, False), True),
     )
     return [*(([side], partial(work, body)) for side in sides), ([], partial(work, level))]

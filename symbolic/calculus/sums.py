@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 import sympy as sp
 
 from symbolic import sizes
@@ -14,12 +11,11 @@ from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.ranges import at_most, first_case, split_range
 from symbolic.calculus.terms import line, split_terms
-from symbolic.functions import GammaP, is_undefined, outermost, rewritten, substitute
+from symbolic.functions import GammaP, is_undefined, rewritten, substitute
 from symbolic.steps import equation
 from symbolic.timelimit import attempt
 
 WRITTEN_OUT = 40
-MOST_ITEMS = 100_000
 HIGHEST_DEGREE = 12
 FALLBACK_SECONDS = 5.0
 
@@ -56,27 +52,6 @@ def at_every_term(
         return sp.And(*(substitute(condition, {k: low + j}) for j in range(int(high - low) + 1)))
     failures = sp.Sum(sp.Piecewise((0, condition), (1, True)), (k, low, high))
     return sp.Lt(failures, 1, evaluate=False)
-
-
-def written_out(expr: sp.Basic, values: Mapping[Any, Any]) -> Any:
-    """The expression at some values, with each sum over indexed symbols written term by term.
-
-    The keys are symbols, or members of an indexed family such as h[2].
-    """
-
-    def rule(node: sp.Expr) -> sp.Expr | None:
-        if not (isinstance(node, sp.Sum) and node.has(sp.Indexed)):
-            return None
-        body, k, low, high = outermost(node)
-        if not (low.is_Integer and high.is_Integer):
-            return None
-        if high - low > MOST_ITEMS:
-            raise sizes.TooLarge(f"this sum has more than {MOST_ITEMS:,} indexed terms", "Check its limits.")
-        return sp.Add(*(rewritten(substitute(body, {k: j}), rule) for j in range(low, high + 1)))
-
-    scalars = {key: value for key, value in values.items() if key.is_Symbol and not key.is_Indexed}
-    members = {key: value for key, value in values.items() if key.is_Indexed}
-    return substitute(rewritten(substitute(expr, scalars), rule), members)
 
 
 def _closed(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:
@@ -116,7 +91,19 @@ def _shape(kernel: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, int, sp.Expr, sp.Exp
                 return None
         else:
             return None
-    return scale, degree, sp.S.One if is_zero(ratio - 1) else ratio, shift
+    return _as_power(scale), degree, sp.S.One if is_zero(ratio - 1) else _as_power(ratio), shift
+
+
+def _as_power(expr: sp.Expr) -> sp.Expr:
+    """Write exp(n log q) as q^n again."""
+
+    def rule(node: sp.Expr) -> sp.Expr | None:
+        logs = node.atoms(sp.log) if isinstance(node, sp.exp) else set()
+        if len(logs) != 1 or (exponent := canonical(node.args[0] / next(iter(logs)))).has(sp.log):
+            return None
+        return next(iter(logs)).args[0] ** exponent
+
+    return rewritten(expr, rule)
 
 
 def _geometric(k: sp.Symbol, degree: int, ratio: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

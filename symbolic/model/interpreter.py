@@ -11,15 +11,10 @@ from symbolic import sizes
 from symbolic.algebra.signs import Sign, shape_sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.derivatives import derivative
-from symbolic.calculus.distributions import expectation
-from symbolic.calculus.equations import solve_between
-from symbolic.calculus.integrals import integrate
-from symbolic.calculus.limits import limit
-from symbolic.calculus.odes import solve_ode, solve_recurrence
-from symbolic.calculus.ranges import from_singular_end
-from symbolic.calculus.sums import at_every_term, summate
-from symbolic.errors import InputError, Unsupported
-from symbolic.functions import GammaP, is_undefined, ordered_symbols, substitute
+from symbolic.errors import InputError
+from symbolic.functions import GammaP, is_undefined, substitute
+from symbolic.model.operations import OPERATIONS
+from symbolic.model.variables import domain_of
 from symbolic.reading import Node
 
 if TYPE_CHECKING:
@@ -47,16 +42,6 @@ def exact_number(text: str) -> sp.Rational:
         raise sizes.TooLarge(f"this number has more than {sizes.NUMBER_DIGITS:,} digits", "Check it.")
     whole, _, fraction = digits.partition(".")
     return sp.Rational(int(whole + fraction), 10 ** len(fraction)) * sp.Integer(10) ** int(exponent or 0)
-
-
-def domain_of(expr: sp.Expr, context: Context) -> str:
-    sign = context.sign(expr)
-    word = "positive" if sign == Sign.POSITIVE else "nonnegative" if sign in Sign.NONNEGATIVE else "real"
-    return word + " integer" * bool(expr.is_integer)
-
-
-def dummy(name: str, domain: str) -> sp.Dummy:
-    return sp.Dummy(name, **dict.fromkeys(domain.split(), True))
 
 
 @dataclass
@@ -93,10 +78,10 @@ class Interpreter:
             slope = derivative(inner.named(node.text, [x]), x, self.order(node.args[0]), inner.context)
             return self.at(slope, inner.context.guards, {x: self.value(node.args[1])})
         if node.kind == "builtin" and node.text not in FUNCTIONS:
-            operation = getattr(self, f"_{node.text}", None)
+            operation = OPERATIONS.get(node.text)
             if operation is None:
                 raise InputError(f"{node.text} is a claim, not a value", "Write it alone, as a whole claim.")
-            return operation(*node.args)
+            return operation(self, *node.args)
         if node.kind in ("relation", "and", "or", "list"):
             what = "a list" if node.kind == "list" else "a comparison"
             raise InputError(
@@ -210,111 +195,3 @@ class Interpreter:
                 for end in ends:
                     if not end.is_infinite and not is_undefined(substitute(guard.lhs, {x: end})):
                         self.at(sp.S.Zero, [guard], {x: end})
-
-    def _diff(self, body: Node, variable: Node, order: Node | None = None) -> sp.Expr:
-        here = self.value(variable)
-        is_entry = variable.text in self.model.entries and variable.text not in self.bound
-        x = dummy(variable.text, domain_of(here, self.context).removesuffix(" integer"))
-        inner = self.inside(variable.text, x)
-        if not is_entry and not here.is_integer:
-            inner, x = replace(self, context=self.context.branch()), here
-        slope = derivative(inner.value(body), x, self.order(order) if order else 1, inner.context)
-        return self.at(slope, inner.context.guards, {x: here} if x != here else {})
-
-    def _integral(self, body: Node, variable: Node, *ends: Node) -> sp.Expr:
-        low, high = map(self.value, ends)
-        inward = self.context.sign(low) | self.context.sign(high) in Sign.NONNEGATIVE
-        x = dummy(variable.text, "positive" if inward else "real")
-        inner = self.inside(variable.text, x)
-        integrand = inner.value(body)
-        self.leave(inner, x, low, high)
-        return from_singular_end(integrate(integrand, x, low, high, self.context))
-
-    def _sum(self, body: Node, variable: Node, *ends: Node) -> sp.Expr:
-        low, high = map(self.value, ends)
-        for end in (low, high):
-            if not end.is_integer and not end.is_infinite:
-                self.context.require(sp.Eq(sp.floor(end), end))
-        k = dummy(variable.text, domain_of(low, self.context).removesuffix(" integer") + " integer")
-        inner = self.inside(variable.text, k)
-        term = inner.value(body)
-        self.leave(inner, k)
-        for guard in inner.context.guards:
-            # A pole shows itself when the sum is worked out. Any other guard must hold at every term.
-            if guard.has(k) and not isinstance(guard, sp.Ne):
-                self.context.require(at_every_term(guard, k, low, high, self.context))
-        return summate(term, k, low, high, self.context)
-
-    def _limit(self, body: Node, variable: Node, point: Node) -> sp.Expr:
-        target = self.value(point)
-        x = self.model[variable.text] if variable.text in self.model.symbols else dummy(variable.text, "real")
-        inner = self.inside(variable.text, x)
-        try:
-            result = limit(inner.value(body), x, target, self.context)
-        except Unsupported:
-            inner.model = inner.model.expanding_in([x])
-            inner.context.expandable = inner.model.expandable
-            result = limit(inner.value(body), x, target, self.context)
-        self.leave(inner, x)
-        return result
-
-    def _root(self, body: Node, variable: Node, low: Node, high: Node) -> sp.Expr:
-        x = dummy(variable.text, "real")
-        return solve_between(
-            self.inside(variable.text, x).value(body), x, self.value(low), self.value(high), self.context
-        )
-
-    def _ode(self, *parts: Node) -> sp.Expr:
-        return self.first_order(solve_ode, "real", *parts)
-
-    def _iterate(self, *parts: Node) -> sp.Expr:
-        return self.first_order(solve_recurrence, "integer", *parts)
-
-    def first_order(
-        self, solve: Any, domain: str, body: Node, clock: Node, state: Node, *ends: Node
-    ) -> sp.Expr:
-        t, y = dummy(clock.text, domain), dummy(state.text, "real")
-        start, initial, end = map(self.value, ends)
-        inner = self.inside(clock.text, t).inside(state.text, y)
-        context = self.context.branch()
-        return self.at(solve(inner.value(body), t, y, start, initial, context), context.guards, {t: end})
-
-    def _cases(self, *parts: Node) -> sp.Expr:
-        branches, passed = [], []
-        for i in range(0, len(parts), 2):
-            condition = self.condition(parts[i]) if i + 1 < len(parts) else sp.true
-            inner = replace(self, context=self.context.branch(*passed, condition))
-            if condition != sp.false:
-                branches.append((inner.value(parts[min(i + 1, len(parts) - 1)]), condition))
-                self.context.merge(inner.context, *passed, condition)
-            passed.append(sp.to_nnf(sp.Not(condition), simplify=False))
-        return join_cases(branches, self.context)
-
-    def _expect(self, body: Node) -> sp.Expr:
-        inner = replace(self, context=self.context.branch())
-        return self.averaged(inner.value(body), inner.context)
-
-    def _prob(self, event: Node) -> sp.Expr:
-        inner = replace(self, context=self.context.branch())
-        return self.averaged(sp.Piecewise((1, inner.condition(event)), (0, True)), inner.context)
-
-    def averaged(self, expr: sp.Expr, inner: Context) -> sp.Expr:
-        def is_random(symbol: sp.Symbol) -> bool:
-            return not symbol.is_Dummy and self.model.is_random(symbol.name)
-
-        self.context.require(*(g for g in inner.guards if not any(map(is_random, ordered_symbols(g)))))
-        for variable in filter(is_random, ordered_symbols(expr)):
-            law = self.model.law(variable.name).at(self.rebound())
-            expr = expectation(expr, variable, law, self.context)
-        return expr
-
-
-def join_cases(branches: list[tuple[sp.Expr, sp.Basic]], context: Context) -> sp.Expr:
-    """A Piecewise that is total: where no case holds it is undefined, which the guards record."""
-    if not branches:
-        raise InputError("none of these cases can ever hold", "Check their conditions.")
-    if branches[-1][1] != sp.true:
-        covered = sp.Or(*(condition for _, condition in branches))
-        if context.domain.given(sp.to_nnf(sp.Not(covered), simplify=False)).charts:
-            context.require(covered)
-    return sp.Piecewise(*branches[:-1], (branches[-1][0], True))
