@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symbolic import sizes
 
@@ -137,6 +138,11 @@ def unspecified(name: str, **assumptions: bool) -> Any:
     return sp.Function(name, __dict__={"fdiff": fdiff}, **({"real": True} | assumptions))
 
 
+def is_abstract(*exprs: sp.Basic) -> bool:
+    """Whether an unspecified function or indexed family stands in the way of evaluating."""
+    return any(expr.has(AppliedUndef, sp.Indexed) for expr in exprs)
+
+
 def is_undefined(expr: sp.Basic) -> bool:
     return bool(expr.has(sp.nan, sp.zoo, sp.I))
 
@@ -193,6 +199,17 @@ def substitute(expr: Any, values: Mapping[Any, Any]) -> Any:
         return done[node]
 
     return visit(sp.S(expr))
+
+
+def value_at(expr: Any, values: Mapping[Any, Any]) -> Any:
+    """As `substitute`, but None where the result is undefined."""
+    try:
+        result = substitute(expr, values)
+    except sizes.TooLarge:
+        raise
+    except (TypeError, ValueError):  # SymPy refuses to compare an undefined value.
+        return None
+    return None if is_undefined(result) else result
 
 
 def outermost(node: sp.Integral | sp.Sum) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:

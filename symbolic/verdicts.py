@@ -58,7 +58,7 @@ class Judgement:
     points: int = 0
     order: int | None = None
     dropped: sp.Expr | None = None
-    witness: dict[str, sp.Rational] | None = None
+    witness: dict[str, sp.Expr] | None = None
     values: tuple[tuple[str, sp.Float], ...] = ()
     link: int | None = None
     sides: tuple[sp.Expr, sp.Expr] | None = None
@@ -80,7 +80,7 @@ class Judgement:
         }
         if self.witness is not None:
             data["witness"] = {name: _number(value) for name, value in self.witness.items()}
-            data["witness_exact"] = {name: str(value) for name, value in self.witness.items()}
+            data["witness_exact"] = {name: plain(value) for name, value in self.witness.items()}
             data["values"] = {name: _number(value) for name, value in self.values}
         if self.repair:
             data["repair"] = {
@@ -113,8 +113,10 @@ class Judgement:
         )
 
 
-def decimal(value: sp.Rational) -> str:
-    """A witness as a reader would type it: a decimal where that is exact, else a fraction."""
+def decimal(value: sp.Expr) -> str:
+    """A witness as a reader would type it: a decimal where that is exact, else a fraction or formula."""
+    if not value.is_Rational:
+        return plain(value)
     places = next((n for n in range(40) if 10**n % value.q == 0), None)
     if not places:
         return str(value)
@@ -122,7 +124,7 @@ def decimal(value: sp.Rational) -> str:
     return f"{'-' * (value.p < 0)}{digits[:-places]}.{digits[-places:]}"
 
 
-def _number(value: sp.Number) -> int | float | str:
+def _number(value: sp.Expr) -> int | float | str:
     """JSON has no infinity, so what no float can hold is given as text."""
     if value.is_Integer:
         return int(value)

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from derivations.cli import catalogue
+from derivations.cli import algorithms, catalogue, checking, export, solving, starting, typesetting
 from symbolic.errors import InputError
 
 BAD_INPUT = 2
@@ -19,7 +19,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command("list")(catalogue.list_papers)
+for commands in (checking, solving, typesetting, export, starting, catalogue, algorithms):
+    commands.register(app)
 
 
 def main(arguments: list[str] | None = None) -> None:

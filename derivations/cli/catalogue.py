@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import typer
+
 from derivations.cli.shared import JsonOption, print_json
 from derivations.files import read_text
 from derivations.loading import bundled_papers
 from derivations.modelfile.tables import parse_toml
+
+
+def register(app: typer.Typer) -> None:
+    app.command("list")(list_papers)
 
 
 def list_papers(as_json: JsonOption = False) -> None:

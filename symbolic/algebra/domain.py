@@ -83,12 +83,16 @@ class Domain:
     @cached_property
     def charts(self) -> list[Chart]:
         """Together they cover the domain, and perhaps more. None at all means that it is empty."""
+        return [chart for facts in self.alternatives() for chart in _absorb(Chart(), facts, MOST_CHARTS)]
+
+    def alternatives(self) -> list[list[Fact]]:
+        """Lists of facts, one of which holds at each point."""
         alternatives: list[list[Fact]] = [[]]
         for condition in self.conditions:
             options = _alternatives(condition)
             if len(options) * len(alternatives) <= MOST_CHARTS:
                 alternatives = [facts + option for facts in alternatives for option in options]
-        return [chart for facts in alternatives for chart in _absorb(Chart(), facts, MOST_CHARTS)]
+        return alternatives
 
     def sign(self, expr: sp.Expr) -> Sign:
         """A quick answer, which is often ANY. The prover does better."""
@@ -164,8 +168,7 @@ def _continue(
     for value, extra in outcomes:
         change = {symbol: value}
         substitution = {old: substitute(new, change) for old, new in chart.substitution.items()}
-        if not any(symbol in new.free_symbols for new in chart.substitution.values()) or not symbol.is_Dummy:
-            substitution.setdefault(symbol, value)
+        substitution.setdefault(symbol, value)
         moved = [(substitute(expr, change), sign) for expr, sign in rest]
         if any(is_undefined(new) for new in substitution.values()):
             return [Chart(chart.substitution, tuple(rest))]
@@ -257,5 +260,5 @@ def _squeeze(chart: Chart, x: sp.Symbol, bound: sp.Expr, sign: Sign) -> list[Out
     return [inside] if x.is_positive else [inside, (sp.S.Zero, [(bound, -sign)])]
 
 
-def conjunction(conditions: Iterable[sp.Basic]) -> Domain:
-    return Domain().given(*conditions)
+def domain_of_facts(facts: Iterable[Fact]) -> Domain:
+    return Domain(tuple(sign.relation(expr) for expr, sign in facts))

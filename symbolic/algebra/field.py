@@ -165,6 +165,10 @@ class Radicand(sp.Expr):
 def atom_power(atom: sp.Expr, power: sp.Rational) -> sp.Expr:
     if isinstance(atom, Radicand):
         return atom.args[0] ** power
+    if isinstance(atom, sp.exp):
+        return sp.exp(atom.args[0] * power)
+    if isinstance(atom, sp.Piecewise) and power != 1:
+        return sp.Pow(atom, power, evaluate=False)  # SymPy would raise each branch, and lose the atom.
     if atom.is_Pow:
         return atom.base ** (atom.exp * power)
     return atom**power

@@ -102,7 +102,8 @@ def _grouped(polynomial: sp.Expr, scale: sp.Expr = sp.S.One) -> sp.Expr:
     groups: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(polynomial):
         kernel = sp.Mul(*(factor for factor in sp.Mul.make_args(term) if _is_transcendental(factor)))
-        groups[kernel] = groups.get(kernel, sp.S.Zero) + term / kernel
+        rest = sp.Mul(*(factor for factor in sp.Mul.make_args(term) if not _is_transcendental(factor)))
+        groups[kernel] = groups.get(kernel, sp.S.Zero) + rest
     if len(groups) == 1 and scale == 1:
         return _by_common_factor(polynomial)
     terms = ((min(c, sp.factor_terms(c), key=weight) * scale, kernel) for kernel, c in groups.items())

@@ -1,0 +1,128 @@
+"""One question to its verdict: a quick search, a proof, a thorough search, and last of all samples."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from symbolic.algebra.signs import Sign
+from symbolic.algebra.tidy import tidy
+from symbolic.errors import InputError
+from symbolic.functions import Implicit, is_abstract
+from symbolic.judging.posing import Unbounded
+from symbolic.judging.questions import Question, with_faces
+from symbolic.proving.identities import Steps
+from symbolic.proving.prover import Prover
+from symbolic.refuting.assertion import Assertion
+from symbolic.refuting.search import counterexample
+from symbolic.refuting.support import DIGITS, support
+from symbolic.refuting.witness import Witness
+from symbolic.steps import Step
+from symbolic.timelimit import OutOfTime, within
+from symbolic.verdicts import Judgement, Verdict
+
+# Special cases of a question that can be evaluated, each with a note of what was chosen for it.
+Cases = Callable[[], Iterable[tuple[Question, str]]]
+OBSTACLES = (
+    ((sp.Integral,), "an integral with no closed form"),
+    ((Implicit,), "a root, recurrence or ODE with no closed form"),
+    ((sp.Sum,), "a sum with no closed form"),
+    ((sp.floor, sp.ceiling), "a step function"),
+)
+
+
+def decide(question: Question, cases: Cases, taken: Iterable[str], proof_seconds: float) -> Judgement:
+    prover = Prover(taken)
+    is_identity = any(a.wanted == Sign.ZERO for a in question.assertions())
+    # A true identity is quicker to prove than to sample, so it gets one cheap attempt first.
+    steps = _proof(question, Prover(taken, budget=0), proof_seconds) if is_identity else None
+    if steps is None:
+        if refutation := _search(cases, lambda q: q.assertions(), thorough=False):
+            return refutation
+        steps = _proof(question, prover, proof_seconds)
+    if steps is not None:
+        return Judgement(Verdict.PROVED, steps=tuple(map(_readable, steps)))
+
+    def everything(case: Question) -> Iterator[Assertion]:
+        for assertion in case.assertions():
+            yield from with_faces(assertion)
+        for assertion in case.further(Prover(taken)):
+            yield from with_faces(assertion)
+
+    return _search(cases, everything, thorough=True) or _sampled(question, cases, prover)
+
+
+def _proof(question: Question, prover: Prover, seconds: float) -> Steps | None:
+    with suppress(OutOfTime, InputError, RecursionError):
+        return within(seconds, lambda: question.proof(prover))
+    return None
+
+
+def _readable(told: Step) -> Step:
+    def shown(formula: sp.Basic) -> sp.Basic:
+        if isinstance(formula, sp.core.relational.Relational):
+            return formula.func(*map(tidy, formula.args), evaluate=False)
+        return tidy(formula) if isinstance(formula, sp.Expr) and "factors as" not in told.text else formula
+
+    return replace(told, formulas=tuple(map(shown, told.formulas)))
+
+
+def _search(
+    cases: Cases, pick: Callable[[Question], Iterable[Assertion]], thorough: bool
+) -> Judgement | None:
+    for case, chosen in cases():
+        assertions = [a for a in pick(case) if not is_abstract(a.gap, *a.domain.conditions)]
+        share = max(1 / max(len(assertions), 1), 0.25) / (4 if chosen else 1)
+        for deep in (False, True)[: 1 + thorough]:
+            for assertion in assertions:
+                if witness := counterexample(assertion, deep, share):
+                    return _refutation(case, witness, chosen)
+    return None
+
+
+def _refutation(question: Question, witness: Witness, chosen: str) -> Judgement:
+    assertion = witness.assertion
+    values = tuple((name, value) for name, value in zip(assertion.names, witness.values, strict=True) if name)
+    if isinstance(question, Unbounded):
+        values = tuple((name, value * sp.oo) for name, value in values if value)
+    point = sorted(witness.point.items(), key=lambda item: item[0].name.lower())
+    return Judgement(
+        Verdict.REFUTED,
+        assertion.failure + f", with {chosen}" * bool(chosen),
+        witness={symbol.name: value for symbol, value in point},
+        values=values,
+    )
+
+
+def _sampled(question: Question, cases: Cases, prover: Prover) -> Judgement:
+    obstacle = _obstacle(list(question.assertions()), prover)
+    counts = []
+    for case, _ in cases():
+        for assertion in case.assertions():
+            results = [support(face) for face in with_faces(assertion)]
+            if any(result.doubted for result in results):
+                doubt = "it seems to fail at a point, but no error bound could certify that"
+                return Judgement(Verdict.UNDECIDED, doubt)
+            counts.append(sum(r.held for r in results) if any(r.is_enough for r in results) else 0)
+        if counts and min(counts):
+            return Judgement(Verdict.SUPPORTED, obstacle, points=min(counts))
+        counts.clear()
+    return Judgement(
+        Verdict.UNDECIDED, f"{obstacle}, and too few points could be evaluated to {DIGITS} digits"
+    )
+
+
+def _obstacle(assertions: Sequence[Assertion], prover: Prover) -> str:
+    parts = sp.Tuple(*(a.gap for a in assertions))
+    what = (
+        "shows that the difference is zero"
+        if all(a.wanted == Sign.ZERO for a in assertions)
+        else "settles the sign"
+    )
+    held = next((words for kinds, words in OBSTACLES if parts.has(*kinds)), "")
+    held = held or "an unspecified function" * is_abstract(parts)
+    spent = " within the search's budget" * (prover.budget < 0)
+    return f"no proof rule {what}{spent}" + f", as it holds {held}" * bool(held)

@@ -1,0 +1,209 @@
+"""The driver: pose a claim's questions, decide each, explain a failure, and look for a repair."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import sympy as sp
+
+from symbolic.errors import InputError, Unsupported
+from symbolic.judging.deciding import decide
+from symbolic.judging.explaining import Mismatch, Sides, explained, is_reversed
+from symbolic.judging.inhabited import is_inhabited, require_inhabited
+from symbolic.judging.posing import assumed, model_for, questions
+from symbolic.judging.questions import Question
+from symbolic.judging.repair import Fault, repaired
+from symbolic.model.instances import instances
+from symbolic.reading.tree import EXTREMES
+from symbolic.statement import Claim
+from symbolic.steps import Step
+from symbolic.timelimit import OutOfTime, within
+from symbolic.verdicts import Judgement, Verdict
+
+SECONDS = 60.0
+# The verdict of a chain is the gravest among its links.
+GRAVITY = (Verdict.PROVED, Verdict.SUPPORTED, Verdict.APPROXIMATE, Verdict.UNDECIDED, Verdict.REFUTED)
+
+
+def judge(claim: Claim, seconds: float = SECONDS, repair: bool = True) -> Judgement:
+    """Searches are bounded by counts of steps, so `seconds` is only a backstop."""
+    trial = Trial(claim, seconds)
+    judgement = limited(seconds, trial.verdict)
+    if repair and judgement.verdict is Verdict.REFUTED and judgement.sides:
+        with suppress(OutOfTime, RecursionError):
+            judgement = replace(
+                judgement, repair=within(seconds, lambda: repaired(trial.fault(judgement), _retry))
+            )
+    return replace(judgement, notation=claim.model.notation)
+
+
+def is_true(claim: Claim, seconds: float) -> bool:
+    """Whether the claim is proved, or is a true truncation."""
+    verdict = limited(seconds, Trial(claim, seconds, hints=False).verdict).verdict
+    return verdict in (Verdict.PROVED, Verdict.APPROXIMATE)
+
+
+def _retry(claim: Claim) -> tuple[Judgement, Fault | None]:
+    trial = Trial(claim, SECONDS, hints=False)
+    judgement = limited(SECONDS, trial.verdict)
+    return judgement, trial.fault(
+        judgement
+    ) if judgement.verdict is Verdict.REFUTED and judgement.sides else None
+
+
+def limited(seconds: float, work: Callable[[], Judgement]) -> Judgement:
+    try:
+        return within(seconds, work)
+    except OutOfTime:
+        return Judgement(Verdict.UNDECIDED, f"the time limit of {seconds:g} s ran out")
+    except Unsupported as error:
+        return Judgement(Verdict.UNDECIDED, error.cause)
+    except RecursionError:
+        return Judgement(Verdict.UNDECIDED, "the formulas are nested too deeply to work with")
+
+
+def settled(question: Question, judgement: Judgement, has_point: bool) -> Judgement:
+    """A proof over a domain with no point in it would say nothing."""
+    if judgement.verdict is not Verdict.PROVED:
+        return judgement
+    pinned = any(c.has(sp.Eq) for c in question.domain.conditions)
+    if not question.domain.charts or (
+        "No point" in str(judgement.steps[:2]) and not is_inhabited(question.domain)
+    ):
+        return Judgement(Verdict.UNDECIDED, "the two sides are not both defined at any point")
+    if not has_point and not pinned:
+        return Judgement(Verdict.UNDECIDED, "no point that meets the assumptions could be found")
+    return judgement
+
+
+class Trial:
+    def __init__(self, claim: Claim, seconds: float, hints: bool = True) -> None:
+        self.claim, self.seconds, self.hints = claim, seconds, hints
+        self._cases: list[tuple[Claim, list[Question], str]] = []
+
+    @cached_property
+    def questions(self) -> list[Question]:
+        return questions(self.claim)
+
+    @cached_property
+    def _instances(self) -> Iterator[tuple[Claim, list[Question], str]]:
+        claim = self.claim
+        assumptions = (*claim.assume, *map(claim.model.read, claim.model.assume))
+        names = claim.says.tree.free_names().union(*(formula.tree.free_names() for formula in assumptions))
+        found = list(instances(claim.model, names))
+        if not found:
+            yield claim, self.questions, ""
+        for instance in found:
+            with suppress(InputError):
+                special = replace(claim, model=instance.model)
+                yield (
+                    special,
+                    questions(special),
+                    ", ".join(f"{k} = {v}" for k, v in instance.choices.items()),
+                )
+
+    def cases(self) -> Iterator[tuple[Claim, list[Question], str]]:
+        """The claim itself or, where it leaves functions unspecified, special cases that can be evaluated."""
+        yield from list(self._cases)
+        while (case := next(self._instances, None)) is not None:
+            self._cases.append(case)
+            yield case
+
+    @property
+    def small(self) -> list[sp.Symbol]:
+        return [self.claim.model[name] for name in self.claim.small if name in self.claim.model.symbols]
+
+    def verdict(self) -> Judgement:
+        claim = self.claim
+        has_point = require_inhabited(assumed(claim, model_for(claim)), claim.model.place(claim.place))
+        links: list[Judgement] = []
+        for index, question in enumerate(self.questions):
+            links.append(settled(question, self.link(index), has_point))
+            if links[-1].verdict is Verdict.REFUTED:
+                break
+        if len(self.questions) == 1:
+            return links[0]
+        gravest = max(links, key=lambda link: GRAVITY.index(link.verdict))
+        if gravest.verdict is not Verdict.PROVED:
+            return replace(gravest, link=links.index(gravest) + 1)
+        steps = (
+            step
+            for number, link in enumerate(links, 1)
+            for step in (Step(f"Link {number}:"), *(replace(s, depth=s.depth + 1) for s in link.steps))
+        )
+        return replace(gravest, steps=tuple(steps))
+
+    def link(self, index: int) -> Judgement:
+        def cases() -> Iterator[tuple[Question, str]]:
+            return ((posed[index], chosen) for _, posed, chosen in self.cases())
+
+        judgement = decide(self.questions[index], cases, self.claim.model.notation.names, self.seconds / 2)
+        if judgement.witness is None:
+            return judgement
+        judgement = replace(judgement, witness=self.completed(judgement.witness))
+        mismatch = self.mismatch(index)
+        if mismatch is None:
+            return judgement
+        loosely = self.claim.says.tree.text.split()[index] == "~"
+        if not (self.small or self.hints or loosely):
+            return replace(judgement, sides=mismatch.sides)
+        return explained(judgement, mismatch, self.small, loosely)
+
+    def completed(self, witness: dict[str, sp.Expr]) -> dict[str, sp.Expr]:
+        """A symbol that cancelled may have any value, but the reader needs one to try the claim by hand."""
+        model, names = model_for(self.claim), self.claim.says.tree.free_names()
+        used = (
+            n
+            for n in names | model.depends_on(*names)
+            if n in model.symbols and not model.symbols[n].arguments
+        )
+        whole = dict.fromkeys(used, sp.S.One) | witness
+        return {name: whole[name] for name in sorted(whole, key=str.lower)}
+
+    def places(self, index: int) -> tuple[int, int]:
+        """Where in the chain the link's exact side and its printed side stand."""
+        sides, model = self.claim.says.tree.args, self.claim.model
+        extreme = next((i for i, side in enumerate(sides) if side.is_builtin(*EXTREMES)), None)
+        if extreme is not None:
+            return extreme, index + (index >= extreme)
+        left, right = (
+            sides[i].kind in ("name", "call", "index") and sides[i].text in model.entries
+            for i in (index, index + 1)
+        )
+        values = self.questions[index].sides()
+        mirrored = not left and (
+            right
+            or bool(
+                values
+                and is_reversed(*values, self.small)
+                and not sides[index].free_names() & model.entries.keys()
+            )
+        )
+        return (index + 1, index) if mirrored else (index, index + 1)
+
+    def oriented(self, index: int, posed: Sequence[Question]) -> Sides | None:
+        sides = posed[index].sides()
+        is_optimum = any(side.is_builtin(*EXTREMES) for side in self.claim.says.tree.args)
+        return (
+            sides if sides is None or is_optimum or self.places(index)[0] == index else (sides[1], sides[0])
+        )
+
+    def mismatch(self, index: int) -> Mismatch | None:
+        def expandable(small: Sequence[sp.Symbol]) -> Sides | None:
+            return self.oriented(
+                index, questions(replace(self.claim, model=self.claim.model.expanding_in(small)))
+            )
+
+        sides = self.oriented(index, self.questions)
+        return Mismatch(sides, self.questions[index].domain, expandable) if sides else None
+
+    def fault(self, judgement: Judgement) -> Fault:
+        index = (judgement.link or 1) - 1
+        special, posed, _ = next(self.cases())
+        mismatch, sides = self.mismatch(index), self.oriented(index, posed)
+        assert mismatch and sides
+        series = mismatch.first_order(self.small) if self.small and special is self.claim else None
+        return Fault(self.claim, model_for(special), *self.places(index), sides, series, posed[index].domain)

@@ -1,0 +1,173 @@
+"""The question behind `argmin(f, x) = g`: g lies in the domain, and no x does better."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from symbolic.algebra.domain import Domain
+from symbolic.algebra.signs import Sign, required_sign
+from symbolic.algebra.tidy import tidy
+from symbolic.calculus.context import Context
+from symbolic.calculus.derivatives import derivative
+from symbolic.calculus.equations import solve_between
+from symbolic.errors import Unsupported
+from symbolic.functions import substitute, value_at
+from symbolic.judging.questions import Question, conditions_at
+from symbolic.proving.convexity import convex, increasing
+from symbolic.proving.goals import indented
+from symbolic.proving.identities import Steps
+from symbolic.proving.pieces import convex_part, is_smooth, opened
+from symbolic.proving.prover import Prover
+from symbolic.proving.relations import relation
+from symbolic.refuting.assertion import Assertion
+from symbolic.refuting.search import counterexample
+from symbolic.steps import equation, step
+
+
+@dataclass
+class Optimum(Question):
+    """A `side` of -1 means a maximum."""
+
+    f: sp.Expr
+    x: sp.Symbol
+    point: sp.Expr
+    side: int
+    domain: Domain
+
+    def __post_init__(self) -> None:
+        if self.point.has(self.x):
+            raise Unsupported(f"the optimum is given in terms of {self.x.name} itself")
+
+    def membership(self, point: sp.Expr) -> list[sp.Basic]:
+        whole = [sp.Eq(sp.floor(point), point)] if self.x.is_integer else []
+        return [c for c in (*conditions_at(self.domain, {self.x: point}), *whole) if c != sp.true]
+
+    def no_better(self, point: sp.Expr) -> Assertion | None:
+        best = value_at(self.f, {self.x: point})
+        if best is None:
+            return None
+        wanted = Sign.NONNEGATIVE if self.side > 0 else Sign.NONPOSITIVE
+        names = (f"value at this {self.x.name}", "value at the claimed optimum")
+        domain = self.domain.given(*self.membership(point))
+        return Assertion(self.f, best, wanted, domain, names, f"another {self.x.name} does better")
+
+    def assertions(self) -> Iterator[Assertion]:
+        yield from filter(None, [self.no_better(self.point)])
+        # Past an open edge there may be no optimum at all, and then nothing is claimed.
+        for condition in self.membership(self.point):
+            if isinstance(condition, sp.Le | sp.Ge | sp.Eq):
+                wanted = required_sign(condition)[1]
+                yield Assertion(
+                    *condition.args, wanted, self.domain, failure="the claimed optimum is out of range"
+                )
+
+    def further(self, prover: Prover) -> Iterator[Assertion]:
+        found = self.stationary
+        if found and convex(prover, self.side * self.f, [self.x], self.domain, strict=True):
+            names = ("optimum", "claimed optimum")
+            yield Assertion(found[0], self.point, Sign.ZERO, found[1], names, "the optimum lies elsewhere")
+
+    @cached_property
+    def stationary(self) -> tuple[sp.Expr, Domain] | None:
+        """The first stationary point, and where it lies in the domain."""
+        if self.x.is_integer or self.f.has(sp.floor, sp.ceiling):
+            return None
+        context = Context(Domain(tuple(c for c in self.domain.conditions if not c.has(self.x))))
+        try:
+            slope = tidy(derivative(self.f, self.x))
+            root = solve_between(
+                slope, self.x, sp.S.Zero if self.x.is_nonnegative else -sp.oo, sp.oo, context
+            )
+        except Unsupported:
+            return None
+        return root, context.domain.given(*context.guards, *self.membership(root))
+
+    def sides(self) -> tuple[sp.Expr, sp.Expr] | None:
+        """The stationary point stands for the optimum only where it looks like one."""
+        best = self.stationary and self.no_better(self.stationary[0])
+        if not self.stationary or not best or counterexample(best, thorough=False):
+            return None
+        outside = self.domain.given(
+            sp.Not(sp.And(*self.membership(self.stationary[0]))).to_nnf(simplify=False)
+        )
+        bounded = any(c.has(self.x) and isinstance(c, sp.Le | sp.Ge) for c in self.domain.conditions)
+        return None if bounded and outside.charts else (self.stationary[0], self.point)
+
+    def proof(self, prover: Prover) -> Steps | None:
+        f = self.side * self.f
+        turned = (step("Change the sign, and minimise {}.", f),) * (self.side < 0)
+        inside = all(self.holds(prover, condition) for condition in self.membership(self.point))
+        if not inside:
+            # In an open range any optimum is stationary, so the only stationary point is the only candidate.
+            is_open = opened(self.domain, [self.x]) == self.domain == convex_part(self.domain, [self.x])
+            proof = (
+                self.by_convexity(prover, f, self.domain, strict=True)
+                if is_open and self.is_somewhere
+                else None
+            )
+            return proof and turned + proof
+        domain = self.domain.given(*(c for c in self.membership(self.point) if isinstance(c, sp.Ne)))
+        proof = (
+            self.by_convexity(prover, f, domain, strict=False)
+            or self.by_slopes(prover, f, domain)
+            or self.directly(prover, f, domain)
+        )
+        return proof and turned + proof
+
+    @property
+    def is_somewhere(self) -> bool:
+        return bool(self.domain.given(*self.membership(self.point)).charts)
+
+    def holds(self, prover: Prover, condition: sp.Basic) -> bool:
+        if isinstance(condition, Relational):
+            return relation(prover, *required_sign(condition), self.domain) is not None
+        return bool(self.domain.truth(condition))
+
+    def by_convexity(self, prover: Prover, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
+        # With `strict` the point may lie outside the domain, so the argument must cover every x there.
+        region = convex_part(domain, [self.x])
+        if self.x.is_integer or not is_smooth(prover, f, [self.x], region):
+            return None
+        if strict and any(c.has(self.x) for c in region.conditions):
+            return None
+        slope = value_at(derivative(f, self.x), {self.x: self.point})
+        flat = None if slope is None else relation(prover, slope, Sign.ZERO, domain)
+        shape = flat and convex(prover, f, [self.x], domain, strict)
+        if not shape or (strict and not self.is_only_root(prover, f, domain)):
+            return None
+        return (
+            step("The slope is zero at {}.", equation(self.x, self.point)),
+            step("The function is convex:"),
+            *indented(shape),
+        )
+
+    def is_only_root(self, prover: Prover, f: sp.Expr, domain: Domain) -> bool:
+        """Whether the slope has no zero in range once the claimed point has left it."""
+        outside = domain.given(self.point <= 0) if self.x.is_positive else domain.given(sp.false)
+        return prover.show(derivative(f, self.x), Sign.NONZERO, outside) is not None
+
+    def by_slopes(self, prover: Prover, f: sp.Expr, domain: Domain) -> Steps | None:
+        if self.x.is_integer:
+            return None
+        before = increasing(prover, -f, self.x, domain.given(self.x <= self.point), strict=False)
+        after = (
+            None
+            if before is None
+            else increasing(prover, f, self.x, domain.given(self.x >= self.point), False)
+        )
+        if before is None or after is None:
+            return None
+        return (
+            *(step("Up to {}, the function falls:", self.point), *indented(before)),
+            *(step("From there on it rises:"), *indented(after)),
+        )
+
+    def directly(self, prover: Prover, f: sp.Expr, domain: Domain) -> Steps | None:
+        excess = f - substitute(f, {self.x: self.point})
+        proof = relation(prover, excess, Sign.NONNEGATIVE, domain)
+        return proof and (step("Any {} exceeds the claimed least value by {}.", self.x, excess), *proof)

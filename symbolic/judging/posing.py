@@ -1,0 +1,105 @@
+"""A claim's tree to its questions, one for each link of a chain."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from symbolic.algebra.domain import Domain
+from symbolic.algebra.signs import Sign
+from symbolic.errors import InputError, Unsupported, located
+from symbolic.judging.optimum import Optimum
+from symbolic.judging.questions import Comparison, Question, Shape
+from symbolic.model import Model
+from symbolic.printing import plain
+from symbolic.reading import Node
+from symbolic.reading.tree import CURVATURES, EXTREMES
+from symbolic.statement import Claim
+
+WANTED = {
+    "=": Sign.ZERO, "~": Sign.ZERO, "!=": Sign.NONZERO,
+    "<": Sign.NEGATIVE, "<=": Sign.NONPOSITIVE, ">": Sign.POSITIVE, ">=": Sign.NONNEGATIVE,
+}  # fmt: skip
+
+
+def model_for(claim: Claim) -> Model:
+    """The model with an entry set free where the claim varies it, and derived under any assumed equality."""
+    model = claim.model
+    pins = [f.tree for f in claim.assume if f.tree.kind == "relation" and f.tree.text == "="]
+    pins = [tree for tree in pins if not tree.free_names() & model.entries.keys()]
+    if pins and model.entries:
+        assume = (*model.assume, *(plain(tree, model.notation) for tree in pins))
+        expandable, model = (
+            model.expandable,
+            Model(model.symbols.values(), model.entries.values(), assume, model.origin),
+        )
+        model.expandable = expandable
+    tree = claim.says.tree
+    heads = [side for side in tree.args if side.is_builtin(*EXTREMES)] if tree.kind == "relation" else [tree]
+    return model.freeing(*(v.text for head in heads for v in head.args[1:] if v.text in model.entries))
+
+
+def assumed(claim: Claim, model: Model) -> Domain:
+    place = f"{claim.place} (assume)"
+    return model.domain.given(
+        *(model.condition(formula, model.base_domain, place) for formula in claim.assume)
+    )
+
+
+def questions(claim: Claim) -> list[Question]:
+    model = model_for(claim)
+    domain, tree = assumed(claim, model), claim.says.tree
+    with located(model.place(claim.place), claim.says.text):
+        if tree.kind != "relation":
+            return [_shape(model, tree, domain)]
+        extreme = next((side for side in tree.args if side.is_builtin(*EXTREMES)), None)
+        if extreme is not None:
+            return [_optimum(model, extreme, side, domain) for side in tree.args if side is not extreme]
+        sides = [model.interpret(side, domain) for side in tree.args]
+        return [
+            comparison(a.value, b.value, WANTED[op], domain.given(*a.guards, *b.guards))
+            for op, a, b in zip(tree.text.split(), sides, sides[1:], strict=False)
+        ]
+
+
+def comparison(left: sp.Expr, right: sp.Expr, wanted: Sign, domain: Domain) -> Comparison:
+    """An infinite limit is compared by its sign alone."""
+    if left.is_infinite or right.is_infinite:
+        if not all(side in (sp.oo, -sp.oo) or not side.is_infinite for side in (left, right)):
+            raise Unsupported("a side is infinite, with a sign that is not known")
+        left, right = (sp.sign(side) if side.is_infinite else sp.S.Zero for side in (left, right))
+        return Unbounded(left, right, wanted, domain)
+    return Comparison(left, right, wanted, domain)
+
+
+class Unbounded(Comparison):
+    """Each side is 1 for infinity, -1 for minus infinity, and 0 for anything finite."""
+
+    def sides(self) -> None:
+        return None
+
+
+def _variables(model: Model, nodes: tuple[Node, ...]) -> tuple[sp.Symbol, ...]:
+    names = [node.text for node in nodes]
+    if len(set(names)) < len(names):
+        raise InputError("a variable is named twice", "Name each once.", position=nodes[-1].position)
+    return tuple(model[name] for name in names)
+
+
+def _shape(model: Model, tree: Node, domain: Domain) -> Shape:
+    variables = _variables(model, tree.args[1:])
+    f = model.interpret(tree.args[0], domain)
+    return Shape(
+        f.value,
+        variables,
+        order=2 if tree.text in CURVATURES else 1,
+        side=1 if tree.text.endswith(("convex", "increasing")) else -1,
+        strict=tree.text.startswith("strictly"),
+        domain=domain.given(*f.guards),
+    )
+
+
+def _optimum(model: Model, extreme: Node, other: Node, domain: Domain) -> Optimum:
+    (x,) = _variables(model, extreme.args[1:])
+    f, point = model.interpret(extreme.args[0], domain), model.interpret(other, domain)
+    side = 1 if extreme.text == "argmin" else -1
+    return Optimum(f.value, x, point.value, side, domain.given(*f.guards, *point.guards))

@@ -1,0 +1,206 @@
+"""Each form of claim as a question: what would refute it, and how it may be proved."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import sympy as sp
+
+from symbolic.algebra.domain import Domain
+from symbolic.algebra.signs import Sign
+from symbolic.calculus.context import Context
+from symbolic.calculus.derivatives import derivative
+from symbolic.errors import Unsupported
+from symbolic.functions import ordered_symbols, substitute, value_at
+from symbolic.proving.convexity import convex, hessian, increasing, minor, principal_rows
+from symbolic.proving.faces import continued_or_none, faces
+from symbolic.proving.identities import Steps
+from symbolic.proving.pieces import opened
+from symbolic.proving.prover import Prover
+from symbolic.proving.relations import relation
+from symbolic.proving.smoothness import smoothness_needs
+from symbolic.refuting.assertion import Assertion
+from symbolic.steps import step
+
+STRIDES = tuple(map(sp.Rational, ("1/10", "1/1000", "1", "1/1000000")))
+FAILURES = {
+    Sign.ZERO: "the two sides differ",
+    Sign.NONZERO: "the two sides are equal",
+    Sign.POSITIVE: "the left side is not the greater",
+    Sign.NEGATIVE: "the left side is not the smaller",
+    Sign.NONNEGATIVE: "the left side is the smaller",
+    Sign.NONPOSITIVE: "the left side is the greater",
+}
+
+
+class Question(ABC):
+    domain: Domain
+
+    @abstractmethod
+    def assertions(self) -> Iterator[Assertion]:
+        """Consequences of the claim. They are searched first, and sampled for `supported`."""
+
+    def further(self, prover: Prover) -> Iterator[Assertion]:
+        """More consequences, searched once a proof has failed."""
+        return iter(())
+
+    @abstractmethod
+    def proof(self, prover: Prover) -> Steps | None: ...
+
+    def sides(self) -> tuple[sp.Expr, sp.Expr] | None:
+        """Two formulas that are claimed to be equal, where the question has them."""
+        return None
+
+
+def with_faces(assertion: Assertion) -> Iterator[Assertion]:
+    """The assertion, and its limit on each face where its formula divides by zero."""
+    yield assertion
+    for face in faces(assertion.gap, assertion.domain):
+        sides = (assertion.left, assertion.right)
+        left, right = (continued_or_none(side, {face.symbol: face.value}, face.domain) for side in sides)
+        if left is not None and right is not None and not (left.is_infinite or right.is_infinite):
+            fixed = (*assertion.fixed, (face.symbol, face.value))
+            yield from with_faces(replace(assertion, left=left, right=right, domain=face.domain, fixed=fixed))
+
+
+def conditions_at(domain: Domain, values: dict[sp.Symbol, sp.Expr]) -> list[sp.Basic]:
+    """What it takes for the point with these values to lie in the domain too."""
+    own = [sp.Gt(v, 0) if x.is_positive else sp.Ge(v, 0) for x, v in values.items() if x.is_nonnegative]
+    moved = [value_at(c, values) for c in domain.conditions if c.has(*values)]
+    return [*own, *(sp.false if c is None else c for c in moved)]
+
+
+@dataclass
+class Comparison(Question):
+    left: sp.Expr
+    right: sp.Expr
+    wanted: Sign
+    domain: Domain
+
+    def assertions(self) -> Iterator[Assertion]:
+        yield Assertion(self.left, self.right, self.wanted, self.domain, failure=FAILURES[self.wanted])
+
+    def proof(self, prover: Prover) -> Steps | None:
+        return relation(prover, self.left - self.right, self.wanted, self.domain)
+
+    def sides(self) -> tuple[sp.Expr, sp.Expr] | None:
+        return (self.left, self.right) if self.wanted == Sign.ZERO else None
+
+
+@dataclass
+class Shape(Question):
+    """Order 1 is monotonicity and order 2 convexity. A `side` of -1 means decreasing or concave."""
+
+    f: sp.Expr
+    variables: tuple[sp.Symbol, ...]
+    order: int
+    side: int
+    strict: bool
+    domain: Domain
+
+    @property
+    def is_discrete(self) -> bool:
+        return len(self.variables) == 1 and bool(self.variables[0].is_integer)
+
+    def wanted(self, strict: bool) -> Sign:
+        sign = Sign.POSITIVE if strict else Sign.NONNEGATIVE
+        return sign if self.side > 0 else -sign
+
+    def difference(self, shift: dict[sp.Symbol, sp.Expr]) -> Assertion:
+        """The definition itself, over one step."""
+        ends = [{x: x + way * h for x, h in shift.items()} for way in (1, -1)[: self.order]]
+        values = [substitute(self.f, end) for end in ends]
+        domain = self.domain.given(*(c for end in ends for c in conditions_at(self.domain, end)))
+        name = ("difference", "second difference")[self.order - 1]
+        strides = " and ".join(f"{h} in {x.name}" for x, h in shift.items())
+        failure = f"the {name} over a step of {strides} {_has_wrong_sign(self.wanted(self.strict))}"
+        change = sp.Add(*values) - self.order * self.f
+        return Assertion(change, sp.S.Zero, self.wanted(self.strict), domain, (name, ""), failure)
+
+    def assertions(self) -> Iterator[Assertion]:
+        if self.is_discrete:
+            yield self.difference({self.variables[0]: sp.S.One})
+            return
+        try:
+            found = list(self.derivatives())
+        except Unsupported:
+            found = []
+        yield from found or [self.difference({self.variables[0]: STRIDES[0]})]
+
+    def derivatives(self) -> Iterator[Assertion]:
+        """A derivative says nothing at an edge, or where the variables cannot move."""
+        if any(e.has(*self.variables) for c in self.domain.conditions for e in c.atoms(sp.Eq)):
+            return
+        real = {x: sp.Dummy(x.name, real=True) for x in self.variables if x.is_integer}
+        f, variables = substitute(self.f, real), [real.get(x, x) for x in self.variables]
+        back = {new: old for old, new in real.items()}
+        context = Context()
+        rates = [derivative(f, x, self.order, context) for x in variables]
+        guards = (substitute(guard, back) for guard in context.guards)
+        inside = opened(self.domain, self.variables).given(*guards)
+        if any(isinstance(c, sp.Or) and c.has(*self.variables) for c in self.domain.conditions):
+            nudges = ({x: x + way * STRIDES[3]} for x in self.variables for way in (1, -1))
+            inside = inside.given(*(c for nudge in nudges for c in conditions_at(self.domain, nudge)))
+        matrix = hessian(f, variables) if len(variables) > 1 else sp.Matrix(rates)
+        for rows in principal_rows(len(variables)):
+            names = ", ".join(self.variables[i].name for i in rows)
+            name = (
+                ("slope", "second derivative")[self.order - 1] if len(rows) == 1 else "Hessian's determinant"
+            )
+            wanted = self.wanted(False) if len(rows) % 2 else Sign.NONNEGATIVE
+            failure = f"the {name} in {names} {_has_wrong_sign(wanted)}"
+            yield Assertion(
+                substitute(minor(matrix, rows), back), sp.S.Zero, wanted, inside, (name, ""), failure
+            )
+
+    def further(self, prover: Prover) -> Iterator[Assertion]:
+        """Steps across the joins and poles that a derivative misses, and along flat stretches."""
+        needs = smoothness_needs(self.f, self.variables)
+        smooth = needs is not None and all(self.domain.sign(part) in sign for part, sign in needs)
+        if self.is_discrete or (smooth and not self.strict):
+            return
+        axes = [{x: 1} for x in self.variables]
+        axes += [{x: 1, y: way} for x, y in combinations(self.variables, 2) for way in (1, -1)]
+        for h in STRIDES[: 1 if smooth else 4 if len(axes) == 1 else 2]:
+            for axis in axes:
+                stride = 1 if any(x.is_integer for x in axis) else h
+                yield self.difference({x: sp.S(stride) * way for x, way in axis.items()})
+
+    def proof(self, prover: Prover) -> Steps | None:
+        f = self.side * self.f
+        turned = (step("Change the sign, and consider {}.", f),) * (self.side < 0)
+        relaxed = self.over_the_reals(prover, f)
+        if relaxed is not None or not self.is_discrete:
+            return relaxed and turned + relaxed
+        (assertion,) = self.assertions()
+        proof = relation(prover, assertion.left, assertion.wanted, assertion.domain)
+        return proof and (step(f"The {assertion.names[0]} is {{}}.", assertion.left), *proof)
+
+    def over_the_reals(self, prover: Prover, f: sp.Expr) -> Steps | None:
+        whole = [x for x in self.variables if x.is_integer]
+        sums = [end for s in f.atoms(sp.Sum) for limit in s.limits for end in limit[1:]]
+        signs = [
+            p for p in f.atoms(sp.Pow) if p.exp.has(*whole) and self.domain.sign(p.base) != Sign.POSITIVE
+        ]
+        if set(whole) & set(ordered_symbols(*sums, *f.atoms(sp.Indexed))) or signs:
+            return None
+        kinds = {
+            x: "positive" if x.is_positive else "nonnegative" if x.is_nonnegative else "real" for x in whole
+        }
+        real = {x: sp.Symbol(x.name, **{kind: True}) for x, kind in kinds.items()}
+        domain = Domain().given(*(substitute(c, real) for c in self.domain.conditions))
+        domain = domain.given(*(real[x] >= 1 for x in whole if x.is_positive))
+        f, variables = substitute(f, real), [real.get(x, x) for x in self.variables]
+        if self.order == 1:
+            proof = increasing(prover, f, variables[0], domain, self.strict)
+        else:
+            proof = convex(prover, f, variables, domain, self.strict)
+        return proof and (*(step("It is enough to show it for real {}.", x) for x in whole), *proof)
+
+
+def _has_wrong_sign(wanted: Sign) -> str:
+    word = "positive" if Sign.POSITIVE in wanted else "negative"
+    return f"is not {word}" if wanted.is_strict else f"is {'negative' if word == 'positive' else 'positive'}"

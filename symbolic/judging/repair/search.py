@@ -1,0 +1,208 @@
+"""The order in which edits are tried. Numbers only suggest one; it is offered once it has been judged true."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import sympy as sp
+
+from symbolic.algebra.domain import Domain
+from symbolic.algebra.tidy import tidy
+from symbolic.balls import precision
+from symbolic.errors import InputError
+from symbolic.judging.repair import edits, local, spread
+from symbolic.judging.repair.edits import Edit, mark, size, unmarked
+from symbolic.judging.repair.samples import Bench
+from symbolic.judging.truncation import near_zero
+from symbolic.model import Model
+from symbolic.printing import latex, plain, to_tree
+from symbolic.reading import Node
+from symbolic.reading.tree import EXTREMES
+from symbolic.refuting.assertion import effort
+from symbolic.sizes import tree_size
+from symbolic.statement import Claim
+from symbolic.verdicts import Judgement, Repair, Verdict
+
+MOST_JUDGED = 6
+MOST_LINKS = 3
+LIKELY = 2.6
+FORWARD_EDITS = 1500
+DERIVED_EDITS = 60
+LARGEST_LIBRARY = 60
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A refuted link. `exact` and `printed` are places in the chain; `sides` and `series` are their values.
+
+    `model` and the values are those of a special case, where the claim leaves a function unspecified.
+    """
+
+    claim: Claim
+    model: Model
+    exact: int
+    printed: int
+    sides: tuple[sp.Expr, sp.Expr]
+    series: sp.Expr | None
+    domain: Domain
+
+
+Retry = Callable[[Claim], tuple[Judgement, Fault | None]]
+
+
+def repaired(fault: Fault, retry: Retry, links: int = MOST_LINKS) -> Repair | None:
+    claim, notation = fault.claim, fault.claim.model.notation
+    for place, edit in islice(_candidates(fault), MOST_JUDGED):
+        tree = claim.says.tree.replaced((place,), edit.tree)
+        try:
+            reread = claim.model.read(plain(unmarked(tree), notation))
+            judgement, later = retry(replace(claim, says=reread))
+        except InputError:
+            continue
+        change = edit.change.format(*(plain(part, notation) for part in edit.parts))
+        verdict = judgement.verdict
+        # The same slip is often copied into the next link of a chain.
+        if (
+            later
+            and later.printed > fault.printed
+            and links > 1
+            and (more := repaired(later, retry, links - 1))
+        ):
+            tree, verdict = more.tree.replaced((place,), edit.tree), more.verdict
+            change = change if change == more.change else f"{change}; {more.change}"
+        if verdict in (Verdict.PROVED, Verdict.APPROXIMATE):
+            whole = (unmarked(tree), *claim.says.ranges)
+            as_text, as_latex = ([show(part, notation) for part in whole] for show in (plain, latex))
+            return Repair(tree, ", ".join(as_text), r", \quad ".join(as_latex), change, verdict)
+    return None
+
+
+def _candidates(fault: Fault) -> Iterator[tuple[int, Edit]]:
+    slow = effort(*fault.sides) >= 20
+    seen: set[tuple[int, Node]] = set()
+    with precision(100 if slow else 320):
+        benches = list(_benches(fault))
+    for stage in (_likely, _in_several_places, _larger, _inside, _by_remainder):
+        for place, bench in benches:
+            found = stage(fault, bench)
+            while True:
+                # The precision is global, so it is held only while edits are tried, and not across a yield.
+                with precision(100 if slow else 320):
+                    edit = next((e for e in found if bench.accepts(e.tree)), None)
+                if edit is None:
+                    break
+                if (key := (place, unmarked(edit.tree))) not in seen and not _is_trivial(fault, key[1]):
+                    seen.add(key)
+                    yield place, edit
+
+
+def _is_trivial(fault: Fault, side: Node) -> bool:
+    """Copying one side over the other is no repair."""
+    return side in fault.claim.says.tree.args
+
+
+def _benches(fault: Fault) -> Iterator[tuple[int, Bench]]:
+    trees, (exact, printed) = fault.claim.says.tree.args, fault.sides
+    small = [fault.model[name] for name in fault.claim.small if name in fault.model.symbols]
+    plans = [(fault.printed, exact, printed, fault.domain, [])]
+    if fault.series is not None:
+        cut_short = printed.is_rational_function(*small) and not exact.is_rational_function(*small)
+        plans = plans[cut_short:] + [
+            (fault.printed, fault.series, printed, near_zero(fault.domain, small), small)
+        ]
+    other = trees[fault.exact]
+    if edits.is_arithmetic(other) and not other.is_builtin(*EXTREMES) and fault.exact in (0, len(trees) - 1):
+        plans.append((fault.exact, printed, exact, fault.domain, []))
+    for place, target, value, domain, tiny in plans:
+        if effort(target, value) < 400:
+            bench = Bench(fault.model, domain, trees[place], target, value, tiny)
+            if bench.is_usable:
+                yield place, bench
+
+
+def _names(fault: Fault, bench: Bench) -> list[Node]:
+    """The symbols in play, and the entries that are cheap to evaluate, those in the claim first."""
+    model, tree = fault.claim.model, fault.claim.says.tree
+    own = set().union(*(side.free_names() for side in tree.args))
+    subject = {side.text for side in tree.args if side.kind == "name"}
+    reached = sorted((own | model.depends_on(*own)) - subject, key=lambda name: (name not in own, name))
+    nodes = [Node("name", n) for n in reached if model.notation.names[n].kind in ("symbol", "entry")]
+    return [node for node in nodes[:LARGEST_LIBRARY] if (f := bench.leaves.function(node)) and f[1] < 20]
+
+
+def _library(fault: Fault, bench: Bench) -> list[Node]:
+    """Parts that a slip may have lost: those elsewhere in the claim, and the functions in the exact side."""
+    sides = [side for side in fault.claim.says.tree.args if not side.is_builtin(*EXTREMES)]
+    parts = [
+        n
+        for side in sides
+        for p, n in edits.sites(side)
+        if p and n.args and n.kind not in ("neg", "mul", "div")
+    ]
+    if fault.model is fault.claim.model:
+        kernels = sorted(fault.sides[0].atoms(sp.exp, sp.log, sp.Add), key=sp.default_sort_key)
+        free = (k for k in kernels if tree_size(k) < 14 and k.free_symbols <= fault.sides[0].free_symbols)
+        parts += [to_tree(kernel, fault.model.notation) for kernel in free]
+    return sorted(dict.fromkeys(parts), key=size)[:LARGEST_LIBRARY]
+
+
+def _by_cost(found: Iterable[Edit]) -> list[Edit]:
+    return sorted(found, key=lambda edit: edit.cost)
+
+
+def _local(fault: Fault, bench: Bench) -> list[Edit]:
+    library = _names(fault, bench) + _library(fault, bench)
+    return _by_cost([*local.replacements(bench, library), *local.insertions(bench, ())])
+
+
+def _likely(fault: Fault, bench: Bench) -> Iterator[Edit]:
+    yield from (edit for edit in _local(fault, bench) if edit.cost <= LIKELY)
+
+
+def _in_several_places(fault: Fault, bench: Bench) -> Iterator[Edit]:
+    names = _names(fault, bench)
+    yield from islice(spread.moved_brackets(bench.tree), FORWARD_EDITS)
+    yield from _by_cost(spread.repeated_factors(bench, names))
+    yield from islice(spread.repeated_parts(bench, names), FORWARD_EDITS)
+
+
+def _larger(fault: Fault, bench: Bench) -> Iterator[Edit]:
+    entries = [name for name in _names(fault, bench) if name.text in fault.claim.model.entries]
+    library = [*entries, *_library(fault, bench)]
+    found = [*_local(fault, bench), *(local.insertions(bench, library) if library else ())]
+    yield from (edit for edit in _by_cost(found) if edit.cost <= 3 + size(bench.tree) / 2)
+
+
+def _inside(fault: Fault, bench: Bench) -> Iterator[Edit]:
+    spent = 0.0
+    for edit in spread.inner_edits(bench.tree, _names(fault, bench)):
+        changed = (n for _, n in edits.sites(edit.tree) if not edits.is_arithmetic(n) and n.args)
+        new = next((n for n in changed if any(part.kind == "mark" for part in n.walk())), None)
+        spent += (
+            1 if new and any(part.variables or part.is_builtin("expect") for part in new.walk()) else 0.25
+        )
+        if spent > DERIVED_EDITS:
+            return
+        yield edit
+
+
+def _by_remainder(fault: Fault, bench: Bench) -> Iterator[Edit]:
+    """A lost term too long to be recognised, worked out exactly where the formula is linear in it."""
+    exact, printed = fault.sides
+    if fault.model is not fault.claim.model or bench.tree is not fault.claim.says.tree.args[fault.printed]:
+        return
+    tree, rest, path = bench.tree, exact - printed, ()
+    for _ in range(3 if tree_size(rest) < 600 else 0):
+        node = tree.at(path)
+        term = to_tree(tidy(rest), fault.model.notation)
+        if size(term) <= min(size(tree) + 2, 30) and size(term) < size(to_tree(tidy(exact))):
+            yield Edit(
+                tree.replaced(path, edits.plus(node, mark(term))), "add the term {}", (term,), size(term)
+            )
+        if node.kind not in ("mul", "div"):
+            return
+        inner = 0 if node.kind == "div" else max(range(len(node.args)), key=lambda i: size(node.args[i]))
+        rest /= fault.model.interpret(node.replaced((inner,), edits.ONE), fault.domain).value
+        path = (*path, inner)  # type: ignore[assignment]

@@ -1,0 +1,238 @@
+"""Convexity and monotonicity in real variables: a derivative's sign on each piece, then the joins."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations
+
+import sympy as sp
+
+from symbolic.algebra.domain import Domain
+from symbolic.algebra.normal import canonical, factored
+from symbolic.algebra.signs import Sign
+from symbolic.algebra.tidy import tidy
+from symbolic.calculus.derivatives import derivative
+from symbolic.errors import Unsupported
+from symbolic.functions import outermost, substitute
+from symbolic.proving.faces import divisors
+from symbolic.proving.goals import Goal, indented
+from symbolic.proving.identities import Steps
+from symbolic.proving.pieces import Piece, convex_part, is_smooth, neighbours, opened, pieces
+from symbolic.proving.prover import Prover
+from symbolic.proving.relations import on_faces, relation
+from symbolic.proving.rules.cases import with_named_cases
+from symbolic.steps import Step, step
+
+KINKS = (sp.Piecewise, sp.Max, sp.Min, sp.Abs, sp.Sum, sp.Integral)
+Variables = Sequence[sp.Symbol]
+
+
+def convex(prover: Prover, f: sp.Expr, variables: Variables, domain: Domain, strict: bool) -> Steps | None:
+    return _Shape(prover, tuple(variables), order=2).prove(f, convex_part(domain, variables), strict)
+
+
+def increasing(prover: Prover, f: sp.Expr, x: sp.Symbol, domain: Domain, strict: bool) -> Steps | None:
+    return _Shape(prover, (x,), order=1).prove(f, convex_part(domain, [x]), strict)
+
+
+def hessian(f: sp.Expr, variables: Variables) -> sp.Matrix:
+    slopes = [derivative(f, x) for x in variables]
+    return sp.Matrix([[derivative(slope, y) for y in variables] for slope in slopes])
+
+
+def minor(matrix: sp.Matrix, rows: Sequence[int]) -> sp.Expr:
+    """A principal minor by cofactors, which needs no division and so no test for zero."""
+
+    def determinant(left: Sequence[int], columns: Sequence[int]) -> sp.Expr:
+        terms = (
+            (-1) ** k * matrix[left[0], j] * determinant(left[1:], [c for c in columns if c != j])
+            for k, j in enumerate(columns)
+        )
+        return sp.Add(*terms) if left else sp.S.One
+
+    return determinant(rows, rows)
+
+
+def principal_rows(size: int) -> list[tuple[int, ...]]:
+    return [rows for count in range(1, size + 1) for rows in combinations(range(size), count)]
+
+
+def _all(parts: Iterable[tuple[Step | None, Callable[[], Steps | None]]]) -> Steps | None:
+    steps: Steps = ()
+    for heading, work in parts:
+        proof = work()
+        if proof is None:
+            return None
+        steps += (heading, *indented(proof)) if heading else proof
+    return steps
+
+
+class _Shape:
+    """Order 1 shows that a function increases, and order 2 that it is convex."""
+
+    def __init__(self, prover: Prover, variables: tuple[sp.Symbol, ...], order: int) -> None:
+        self.prover, self.variables, self.order = prover, variables, order
+
+    def prove(self, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
+        if not f.has(*self.variables):
+            return None if strict else (step("{} is constant.", f),)
+        named = with_named_cases(Goal(f), self.prover.tools.names, *self.variables)
+        if named and (proof := self.prove(named[0].expr, domain, strict)):
+            return (named[1], *proof)
+        try:
+            return (f.has(*KINKS) and self.by_composition(f, domain, strict)) or self.by_pieces(
+                f, domain, strict
+            )
+        except Unsupported:
+            return None
+
+    def by_composition(self, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
+        weight, core = f.as_independent(*self.variables, as_Add=False)
+        sign = domain.sign(weight)
+        if not sign.is_definite or (strict and not sign.is_strict):
+            return None
+        side = -1 if Sign.NEGATIVE in sign else 1
+        if isinstance(core, sp.Sum | sp.Integral) and not strict:
+            body, t, low, high = outermost(core)
+            ordered = isinstance(core, sp.Sum) or high is sp.oo or domain.sign(high - low) in Sign.NONNEGATIVE
+            if not ordered or sp.Tuple(low, high).has(*self.variables):
+                return None
+            new = self.prover.tools.names.fresh(Goal(f), "suv", *domain.conditions, **t.assumptions0)
+            within = domain.given(
+                *(gap >= 0 for gap in (new - low, high - new) if not gap.has(sp.oo, -sp.oo))
+            )
+            proof = self.prove(side * substitute(body, {t: new}), within, False)
+            return proof and (step("It is enough to show it for what {} adds up.", core), *proof)
+        if not core.is_Add and not isinstance(core, sp.Max if side > 0 else sp.Min):
+            return None
+        parts = [side * part for part in core.args if part.has(*self.variables) or not core.is_Add]
+        for leader in parts if strict and core.is_Add else [None]:
+            proof = _all(
+                (
+                    step("For {}:", p),
+                    lambda p=p, leader=leader: self.prove(p, domain, strict and leader in (p, None)),
+                )  # type: ignore[misc]
+                for p in parts
+            )
+            if proof:
+                return (
+                    step(
+                        f"It is enough to show it for each part of the {'sum' if core.is_Add else 'maximum'}."
+                    ),
+                    *proof,
+                )
+        return None
+
+    def by_pieces(self, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
+        found = pieces(f, self.variables, domain)
+        steps: Steps = ()
+        for piece in sorted(found, key=lambda piece: piece.join is not None):
+            proof = (
+                self.at_join(piece, found, domain)
+                if piece.join is not None
+                else self.on_piece(piece, domain, strict)
+            )
+            if proof is None:
+                return None
+            heading = step("Where {}:", sp.And(*piece.conditions, evaluate=False))
+            steps += (heading, *indented(proof)) if len(found) > 1 else proof
+        return steps
+
+    def on_piece(self, piece: Piece, domain: Domain, strict: bool) -> Steps | None:
+        """Along one variable the edges follow by continuity. In several, a segment may run along an edge."""
+        f, alone = piece.formula, len(self.variables) == 1
+        region = domain.given(*(piece.conditions if alone else piece.closure))
+        free = not strict and not any(c.has(*self.variables) for c in region.conditions)
+        inside = opened(region, self.variables) if alone or free else region
+        special = [d for d in divisors(f, inside) if not d.has(*self.variables)]
+        generic = inside.given(*map(Sign.NONZERO.relation, special))
+        smooth = [f, *(derivative(f, x) for x in self.variables if self.order == 2 and f.has(sp.Integral))]
+        if not all(is_smooth(self.prover, g, self.variables, generic) for g in smooth):
+            return None
+        proof = self.by_derivative(f, generic, strict) if alone else self.by_hessian(f, generic, strict)
+        if proof is None or (
+            not strict and generic.charts and not any(c.has(sp.Or) for c in domain.conditions)
+        ):
+            return proof
+        more = on_faces(self.prover, f, region, lambda g, face: self.prove(g, face, strict), self.variables)
+        return None if more is None else proof + more
+
+    def by_derivative(self, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
+        (x,) = self.variables
+        rate = tidy(derivative(f, x, self.order))
+        told = step(f"The {('first', 'second')[self.order - 1]} derivative by {{}} is {{}}.", x, rate)
+        proof = relation(self.prover, rate, Sign.POSITIVE if strict else Sign.NONNEGATIVE, domain)
+        if proof is None and strict and _vanishes_rarely(rate, x, domain):
+            weak = relation(self.prover, rate, Sign.NONNEGATIVE, domain)
+            proof = weak and (*weak, step("It is zero at finitely many {} at most.", x))
+        return proof and (told, *proof)
+
+    def by_hessian(self, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
+        matrix = hessian(f, self.variables).applyfunc(tidy)
+        size = len(self.variables)
+        leading = [tuple(range(count)) for count in range(1, size + 1)]
+        # All but the last leading minor positive is enough for semidefiniteness too.
+        sylvester = [(rows, strict or len(rows) < size) for rows in leading]
+        for plan in [sylvester] + [[(rows, False) for rows in principal_rows(size)]] * (not strict):
+            steps: Steps = ()
+            for rows, positive in plan:
+                value = tidy(minor(matrix, rows))
+                proof = relation(self.prover, value, Sign.POSITIVE if positive else Sign.NONNEGATIVE, domain)
+                if proof is None:
+                    break
+                text = "The Hessian's minor in " + ", ".join(["{}"] * len(rows)) + " is {}."
+                steps += (step(text, *(self.variables[i] for i in rows), value), *indented(proof))
+            else:
+                return steps
+        return None
+
+    def at_join(self, join: Piece, found: Sequence[Piece], domain: Domain) -> Steps | None:
+        here = domain.given(*join.conditions)
+        normal = [derivative(join.join, x) for x in self.variables]
+        if not any(here.sign(component).is_strict for component in normal):
+            return None
+        beside = list(neighbours(join, found, domain))
+        checks: list[tuple[sp.Expr, Sign, Domain]] = []
+        for piece, side in beside:
+            touching = here.given(*piece.closure)
+            if divisors(piece.formula, touching) and not is_smooth(
+                self.prover, piece.formula, self.variables, touching
+            ):
+                return None
+            # A rising function may jump upwards. A convex one may not jump at all.
+            jump = Sign.ZERO if self.order == 2 else side * here.sign(normal[0]) | Sign.ZERO
+            checks.append((piece.formula - join.formula, jump, touching))
+            for other in (
+                o
+                for o, other_side in beside
+                if self.order == 2 and (side, other_side) == (Sign.POSITIVE, Sign.NEGATIVE)
+            ):
+                change = piece.formula - other.formula
+                bend = sp.Add(
+                    *(n * derivative(change, x) for n, x in zip(normal, self.variables, strict=True))
+                )
+                both = touching.given(*other.closure)
+                if not is_smooth(self.prover, change, self.variables, both):
+                    return None
+                checks.append((bend, Sign.NONNEGATIVE, both))
+        if not all(relation(self.prover, *check) is not None for check in checks):
+            return None
+        if self.order == 1:
+            return (step("The function does not jump downwards."),)
+        bends = [tidy(expr) for expr, wanted, _ in checks if wanted != Sign.ZERO]
+        return (
+            step("The pieces meet."),
+            *(step("The slope changes by {}, which is not negative.", b) for b in bends),
+        )
+
+
+def _vanishes_rarely(rate: sp.Expr, x: sp.Symbol, domain: Domain) -> bool:
+    """Whether each factor that may be zero is a polynomial in x that is not the zero polynomial."""
+    constant, factors = factored(rate, domain.sign)
+    doubtful = [f for f, n in factors if n > 0 and Sign.ZERO in domain.sign(f)]
+    return constant != 0 and all(
+        f.has(x)
+        and f.is_polynomial(x)
+        and any(domain.sign(c).is_strict for c in sp.Poly(canonical(f), x).coeffs())
+        for f in doubtful
+    )

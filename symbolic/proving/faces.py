@@ -1,0 +1,85 @@
+"""Where a derived closed form divides by zero, as at theta = 0, though the model itself is defined."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symbolic.algebra.cases import as_cases, conditions
+from symbolic.algebra.domain import Domain
+from symbolic.algebra.normal import canonical, factored
+from symbolic.algebra.signs import Sign
+from symbolic.calculus.context import Context
+from symbolic.calculus.limits import limit
+from symbolic.calculus.terms import line
+from symbolic.errors import Unsupported
+from symbolic.functions import inner_first, ordered_symbols, value_at
+
+
+@dataclass(frozen=True)
+class Face:
+    symbol: sp.Symbol
+    value: sp.Expr
+    domain: Domain
+
+
+def divisors(expr: sp.Expr, domain: Domain) -> list[sp.Expr]:
+    """The factors below a line that the domain does not plainly keep from zero."""
+    found: dict[sp.Expr, None] = {}
+    for node in inner_first(expr):
+        negative = node.is_Pow and node.exp.is_negative and node.base.free_symbols <= expr.free_symbols
+        if negative and _may_vanish(node.base, domain):
+            factors = (f.base if f.is_Pow else f for f, n in factored(node.base, domain.sign)[1] if n > 0)
+            found |= dict.fromkeys(f for f in factors if _may_vanish(f, domain))
+    return list(found)
+
+
+def _may_vanish(expr: sp.Expr, domain: Domain) -> bool:
+    return Sign.ZERO in domain.sign(expr) and bool(domain.given(Sign.ZERO.relation(expr)).charts)
+
+
+def face_of(divisor: sp.Expr, domain: Domain) -> Face | None:
+    """Where the divisor is zero, if that can be solved for one symbol."""
+    for x in ordered_symbols(divisor):
+        straight = line(divisor, x)
+        if straight and domain.sign(straight[1]).is_strict:
+            value = canonical(-straight[0] / straight[1])
+            own = [value > 0] if x.is_positive else [value >= 0] if x.is_nonnegative else []
+            own += [sp.Eq(sp.floor(value), value)] if x.is_integer else []
+            moved = (continued_or_none(c, {x: value}, Domain()) for c in domain.conditions)
+            return Face(x, value, Domain().given(*own, *(c for c in moved if c is not None)))
+    return None
+
+
+def faces(expr: sp.Expr, domain: Domain) -> Iterator[Face]:
+    yield from filter(None, (face_of(divisor, domain) for divisor in divisors(expr, domain)))
+
+
+def continued(expr: Any, values: dict[sp.Symbol, sp.Expr], domain: Domain) -> Any:
+    """The value on substituting, through a limit where that divides by zero. It is infinite at a pole."""
+    direct = value_at(expr, values)
+    if direct is not None:
+        return direct
+    if not isinstance(expr, sp.Expr):
+        return expr.func(*(continued(arg, values, domain) for arg in expr.args))
+    for x, value in values.items():
+        direct = value_at(expr, {x: value})
+        if direct is None:
+            # The case is the one that holds at the point itself, not the one that holds near it.
+            expr = as_cases(expr, x)
+            expr = expr.xreplace({c: continued(c, {x: value}, domain) for c in conditions(expr) if c.has(x)})
+            if expr.has(sp.floor, sp.ceiling):
+                raise Unsupported("a step may lie where the formula divides by zero")
+            direct = limit(expr, x, value, Context(domain))
+        expr = direct
+    return expr
+
+
+def continued_or_none(expr: Any, values: dict[sp.Symbol, sp.Expr], domain: Domain) -> Any:
+    try:
+        return continued(expr, values, domain)
+    except (Unsupported, TypeError):
+        return None

@@ -1,0 +1,124 @@
+"""The sign prover: a depth-first search over the rules, within a budget of steps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import sympy as sp
+
+from symbolic.algebra.domain import Domain
+from symbolic.algebra.signs import Sign
+from symbolic.errors import InputError
+from symbolic.proving.goals import Goal, Names, Part, Proof, Reduction, Role, indented
+from symbolic.proving.probe import Probe
+from symbolic.proving.rules import RULES, Tools
+from symbolic.refuting.assertion import effort
+from symbolic.sizes import tree_size
+from symbolic.steps import Step, step
+
+BUDGET = 500
+DEEPEST = 40
+LARGEST_GOAL = 6000
+
+
+class Prover:
+    """One claim's search. It counts steps and reads no clock, so equal input gives an equal result."""
+
+    def __init__(self, taken: Iterable[str] = (), budget: float = BUDGET) -> None:
+        self.tools = Tools(Probe(), Names(taken))
+        self.budget = budget
+        self._proved: dict[Goal, Proof] = {}
+        self._failed: set[tuple[Goal, bool]] = set()
+
+    def show(self, expr: sp.Expr, wanted: Sign, domain: Domain) -> Proof | None:
+        """A proof that the expression has the wanted sign, wherever it is defined in the domain."""
+        if wanted == Sign.NONZERO:
+            return self.show(expr, Sign.POSITIVE, domain) or self.show(expr, Sign.NEGATIVE, domain)
+        expr = expr if Sign.POSITIVE in wanted else -expr
+        parts = [Part(Goal(expr, tuple(facts))) for facts in domain.alternatives()]
+        if len(parts) > 1:
+            parts = [
+                Part(p.goal, heading=step("Where {}:", sp.And(*p.goal.domain.conditions))) for p in parts
+            ]
+        return self._combine(Reduction(None, parts), wanted.is_strict, 0)
+
+    def _prove(self, goal: Goal, strict: bool, depth: int) -> Proof | None:
+        known = self._proved.get(goal)
+        if known and (known.strict or not strict):
+            return known
+        sign = goal.evident(goal.expr)
+        if sign in (Sign.POSITIVE if strict else Sign.NONNEGATIVE):
+            return Proof((), sign == Sign.POSITIVE)
+        size = tree_size(goal.expr)
+        if (goal, strict) in self._failed or self.budget < 0 or depth > DEEPEST or size > LARGEST_GOAL:
+            return None
+        self.budget -= 1 + size / 150 + min(effort(goal.expr), 100) / 20
+        self._failed.add((goal, strict))  # Also stops a goal from being reduced to itself.
+        proof = self._search(goal, strict, depth)
+        if proof:
+            self._failed.discard((goal, strict))
+            self._proved[goal] = proof
+        return proof
+
+    def _search(self, goal: Goal, strict: bool, depth: int) -> Proof | None:
+        for rule in RULES:
+            try:
+                for reduction in rule(goal, self.tools):
+                    proof = self._combine(reduction, strict, depth + 1)
+                    if proof or reduction.equivalent or self.budget < 0:
+                        return proof
+            except InputError:  # A form too large or not supported only rules this rule out.
+                continue
+        return None
+
+    def _combine(self, reduction: Reduction, strict: bool, depth: int) -> Proof | None:
+        parts = reduction.parts
+        needs = [p.role is Role.STRICT or (strict and p.role is Role.EACH) for p in parts]
+        if strict and not reduction.can_be_strict:
+            return None
+        self.budget -= 0.1 * len(parts)
+        if not all(self._is_plausible(p.goal, need) for p, need in zip(parts, needs, strict=True)):
+            return None
+        proofs: list[Proof] = []
+        for part, need in zip(parts, needs, strict=True):
+            if (proof := self._prove(part.goal, need, depth)) is None:
+                return None
+            proofs.append(proof)
+        terms = [i for i, part in enumerate(parts) if part.role is Role.SOME]
+        for i in terms:
+            if (
+                strict
+                and not any(proofs[j].strict for j in terms)
+                and self._is_plausible(parts[i].goal, True)
+            ):
+                proofs[i] = self._prove(parts[i].goal, True, depth) or proofs[i]
+        achieved = (
+            reduction.can_be_strict
+            and all(proof.strict for part, proof in zip(parts, proofs, strict=True) if part.role is Role.EACH)
+            and (not terms or any(proofs[i].strict for i in terms))
+        )
+        return Proof(_told(reduction, proofs), achieved) if achieved or not strict else None
+
+    def _is_plausible(self, goal: Goal, strict: bool) -> bool:
+        if goal.evident(goal.expr) in (Sign.POSITIVE if strict else Sign.NONNEGATIVE):
+            return True
+        return self.tools.probe.allows(goal, strict)
+
+
+def _told(reduction: Reduction, proofs: Sequence[Proof]) -> tuple[Step, ...]:
+    """The steps, with a lone side argument kept at the same depth."""
+    steps = [reduction.step] if reduction.step else []
+    shown = [
+        (part, proof)
+        for part, proof in zip(reduction.parts, proofs, strict=True)
+        if proof.steps or part.heading
+    ]
+    for part, proof in shown:
+        claim = (Sign.POSITIVE if proof.strict else Sign.NONNEGATIVE).relation(part.goal.expr)
+        if part.heading:
+            steps += [part.heading, *indented(proof.steps or [step("{} is plain from its form.", claim)])]
+        elif len(shown) > 1:
+            steps += [step("To show that {}:", claim), *indented(proof.steps)]
+        else:
+            steps += [*[step("It is enough to show that {}.", claim)] * (len(proofs) > 1), *proof.steps]
+    return tuple(steps)

@@ -1,0 +1,37 @@
+"""The sign prover's rules, in the order in which they are tried.
+
+A rule takes a goal and yields reductions of it. Each must be valid whatever the probe says.
+"""
+
+from symbolic.proving.rules import algebra, assumptions, bounds, cases, integrals, monotone, subdivision
+from symbolic.proving.rules.tools import Rule, Tools
+
+RULES: tuple[Rule, ...] = (
+    assumptions.by_contradiction,
+    assumptions.without_facts,
+    cases.by_naming_cases,
+    algebra.by_written_factors,
+    algebra.by_written_terms,
+    cases.by_cases,
+    assumptions.by_naming_roots,
+    assumptions.by_solving_facts,
+    subdivision.by_boxes,
+    assumptions.by_charts,
+    integrals.by_peeling_sums,
+    algebra.by_factoring,
+    algebra.by_collecting,
+    algebra.by_rescaling,
+    algebra.by_counting_roots,
+    algebra.by_discriminant,
+    integrals.by_integrand,
+    assumptions.by_linear_bound,
+    cases.by_least_integer,
+    cases.by_sign_of_variable,
+    monotone.by_slope,
+    subdivision.by_subdivision,
+    cases.by_turning_point,
+    bounds.by_known_bound,
+    cases.by_edge,
+)
+
+__all__ = ["RULES", "Tools"]

@@ -1,0 +1,140 @@
+"""Rules that split the domain."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from symbolic.algebra.cases import as_cases, choose, conditions
+from symbolic.algebra.normal import factored, is_zero
+from symbolic.algebra.signs import Sign, required_sign
+from symbolic.calculus.equations import all_roots, definedness
+from symbolic.calculus.terms import line
+from symbolic.functions import inner_first, value_at
+from symbolic.proving.goals import Goal, Names, Part, Reduction
+from symbolic.proving.rules.algebra import kernels
+from symbolic.proving.rules.tools import Reductions, Tools
+from symbolic.sizes import tree_size
+from symbolic.steps import Step, equation, step
+
+LARGEST_SPLIT = 300
+
+
+def with_named_cases(goal: Goal, names: Names, *variables: sp.Symbol) -> tuple[Goal, Step] | None:
+    """A new symbol for each choice between plain symbols or numbers, which keeps only its sign."""
+    named: dict[sp.Expr, sp.Symbol] = {}
+    for node in inner_first(goal.expr):
+        is_choice = isinstance(node, sp.Piecewise) and all(branch.expr.is_Atom for branch in node.args)
+        if is_choice and node.free_symbols <= goal.expr.free_symbols - set(variables):
+            sign = goal.evident(node)
+            kind = (
+                "positive" if sign == Sign.POSITIVE else "nonnegative" if sign in Sign.NONNEGATIVE else "real"
+            )
+            named[node] = names.fresh(goal, "cabk", *named.values(), **{kind: True})
+    if not named:
+        return None
+    told = step("Write " + ", ".join(["{}"] * len(named)) + ".", *(equation(c, n) for n, c in named.items()))
+    return Goal(goal.expr.xreplace(named), goal.facts), told
+
+
+def by_naming_cases(goal: Goal, tools: Tools) -> Reductions:
+    if named := with_named_cases(goal, tools.names):
+        yield Reduction(named[1], [Part(named[0])])
+
+
+def sides_of_case(goal: Goal) -> list[tuple[Goal, Step]]:
+    """The goal on each side of its first condition, leaving out a side that is plainly empty."""
+    expr = as_cases(goal.expr)
+    facts = tuple((as_cases(fact), sign) for fact, sign in goal.facts)
+    found = conditions(sp.Tuple(expr, *(fact for fact, _ in facts)))
+    sides = []
+    for holds in (True, False) if found else ():
+        difference, sign = required_sign(found[0])
+        sign = sign if holds else ~sign
+        chosen = tuple((choose(fact, found[0], holds), known) for fact, known in facts)
+        side = Goal(choose(expr, found[0], holds), chosen).about(
+            choose(expr, found[0], holds), (difference, sign)
+        )
+        if side.domain.charts:
+            sides.append((side, step("Where {}:", found[0] if holds else found[0].negated)))
+    return sides
+
+
+def by_cases(goal: Goal, tools: Tools) -> Reductions:
+    sides = sides_of_case(goal)
+    if sides:
+        parts = [Part(side, heading=heading if len(sides) > 1 else None) for side, heading in sides]
+        yield Reduction(None, parts, equivalent=True)
+
+
+def _at_values(goal: Goal, x: sp.Symbol, values: list[sp.Expr]) -> list[Part] | None:
+    parts = []
+    for value in values:
+        moved = goal.at({x: value})
+        if moved is None and value != 0:
+            return None
+        # At a zero that makes it undefined there is nothing to show.
+        parts += [Part(moved, heading=step("With {}:", equation(x, value)))] if moved else []
+    return parts
+
+
+def by_least_integer(goal: Goal, tools: Tools) -> Reductions:
+    """A positive integer is 1 plus a nonnegative one."""
+    for n in goal.symbols:
+        if n.is_integer and n.is_positive:
+            m = tools.names.fresh(goal, "mjk", integer=True, nonnegative=True)
+            if moved := goal.at({n: 1 + m}):
+                yield Reduction(step("Put {}.", equation(n, 1 + m)), [Part(moved)], equivalent=True)
+
+
+def by_sign_of_variable(goal: Goal, tools: Tools) -> Reductions:
+    for x in goal.symbols:
+        if not x.is_nonnegative:
+            p = tools.names.fresh(goal, "pquvw", positive=True, integer=x.is_integer)
+            parts = _at_values(goal, x, [-p, sp.S.Zero] if x.is_nonpositive else [p, -p, sp.S.Zero])
+            if parts is not None:
+                yield Reduction(
+                    step("Take each sign of {} in turn, with {} positive.", x, p), parts, equivalent=True
+                )
+
+
+def by_edge(goal: Goal, tools: Tools) -> Reductions:
+    """Take zero apart from the positive values of a symbol."""
+    for x in goal.symbols:
+        if x.is_nonnegative and not x.is_positive and not x.is_integer:
+            parts = _at_values(goal, x, [tools.names.fresh(goal, "pquvw", positive=True), sp.S.Zero])
+            if parts is not None:
+                yield Reduction(None, parts, equivalent=True)
+
+
+def _landmarks(goal: Goal, x: sp.Symbol) -> Iterator[sp.Expr]:
+    """Where a factor changes sign, where the expression touches zero, and where it is stationary."""
+    for factor, _ in factored(goal.expr, goal.evident)[1]:
+        straight = line(factor, x)
+        if straight and factor != goal.expr and goal.evident(straight[1]).is_strict:
+            yield -straight[0] / straight[1]
+    if not any(kernel.has(x) for kernel in kernels(goal.expr)) and len(goal.symbols) == 1:
+        return
+    for point in (sp.S.One, *(other for other in goal.symbols if other != x)):
+        value = value_at(goal.expr, {x: point})
+        if value is not None and is_zero(value, goal.evident):
+            yield point
+    for weight in (1, x, x**2) if goal.is_smooth(goal.expr, x) else ():
+        roots = all_roots((goal.expr / weight).diff(x), x, goal.domain) or ()
+        yield from (root for root in roots if all(map(goal.domain.truth, definedness(root))))
+
+
+def by_turning_point(goal: Goal, tools: Tools) -> Reductions:
+    """On either side of such a point the expression is often monotone."""
+    if tree_size(goal.expr) > LARGEST_SPLIT or len(goal.facts) > 2:
+        return
+    for x in goal.symbols:
+        for point in dict.fromkeys(_landmarks(goal, x)):
+            if goal.evident(point) == Sign.POSITIVE and not goal.domain.sign(x - point).is_definite:
+                sides = ((Sign.NONNEGATIVE, sp.Ge), (Sign.NEGATIVE, sp.Lt))
+                parts = [
+                    Part(goal.about(goal.expr, (x - point, sign)), heading=step("Where {}:", kind(x, point)))
+                    for sign, kind in sides
+                ]
+                yield Reduction(None, parts)

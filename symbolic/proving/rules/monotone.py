@@ -1,0 +1,128 @@
+"""Differentiate until the sign is plain, then climb back through the values at an end."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from symbolic.algebra.signs import Sign
+from symbolic.calculus.context import Context
+from symbolic.calculus.limits import limit_at_zero
+from symbolic.errors import Unsupported
+from symbolic.functions import inner_first, ordered_symbols, outermost, substitute, value_at
+from symbolic.proving.goals import Goal, Part, Reduction, Role
+from symbolic.proving.rules.algebra import coefficients, kernels
+from symbolic.proving.rules.tools import Reductions, Tools
+from symbolic.proving.smoothness import smoothness_needs
+from symbolic.sizes import tree_size
+from symbolic.steps import step
+
+LARGEST_DIFFERENTIATED = 1200
+
+
+def by_slope(goal: Goal, tools: Tools) -> Reductions:
+    if tree_size(goal.expr) > LARGEST_DIFFERENTIATED:
+        return
+    inside = ordered_symbols(*kernels(goal.expr))
+    for x in sorted((x for x in inside if x.is_nonnegative), key=lambda x: _reach(goal.expr, x)):
+        # The variable runs over all positive numbers, so no fact about it may be used.
+        u = sp.Symbol(x.name, positive=True)
+        ray = goal.ignoring(x).at({x: u})
+        if ray is None or (x.is_integer and not _extends(goal.expr, x)) or not ray.is_smooth(ray.expr, u):
+            continue
+        for weight in weights(ray, u):
+            yield from _from_an_end(ray, u, weight, closed=not x.is_positive, tools=tools)
+
+
+def _reach(expr: sp.Expr, x: sp.Symbol) -> int:
+    """How much of the expression a derivative would disturb."""
+    return sum(term.has(x) for term in sp.Add.make_args(expr))
+
+
+def _extends(expr: sp.Expr, n: sp.Symbol) -> bool:
+    """Whether the formula means the same for real n."""
+    return not any(isinstance(node, sp.Sum | sp.Indexed) and node.has(n) for node in inner_first(expr))
+
+
+def weights(goal: Goal, x: sp.Symbol) -> Iterator[sp.Expr]:
+    """Positive divisors after which one derivative makes the expression simpler."""
+    moving = [kernel for kernel in kernels(goal.expr) if kernel.has(x)]
+    isolated = []
+    for kernel in sorted((k for k in moving if not isinstance(k, sp.exp)), key=tree_size, reverse=True):
+        groups = coefficients(goal.expr, kernel)
+        if len(groups) > 1 and not kernel.is_Pow:
+            isolated.append(
+                groups[max(groups, key=lambda power: power.as_base_exp()[1] if power != 1 else 0)]
+            )
+    growth = sorted((k for k in moving if isinstance(k, sp.exp) or k.is_Pow), key=sp.default_sort_key)
+    for weight in dict.fromkeys([*(w for w in isolated if w.has(x)), sp.S.One, *growth[-2:]]):
+        sign = goal.evident(weight)
+        if sign.is_strict and goal.is_smooth(weight, x):
+            yield weight if sign == Sign.POSITIVE else -weight
+
+
+def _from_an_end(ray: Goal, x: sp.Symbol, weight: sp.Expr, closed: bool, tools: Tools) -> Reductions:
+    f = sp.Add(*(term / weight for term in sp.Add.make_args(ray.expr)))
+    slope = f.diff(x)
+    side = None if slope.has(sp.Derivative, sp.Subs, sp.nan, sp.zoo) else tools.probe.side(ray.about(slope))
+    if side is None:
+        return
+    start = value_at_zero(ray, f, x) if side > 0 else None
+    # Where x may be zero, the conclusion has to reach that point too.
+    at_zero = value_at_zero(ray, ray.expr, x) if closed else None
+    if closed and at_zero is None:
+        return
+    direct = start is not None
+    start = start if direct else _limit(ray, f, x, side)
+    if start is None or start.is_infinite:
+        return
+    parts = [
+        Part(ray.about(side * slope), Role.SOME),
+        Part(ray.about(start), Role.SOME if direct else Role.WEAK),
+    ]
+    parts += [Part(ray.about(at_zero))] if closed else []
+    lead = "" if weight == 1 else "Divide by {}. "
+    text = (
+        "It starts from {} at {} = 0, and has the slope {}."
+        if side > 0
+        else ("It tends to {} as {} grows, and falls with the slope {}.")
+    )
+    yield Reduction(step(lead + text, *[weight] * (weight != 1), start, x, slope), parts)
+
+
+def value_at_zero(ray: Goal, f: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    """The value at zero, where the formula is continuous there."""
+    value = value_at(f, {x: 0})
+    if value is None or any(power.base == 0 for power in value.atoms(sp.Pow)):
+        return None
+    for node in inner_first(f, lambda node: not isinstance(node, sp.Integral)):
+        if not node.has(x):
+            continue
+        if isinstance(node, sp.Integral) and not _is_continuous_integral(ray, node, x):
+            return None
+        if isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_positive):
+            base = value_at(node.args[0], {x: 0})
+            if base is None or not ray.evident(base).is_strict:
+                return None
+    return value
+
+
+def _is_continuous_integral(ray: Goal, node: sp.Integral, x: sp.Symbol) -> bool:
+    body, t, low, high = outermost(node)
+    singular = [n for n in inner_first(body) if isinstance(n, sp.log) or (n.is_Pow and not n.exp.is_positive)]
+    if not any(n.args[0].has(x, t) for n in singular) and smoothness_needs(low + high, [x]) == []:
+        return not (low.is_infinite or high.is_infinite) or not body.has(x)
+    shrinks = low.has(x) != high.has(x) and value_at(high - low, {x: 0}) == 0
+    return (shrinks or not (low + high).has(x)) and not any(n.args[0].has(x) for n in singular)
+
+
+def _limit(ray: Goal, f: sp.Expr, x: sp.Symbol, side: int) -> sp.Expr | None:
+    """A limit may be wrong for special parameters, so it gives only a weak bound, which is continuous."""
+    if any(Sign.ZERO in sign for _, sign in ray.facts) or f.has(sp.Integral, sp.Sum):
+        return None
+    near = f if side > 0 else substitute(f, {x: 1 / x})
+    try:
+        return limit_at_zero(near, x, Context(ray.domain))
+    except Unsupported:
+        return None
