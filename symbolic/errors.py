@@ -71,7 +71,8 @@ def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.5) -> str:
     names = sorted(known)
     plain = word.lower().replace("_", "")
     near = [name for name in names if name.lower().replace("_", "") == plain]
-    near = near or difflib.get_close_matches(word, names, n=1, cutoff=cutoff)
+    sizable = [name for name in names if 2 * len(name) >= len(word)]
+    near = near or difflib.get_close_matches(word, sizable, n=1, cutoff=cutoff)
     return f"Did you mean {near[0]}? " if near else ""
 
 

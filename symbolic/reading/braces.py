@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from symbolic.reading.atoms import Atom, Atoms, outside_brackets, spelled, split, text_at
+from symbolic.reading.atoms import Atom, Atoms, has_relation, outside_brackets, spelled, split, text_at
 from symbolic.reading.tree import ALIASES, BUILTINS
 from symbolic.reading.vocabulary import BRACKETS, GAPS, JOINERS, OPENERS, OPERATORS, RELATIONS, ROW, SIGNS
 
@@ -40,6 +40,8 @@ def settle(atoms: list[Atom]) -> Atoms:
             unseen_left = None
         elif atom.text == "^" and after == "^" and spelled(atom.parts[0]).strip("'*"):
             raise atoms[i + 1].error("a second superscript is ambiguous", "Write (x^a)^b or x^{a^b}.")
+        elif atom.key == "_{+}" and text_at(flat, len(flat) - 1) in (")", "]"):
+            flat.append(replace(atom, text="^"))
         elif atom.text != r"\right.":
             flat.append(atom)
     return _order_scripts(flat)
@@ -59,6 +61,8 @@ def _open_rows(rows: Atom, flat: list[Atom], after: str) -> None:
     lines = [line for line in split(inside, "\\\\") if line]
     if before == r"\{" and after == r"\right.":
         flat[-1] = replace(rows, text="cases")
+    elif (before, after) == (r"\{", r"\}") and lines[1:] and has_relation(lines[0]):
+        flat.append(replace(rows, text="cases"))
     elif (before, after) == ("(", ")") and len(lines) == 2 and all(map(_is_short, lines)):
         flat.append(Atom(r"\binom", rows.position, tuple(lines)))
     elif rows.text == "aligned":

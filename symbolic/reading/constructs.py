@@ -9,7 +9,7 @@ from lark import Token
 from symbolic.reading.atoms import Atom, Atoms, spelled, split, text_at
 from symbolic.reading.derivatives import find_differential, fraction_derivative
 from symbolic.reading.grammar import OPERATOR_TOKENS, bracketed, called, token
-from symbolic.reading.names import match_function_word, variable_at
+from symbolic.reading.names import match_declared, match_function_word, variable_at
 from symbolic.reading.tree import BINDERS, EXTREMES
 from symbolic.reading.vocabulary import BRACKETS, JOINERS, RELATIONS, SIGNS
 
@@ -84,21 +84,39 @@ def _raised_inside_expectation(line: Lowering, i: int) -> Piece:
     return line.inner(inside), i + 1
 
 
+def _is_variation(line: Lowering, fraction: Atom) -> bool:
+    """Whether a fraction has a delta where a derivative of an entry would have its d."""
+    top, bottom = (match_declared(part, 1, line.notation) for part in fraction.parts)
+    deltas = all(text_at(part, 0) == r"\delta" for part in fraction.parts)
+    return bool(
+        deltas and top and bottom and top.name.kind != "symbol" and bottom.end == len(fraction.parts[1])
+    )
+
+
 def _fraction(line: Lowering, i: int) -> Piece:
     atom, place = line.atoms[i], line.atoms[i].position
     derivative = fraction_derivative(atom, line.notation)
+    if _is_variation(line, atom):
+        raise atom.error("this may be a derivative or a quotient", r"Write \partial, or cancel \delta.")
     if derivative is None:
         return called("frac", place, *map(line.inner, atom.parts)), i + 1
     body, variables = derivative
     end = i + 1 if body else _term_end(line, i + 1)
-    if not body and line.text(i + 1) in BRACKETS and end > i + 2 + (line.text(i + 2) in ("^", "at")):
-        raise line.error(i + 2, "it is ambiguous whether this is differentiated too", "Add brackets.")
+    for j in range(i + 2, end):
+        follows_bracket = j == i + 2 and line.text(i + 1) in BRACKETS and line.text(j) not in ("^", "at")
+        if follows_bracket or line.text(j) in (r"\cdot", "*"):
+            raise line.error(j, "it is ambiguous whether this is differentiated too", "Add brackets.")
     end -= not body and line.text(end - 1) == "at"
     result = line.inner(body or line.atoms[i + 1 : end])
     for variable, order in variables:
         result = called(
             "diff", place, result, [token("NAME", variable, place)], [token("NUMBER", order, place)]
         )
+    if body and (point := line.names_in(end)):
+        if set(point) != {variable for variable, _ in variables}:
+            remedy = r"For a product, write \cdot. For a value at a point, write |_{x = a}."
+            raise line.error(end, "these brackets may hold a factor or the derivative's argument", remedy)
+        end += 1
     return result, end
 
 
@@ -133,7 +151,8 @@ def _value_of(line: Lowering, name: str, end: Atoms) -> list[Token]:
 def _integral(line: Lowering, i: int) -> Piece:
     ends, place = _limits(line, i, r"\int_0^T f(t)\,dt"), line.atoms[i].position
     found = find_differential(line.atoms, i, line.notation)
-    body = line.inner(found.body or (Atom("1", place),), found.variable)
+    integrand = found.body[:-1] if text_at(found.body[-1:], 0) in (r"\cdot", ".") else found.body
+    body = line.inner(integrand or (Atom("1", place),), found.variable)
     limits = (_value_of(line, found.variable, end) for end in ends)
     return called("integral", place, body, [token("NAME", found.variable, place)], *limits), found.end
 

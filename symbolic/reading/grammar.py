@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,7 @@ from symbolic.errors import InputError
 from symbolic.reading.tree import Node, number
 from symbolic.reading.vocabulary import RELATIONS
 
+NUMBERS = "Write numbers like 1000 or 0.5."
 OPERATOR_TOKENS = {
     "+": "SIGN", "-": "SIGN", "*": "TIMES", r"\cdot": "TIMES", "/": "DIVIDE", ",": "COMMA",
     "and": "_AND", "or": "_OR", **dict.fromkeys(RELATIONS, "REL"),
@@ -115,6 +117,11 @@ class _Builder(Transformer):
         return Node("constant", str(parts[0]), (), parts[0].start_pos)
 
     def arguments(self, parts: list[Any]) -> tuple[Node, ...]:
+        for part in parts[2::2]:
+            if part.kind == "number" and re.match(r"0\d", part.text):
+                raise InputError(
+                    "the comma before this may be inside a number", NUMBERS, position=part.position
+                )
         return tuple(parts[::2])
 
     def group(self, parts: list[Any]) -> Node:
@@ -132,9 +139,7 @@ class _Builder(Transformer):
     def builtin(self, parts: list[Any]) -> Node:
         name, args, place = str(parts[0]), parts[2], parts[0].start_pos
         if name in ("frac", "radical") and len(args) > 2:
-            raise InputError(
-                "a comma cannot be read in here", "Write numbers like 1000 or 0.5.", position=place
-            )
+            raise InputError("a comma cannot be read in here", NUMBERS, position=place)
         if name == "frac":
             return Node("div", "", args, place)
         if name == "radical":

@@ -186,7 +186,8 @@ class Lowering:
         is_event = self.text(end) in BRACKETS and has_relation(self.atoms[end].parts[0])
         if not word and atom.key in ("P", r"\mathbb{P}") and is_event:
             return "prob", end
-        if not word and atom.key in ("E", r"\mathbb{E}") and name_end == i and end < len(self.atoms):
+        is_mean = atom.key == r"\mathbb{E}" or (atom.key == "E" and not self.notation.open)
+        if not word and is_mean and name_end == i and end < len(self.atoms):
             return (
                 ("expect", end)
                 if self.text(end) in BRACKETS or match_function_word(self.atoms, end)

@@ -103,7 +103,9 @@ def _without_numbers(atoms: list[Atom]) -> list[Atom]:
         before, after = text_at(result, len(result) - 1), atoms[i + 1 : i + REACH]
         last_seen = next((a.text for a in reversed(result[-REACH:]) if a.text not in GAPS), "")
         ends_row = all(a.text in (",", ".", *GAPS) for a in takewhile(lambda a: a.text not in ROWS, after))
-        is_set_off = before in (",", ".", r"\dots", *GAPS) or atom.space >= WIDE or atom.upright
+        is_spaced = before in ROWS or atom.space >= WIDE  # Not enough for (2a), which may be a product.
+        is_set_off = before in (",", ".", r"\dots", r"\quad", "&") or atom.upright
+        is_set_off = is_set_off or (is_spaced and not atom.parts[0][-1].is_letter)
         if ends_row and is_set_off and last_seen not in (*OPERATORS, *RELATIONS):
             while text_at(result, len(result) - 1) in (r"\dots", "."):
                 result.pop()

@@ -14,12 +14,12 @@ SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 LENGTH = r"\s*[-+]?\s*[\d.]+\s*(?:pt|mm|cm|ex|em|in|mu)"
 LEXEME = re.compile(
     rf"(?P<row>\\\\\*?(?:\[{LENGTH}\s*\])?)"
-    rf"|(?P<gap>\\hskip{LENGTH}|\.{{4,}}|-{{4,}})"
+    rf"|(?P<gap>\\hskip{LENGTH}|\.{{4,}}|-{{3,}})"
     rf"|(?P<shift>\\(?:m?kern|raise|lower)(?:{LENGTH}|\s*-?\s*\\nulldelimiterspace))"
     r"|(?P<space>~|\\(?:\s|\Z))"
     r"|(?P<word>(?<![A-Za-z])(?:if|for all|for|when|where|and|or|otherwise)(?![A-Za-z_^]))"
     rf"|(?P<raised>[{SUPERSCRIPTS}]+)|(?P<lowered>[₀-₉]+)|(?P<comment>%(?<![0-9]%)(?<![0-9] %).*\n)"
-    r"|\\[A-Za-z]+|\\.|<=|>=|:=|(?<=\s)!=|\.\.\.|\S"
+    r"|\\not=|\\[A-Za-z]+|\\.|<=|>=|:=|(?<=\s)!=|\.\.\.|\S"
 )
 STAND_INS = {"row": "\\\\", "gap": r"\quad", "space": "\\ "}
 BEFORE_A_WORD = (",", "&", r"\quad", "\\ ", r"\;", r"\,", "$", "for")

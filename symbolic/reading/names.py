@@ -159,8 +159,10 @@ def match_function_word(atoms: Atoms, start: int) -> tuple[str, int] | None:
             break
         letters += atoms[i].text[-1]
         ends[letters] = i + 1
-    for word in FUNCTION_WORDS:
-        if word in ends and (atoms[ends[word] - 1].upright or text_at(atoms, ends[word]) in BRACKETS):
+    for word in filter(ends.__contains__, FUNCTION_WORDS):
+        last, after = atoms[ends[word] - 1], atoms[ends[word] : ends[word] + 1]
+        runs_on = any(a.upright and a.is_letter and a.position == last.position + 1 for a in after)
+        if text_at(after, 0) in BRACKETS or (last.upright and not runs_on):
             return ALIASES.get(word, word), ends[word]
     return None
 

@@ -10,7 +10,7 @@ from lark import Token
 
 from symbolic.reading.atoms import has_relation, spelled
 from symbolic.reading.names import LONGEST_NAME, match_declared, spells_names
-from symbolic.reading.vocabulary import APART, SIGNS
+from symbolic.reading.vocabulary import APART, BRACKETS, SIGNS, WIDE
 
 if TYPE_CHECKING:
     from symbolic.reading.latex import Lowering
@@ -72,10 +72,9 @@ def _refuse_loose_divisor(line: Lowering, run: list[Factor]) -> None:
         return
     slash, atom = line.atoms[first.start - 1], line.atoms[new.start]
     is_tight = line.atoms[first.start].position == slash.position + 1
-    is_set_off = atom.space or (is_tight and atom.position > line.atoms[new.start - 1].position + 1)
-    is_coefficient = (
-        len(run) == 2 and first.is_number and line.text(first.start - 2).isdecimal() and is_set_off
-    )
+    is_set_off = is_tight and atom.position > line.atoms[new.start - 1].position + 1
+    is_fraction = is_set_off and line.text(first.start - 2).isdecimal()
+    is_coefficient = len(run) == 2 and first.is_number and (is_fraction or atom.space)
     if not first.is_simple or not new.is_simple or is_coefficient or atom.space == APART:
         raise line.error(new.start, *SLASH)
 
@@ -85,7 +84,13 @@ def _refuse_number(line: Lowering, before: Factor, factor: Factor) -> None:
     if factor.kind == "NUMBER":
         after_name = previous.is_letter or previous.text in ("_", "'") or before.is_number
         is_raised = previous.text == "^" and spelled(previous.parts[0]) in SIGNS
-        if after_name or is_raised or atom.text == "." or not factor.tokens[0].strip("0."):
+        if (
+            after_name
+            or is_raised
+            or atom.space == APART
+            or atom.text == "."
+            or not factor.tokens[0].strip("0.")
+        ):
             cause = "a number straight after another factor is ambiguous"
             raise atom.error(cause, r"Write a subscript or a power in braces, or \cdot, or a comma.")
     if not before.is_number:
@@ -104,13 +109,12 @@ def _refuse_equation_number(line: Lowering, before: Factor, factor: Factor) -> N
     at_ends = [(before, before.start == 0), (factor, factor.end == len(line.atoms))]
     for bracket, is_at_end in at_ends:
         atom = line.atoms[bracket.start]
-        is_number = (
-            atom.text == "(" and bracket.end == bracket.start + 1 and spelled(atom.parts[0]).isdecimal()
-        )
+        label = spelled(atom.parts[0]) if atom.text in BRACKETS and bracket.end == bracket.start + 1 else ""
+        is_number = re.fullmatch(r"\d+[a-z]?|[ivx]+" if atom.space >= WIDE else r"\d+", label)
         if is_at_end and is_number and (bracket is factor or has_relation(line.atoms)):
             raise atom.error(
                 "this may be a factor or the equation's number",
-                r"Remove it, or write \cdot or \quad beside it.",
+                r"Remove it, or write \cdot beside it.",
             )
 
 

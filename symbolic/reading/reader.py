@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from itertools import pairwise
+
+from lark import Token
 
 from symbolic import sizes
 from symbolic.errors import InputError, did_you_mean
 from symbolic.reading.atoms import too_deep
-from symbolic.reading.grammar import parse
+from symbolic.reading.grammar import NUMBERS, parse
 from symbolic.reading.latex import latex_tokens
 from symbolic.reading.layout import arrange
 from symbolic.reading.notation import Name, Notation
@@ -42,6 +45,8 @@ def read(text: str, notation: Notation) -> Formula:
             parts = plain_clauses(text, notation)
         if not parts[0][0]:
             raise InputError("the formula is empty", "Write one.")
+        for tokens, _ in parts:
+            _refuse_loose_star(tokens, notation)
         tree, *ranges = (_resolve(parse(tokens, len(text)), notation, 0) for tokens, _ in parts)
         for condition, (_, worded) in zip(ranges, parts[1:], strict=True):
             _check_range(condition, worded, notation)
@@ -62,6 +67,15 @@ def mend_escapes(text: str, with_nu: bool) -> str:
     return re.sub("\nu(?![A-Za-z])", r"\\nu", text) if with_nu else text
 
 
+def _refuse_loose_star(tokens: list[Token], notation: Notation) -> None:
+    """T* - M is T times -M to the grammar, but its author meant the declared T^*."""
+    for i, (name, star) in enumerate(pairwise(tokens)):
+        is_loose = all(after.type in ("SIGN", "REL", "CLOSE") for after in tokens[i + 2 : i + 3])
+        if star == "*" and is_loose and name.type == "NAME" and f"{name}_star" in notation.names:
+            remedy = f"Write {name}_star, or {notation.latex(name + '_star')} in LaTeX. For a product, add brackets."
+            raise InputError("this star may be part of a name", remedy, position=star.start_pos)
+
+
 def _check_range(condition: Node, worded: bool, notation: Notation) -> None:
     """A second statement must not pass for an assumption, which is never checked."""
     if condition.kind in ("and", "or"):
@@ -78,8 +92,7 @@ def _check_range(condition: Node, worded: bool, notation: Notation) -> None:
     if not is_range:
         raise InputError(
             "what follows the formula is not a range",
-            "A range is like 0 <= t <= T. Give a second statement its own claim. "
-            "Write numbers like 1000 or 0.5.",
+            "A range is like 0 <= t <= T. Give a second statement its own claim. " + NUMBERS,
             position=condition.position,
         )
 

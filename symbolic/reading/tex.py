@@ -128,6 +128,8 @@ class _Scanner:
         atom, self.space = replace(atom, space=self.space) if self.space else atom, 0
         if atom.text in ACCENTS:
             return _accented(atom, self.argument(atom, depth))
+        if atom.text == r"\sqrt" and self.peek() == "(":
+            return [replace(atom, text=r"\surd")]
         if atom.text == r"\sqrt" and self.take("["):
             degree: list[Atom] = []
             while self.pending and not self.take("]"):

@@ -21,11 +21,11 @@ def _synonyms(table: dict[str, str]) -> dict[str, str]:
 
 SYNONYMS = _synonyms({
     "<=": r"\le \leq \leqslant \leqq ≤ ⩽ ≦", ">=": r"\ge \geq \geqslant \geqq ≥ ⩾ ≧",
-    "<": r"\lt", ">": r"\gt", "!=": r"\ne \neq ≠", "~": r"\approx \simeq \cong \approxeq \doteq ≈ ≃ ≅",
+    "<": r"\lt", ">": r"\gt", "!=": r"\not= \ne \neq ≠", "~": r"\approx \simeq \cong \approxeq \doteq ≈ ≃ ≅",
     "=": r"\equiv \triangleq \coloneqq := ≡ ≜", "*": r"\ast \star ∗",
     r"\cdot": r"\times \bullet \cdotp \centerdot × · ⋅ ∙ •", "/": r"\div \slash ÷ ∕ ⁄", "-": "− – ‐ ‑ —",
     "[": r"\lbrack", "]": r"\rbrack", r"\{": r"\lbrace", r"\}": r"\rbrace", "|": r"\vert \mid ∣",
-    r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉", r"\sqrt": "√", r"\Delta": "∆",
+    r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉", r"\surd": "√", r"\Delta": "∆",
     r"\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac", r"\binom": r"\dbinom \tbinom",
     r"\to": r"\rightarrow \longrightarrow →", r"\hat": r"\widehat", r"\bar": r"\overline",
     r"\tilde": r"\widetilde", r"\mathcal": r"\mathscr", "'": r"\prime ′ ’", r"\mu": "µ",
@@ -45,7 +45,7 @@ SPACES = {
     **dict.fromkeys({"$", "\\ "} | _commands("; : > enspace enskip space medspace thickspace [ ] ( )"), WIDE),
 }
 INVISIBLE = _commands(
-    "! $ - displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag it bf sf mit "
+    "! $ displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag it bf sf mit "
     "negthinspace allowbreak displaybreak relax strut mathstrut protect boldmath tiny scriptsize "
     "footnotesize small normalsize large Large"
 )
@@ -64,7 +64,8 @@ ACCENTS = _commands("hat bar tilde dot ddot check breve underline mathcal mathbb
 STACKED_ACCENTS = _synonyms({r"\hat": r"and \frown", r"\bar": "-", r"\tilde": r"\sim"})
 
 WRAPPERS = {"equation", "subequations", "align", "aligned", "gather", "gathered", "split", "multline",
-            "multlined", "eqnarray", "displaymath", "math", "dmath", "flalign", "matrix", "pmatrix"}  # fmt: skip
+            "multlined", "eqnarray", "displaymath", "math", "dmath", "flalign", "matrix",
+            "pmatrix"}  # fmt: skip
 WRAPPERS_WITH_ARGUMENT = {"array", "alignat", "alignedat", "IEEEeqnarray"}
 CASES = {"cases", "dcases"}
 KEYWORDS = _synonyms({"for": "if for forall when whenever where as with at provided",

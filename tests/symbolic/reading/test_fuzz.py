@@ -12,16 +12,17 @@ from symbolic.model import Declaration, Entry, Model
 from symbolic.printing import latex
 from symbolic.reading import Node, Notation, read, vocabulary
 
+FRAGMENTS = r"""
+{ } { } ( ) ( ) [ ] \{ \} | _ ^ _ ^ ' ! % & \\ $ , . = < + - * / 0 1 2 .5 1e9 {,} ² ₁ θ ½ ″
+T D d e E P x t I TC w g dt C' S.R. T^* exp Ln if for and oo diff( sum( subs( cases( integral( convex(
+\frac \frac{d}{dT} \sqrt \sqrt[ \binom \int \int_0^T \sum_{k=0}^n \lim_{x\to0} \arg\min_T \ln \max \in
+\partial \quad \, \; \dots \over \rm \tag \underset \overset \underbrace \left. \right. \right|_{T=1}
+\begin{cases} \end{cases} \begin{array}{l} \end{array} \begin{aligned} \end{aligned} \text{if}
+"""
 PIECES = st.sampled_from(
     [
         *sorted({*vocabulary.SIZES, *vocabulary.ACCENTS, *vocabulary.UPRIGHT})[::3],
-        *r"""
-        { } { } ( ) ( ) [ ] \{ \} | _ ^ _ ^ ' ! % & \\ $ , . = < + - * / 0 1 2 .5 1e9 {,} ² ₁ θ ½ ″
-        T D d e E P x t I TC w g dt C' S.R. T^* exp Ln if for and oo diff( sum( subs( cases( integral( convex(
-        \frac \frac{d}{dT} \sqrt \sqrt[ \binom \int \int_0^T \sum_{k=0}^n \lim_{x\to0} \arg\min_T \ln \max \in
-        \partial \quad \, \; \dots \over \rm \tag \underset \overset \underbrace \left. \right. \right|_{T=1}
-        \begin{cases} \end{cases} \begin{array}{l} \end{array} \begin{aligned} \end{aligned} \text{if}
-        """.split(),
+        *FRAGMENTS.split(),
         " ",
         "\n",
         "\t",
