@@ -7,8 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from derivations.cli.shared import JsonOption, ModelArgument, print_json
+from derivations.cli.progress import showing_progress
+from derivations.cli.shared import ExampleOption, JsonOption, ModelArgument, SetOption, print_json, settings
 from derivations.files import write_file
+
+PICTURES = (".png", ".svg", ".pdf")
 
 SmallOption = Annotated[
     list[str] | None, typer.Option("--small", metavar="X", help="Truncate in this rate, not in the file's.")
@@ -17,6 +20,7 @@ SmallOption = Annotated[
 
 def register(app: typer.Typer) -> None:
     app.command("latex")(latex)
+    app.command("plot")(plot)
 
 
 def latex(
@@ -62,3 +66,50 @@ def latex(
         print_json({"latex": source, "entries": entries})
     else:
         print(f"wrote {output}" if output else source.rstrip("\n"))
+
+
+def plot(
+    model: ModelArgument,
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="stock, cost, tornado or truncation.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="FILE.png, .svg or .pdf.")],
+    example: ExampleOption = None,
+    assignments: SetOption = None,
+    phase: Annotated[
+        list[str] | None, typer.Option(metavar="P", help='stock: a phase, as in "I(t), 0 <= t <= T".')
+    ] = None,
+    over: Annotated[
+        list[str] | None, typer.Option(metavar="X", help="cost, truncation: a decision to plot against.")
+    ] = None,
+    parameter: Annotated[
+        list[str] | None, typer.Option(metavar="X", help="tornado: a parameter to change. All, if none.")
+    ] = None,
+    percent: Annotated[float | None, typer.Option(metavar="P", help="tornado: the change; 25.")] = None,
+    of: Annotated[
+        str | None, typer.Option(metavar="FORMULA", help="truncation: what to expand; the objective.")
+    ] = None,
+    order: Annotated[
+        list[int] | None, typer.Option(metavar="K", help="truncation: an order; 1 and 2.")
+    ] = None,
+    claim: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="truncation: draw this printed formula instead.")
+    ] = None,
+    small: SmallOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Draw the stock over time, the cost, a tornado chart, or the exact against the truncated cost."""
+    from derivations import load
+    from derivations.reporting.plots import canvas, drawing
+    from derivations.reporting.saving import check_output
+
+    paper = load(model)
+    check_output(output, paper, PICTURES)
+    options = {"phase": phase, "over": over, "parameter": parameter, "percent": percent}
+    options |= {"of": of, "order": order, "claim": claim, "small": small}
+    with showing_progress() as progress:
+        progress(0, 1, f"{kind} plot")
+        figure = drawing.plot(paper, kind, example, settings(assignments), **options)
+        write_file(output, canvas.picture_bytes(figure, output.suffix.lower()[1:]))
+    if as_json:
+        print_json({"file": str(output), "caption": figure.caption})
+    else:
+        print(f"wrote {output}")

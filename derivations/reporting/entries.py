@@ -65,10 +65,14 @@ def regenerate(model: Model, text: str, form: Form) -> Regenerated:
 
 def regenerate_tree(model: Model, tree: Node, form: Form) -> Regenerated:
     """A formula is derived as an entry would be that it defined."""
-    name = next(name for i in count(1) if (name := f"formula_{i}") not in model)
-    entry = Entry(name, texts={"is": plain(tree, model.notation)})
+    entry = as_entry(model, plain(tree, model.notation))
     found = _entry(model.variant(entries=[entry]), entry, form)
     return replace(found, head=tree, stated=(tree,), value=None if found.value == tree else found.value)
+
+
+def as_entry(model: Model, text: str) -> Entry:
+    """A formula under a name that the model does not use."""
+    return Entry(next(name for i in count(1) if (name := f"formula_{i}") not in model), texts={"is": text})
 
 
 def _whole_formula(model: Model, text: str) -> Node:

@@ -16,7 +16,7 @@ PAGE = 92.0  # The text width of a document, in the widths of a digit.
 LIST_INDENT = 5.0
 FIELD_INDENT = 13.0
 MOST_ROWS_ON_ONE_PAGE = 8
-PREAMBLE = Path(__file__).with_name("preamble.tex.jinja")
+TEMPLATE = Path(__file__).parent / "templates" / "document.tex.jinja"
 
 
 def fragment(blocks: Iterable[b.Block], limit: float = b.LINE) -> str:
@@ -30,7 +30,7 @@ def document(content: b.Document, pictures: Mapping[str, str] | None = None, lim
     environment = Environment(variable_start_string="<<", variable_end_string=">>", comment_start_string="<#")
     body = _Writer(limit, standalone=True, pictures=pictures or {}).blocks(content.blocks)
     texts = {key: latex_text(getattr(content, key)) for key in ("kind", "title", "source")}
-    return environment.from_string(PREAMBLE.read_text(encoding="utf-8")).render(body=body, **texts) + "\n"
+    return environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(body=body, **texts) + "\n"
 
 
 def _environment(name: str, body: str, options: str = "") -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from derivations.reporting import derivation, tex
@@ -49,7 +50,7 @@ def latex(
             f"a line {width:g} wide is too narrow", f"Give {NARROWEST} or more.", place="--width"
         )
     form = form_for(paper, expand, keep, order, small)
-    lemmas = _lemmas(paper, _several(proofs))
+    lemmas = _lemmas(paper, several(proofs))
     if not names and not lemmas:
         return Latex(tex.document(derivation.whole(paper, form), limit=width))
     blocks: list[Block] = []
@@ -76,12 +77,17 @@ def entries_as_json(paper: Paper, names: Iterable[str], form: Form, width: float
 def form_for(
     paper: Paper, expand: bool, keep: Iterable[str], order: int | None, small: Iterable[str]
 ) -> Form:
-    kept, rates = (tuple(map(ascii_name, _several(names))) for names in (keep, small))
+    kept, rates = (tuple(map(ascii_name, several(names))) for names in (keep, small))
     if order is None and rates:
         raise InputError("small symbols are for a truncation", "Add --order 1.", place="--small")
-    if order is not None and not 0 <= order <= HIGHEST_ORDER:
+    form = Form(expand or bool(kept), kept)
+    return form if order is None else replace(form, order=check_order(order), small=small_rates(paper, rates))
+
+
+def check_order(order: int) -> int:
+    if not 0 <= order <= HIGHEST_ORDER:
         raise InputError(f"{order} is not an order", f"Give one from 0 to {HIGHEST_ORDER}.", place="--order")
-    return Form(expand or bool(kept), kept, order, () if order is None else small_rates(paper, rates))
+    return order
 
 
 def small_rates(paper: Paper, given: Iterable[str]) -> tuple[str, ...]:
@@ -98,7 +104,7 @@ def small_rates(paper: Paper, given: Iterable[str]) -> tuple[str, ...]:
     return rates
 
 
-def _several(names: Iterable[str]) -> tuple[str, ...]:
+def several(names: Iterable[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
 
 

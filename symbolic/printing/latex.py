@@ -231,7 +231,9 @@ class LatexPrinter:
         ) + "!"
 
     def _binomial(self, node: Node) -> str:
-        return r"\binom" + "".join(f"{{{self.unbroken(arg)}}}" for arg in node.args)
+        top, bottom = map(self.unbroken, node.args)
+        # A lower row that starts with a sign looks like the rest of a formula that was split in two.
+        return rf"\binom{{{top}}}{{{self.bracket(bottom) if bottom.startswith('-') else bottom}}}"
 
     @property
     def differential(self) -> str:

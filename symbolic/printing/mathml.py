@@ -32,9 +32,9 @@ ALPHABETS = {r"\mathcal": "SCRIPT", r"\mathbb": "DOUBLE-STRUCK", r"\mathbf": "BO
 THIN_SPACE = '<mspace width="0.17em"></mspace>'
 
 
-def from_latex(source: str) -> str:
-    """A `<math>` element that sits in a line of text, with fractions at full size."""
-    return f'<math displaystyle="true">{_row(boxes(source))}</math>'
+def from_latex(source: str, display: bool = True) -> str:
+    """A `<math>` element that sits in a line of text. With `display`, its fractions are at full size."""
+    return _tag("math", _row(boxes(source)), displaystyle=str(display).lower())
 
 
 def _tag(name: str, *children: str, **attributes: str) -> str:

@@ -1,0 +1,144 @@
+"""`stockproof check` and `stockproof prove`."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from derivations.cli.progress import showing_progress
+from derivations.cli.shared import FAULT_FOUND, JsonOption, ModelArgument, console, print_json
+from symbolic.errors import InputError
+
+if TYPE_CHECKING:
+    from derivations.reporting.blocks import Block
+    from derivations.reporting.readings import Reading
+
+LONGEST_LIMIT = 86_400
+
+TimeOption = Annotated[
+    float | None, typer.Option("--time-limit", metavar="SECONDS", help="The most time to spend on one claim.")
+]
+ReadingOption = Annotated[
+    bool, typer.Option("--reading", help="Show how each formula was read, and judge nothing.")
+]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("check")(check)
+    # A claim may well start with a minus sign.
+    app.command("prove", context_settings={"ignore_unknown_options": True})(prove)
+
+
+def check(
+    model: ModelArgument,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write a report: FILE.html or FILE.tex.")
+    ] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="LABEL", help="Check just this claim. May be repeated.")
+    ] = None,
+    proofs: Annotated[bool, typer.Option("--proofs", help="Show each proof too.")] = False,
+    reading: ReadingOption = False,
+    time_limit: TimeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Judge each claim and printed figure of a paper."""
+    from derivations import load
+    from derivations.audit import audit
+    from derivations.reporting import audits, readings, reports
+    from derivations.reporting.claims import chosen
+
+    limit = _limit(time_limit)
+    paper = load(model)
+    if only:
+        paper = replace(paper, claims=chosen(paper, only), examples=())
+    if reading:
+        _show_readings(readings.of_claims(paper.claims) if only else readings.of_paper(paper), as_json)
+        return
+    if report:
+        reports.check_path(report, paper)
+    with showing_progress() as progress:
+        result = audit(paper, **limit, progress=progress)
+        if report:
+            options = [word for label in only or () for word in ("--only", label)]
+            options += ["--time-limit", f"{time_limit:g}"] if time_limit else []
+            command = shlex.join(["stockproof", "check", model, *options, "--report", report.name])
+            reports.write_report(result, report, command, progress)
+    if as_json:
+        print_json(result.as_json())
+    else:
+        _show(audits.for_terminal(result, proofs))
+        if report:
+            print(f"wrote {report}")
+    raise typer.Exit(FAULT_FOUND * result.has_fault)
+
+
+def prove(
+    claim: Annotated[str, typer.Argument(metavar="CLAIM", help='Such as "exp(x) > 1 + x", plain or LaTeX.')],
+    assume: Annotated[
+        list[str] | None, typer.Option(metavar="A", help='Assume this, such as "P > D".')
+    ] = None,
+    real: Annotated[list[str] | None, typer.Option(metavar="X", help="X may be zero or negative.")] = None,
+    integer: Annotated[list[str] | None, typer.Option(metavar="N", help="N is an integer.")] = None,
+    small: Annotated[
+        list[str] | None, typer.Option(metavar="X", help="Series may be truncated in X.")
+    ] = None,
+    as_latex: Annotated[bool, typer.Option("--latex", help="Print a proof as a LaTeX lemma.")] = False,
+    reading: ReadingOption = False,
+    time_limit: TimeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Judge one claim, with no file. Each name is a positive symbol unless --real."""
+    from derivations.audit import Finding
+    from derivations.reporting import claims, findings, readings, tex
+    from symbolic.judging import free_claim, judge
+    from symbolic.verdicts import Verdict
+
+    limit = _limit(time_limit)
+    stated = free_claim(claim, assume or (), real or (), integer or (), small or ())
+    if reading:
+        _show_readings(readings.of_claims([stated]), as_json)
+        return
+    with showing_progress() as progress:
+        progress(0, 1, "judging the claim")
+        finding = Finding(stated, judge(stated, **limit))
+    verdict = finding.judgement.verdict
+    lemma = (
+        tex.fragment([claims.lemma(stated, finding.judgement)])
+        if as_latex and verdict == Verdict.PROVED
+        else ""
+    )
+    if as_json:
+        print_json(finding.as_json() | {"label": stated.label or claim} | ({"latex": lemma} if lemma else {}))
+    elif lemma:
+        print(lemma)
+    else:
+        _show([findings.card(1, finding, heading="claim")])
+    raise typer.Exit(FAULT_FOUND * verdict.is_fault)
+
+
+def _limit(seconds: float | None) -> dict[str, float]:
+    if seconds is not None and not 0 < seconds <= LONGEST_LIMIT:
+        remedy = f"Give a number of seconds above 0 and up to {LONGEST_LIMIT:,}."
+        raise InputError(f"{seconds:g} is not a time limit", remedy, place="--time-limit")
+    return {} if seconds is None else {"seconds": seconds}
+
+
+def _show(blocks: Iterable[Block]) -> None:
+    from derivations.reporting.terminal import render
+
+    console().print(render(blocks))
+
+
+def _show_readings(found: list[Reading], as_json: bool) -> None:
+    from derivations.reporting import readings
+
+    if as_json:
+        print_json({"readings": [asdict(reading) for reading in found]})
+    else:
+        _show(readings.blocks(found))
