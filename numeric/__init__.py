@@ -1,5 +1,6 @@
 """Floating point: stable forms, compilation, export, optimisation and simulation."""
 
-from numeric.compiled import lambdify
+from numeric.compiled import lambdify, lambdify_derivatives
+from numeric.graph.program import CannotCompile
 
-__all__ = ["lambdify"]
+__all__ = ["CannotCompile", "lambdify", "lambdify_derivatives"]

@@ -1,98 +1,133 @@
-"""`lambdify`: a SymPy expression as a function of numbers and arrays."""
+"""`lambdify`: a SymPy expression as a fast and accurate function of numbers and arrays.
+
+The stages are `graph` (lowering and derivatives), `stable` (rewriting), `running` (arrays, loops and the
+safety net) and `native` (machine code).
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import sympy as sp
-from scipy import integrate, optimize, special
 
-from symbolic.functions import GammaP, Iterate, OdeSolution, Root, inner_first, outermost
+from numeric.calling import Arguments, Layout
+from numeric.graph.derivatives import with_derivatives
+from numeric.graph.lowering import Lowering
+from numeric.graph.program import Program
+from numeric.running.evaluator import TOLERATED_LOSS, Evaluator, Options
+from numeric.running.stages import native
+from numeric.stable import stabilised
+from symbolic.errors import InputError
 
-
-def _leaves(tree: Any) -> Iterator[Any]:
-    if isinstance(tree, list | tuple | sp.MatrixBase | sp.Tuple):
-        for part in tree:
-            yield from _leaves(part)
-    else:
-        yield tree
-
-
-def _matched(args: Any, values: Any) -> Iterator[Any]:
-    if isinstance(args, list | tuple | sp.MatrixBase | sp.Tuple):
-        for arg, value in zip(args, values, strict=True):
-            yield from _matched(arg, value)
-    else:
-        yield np.asarray(values, float)
+# These ask for another kind of number than doubles, which is SymPy's business.
+OTHER_NUMBERS = ("mpmath", "sympy", "jax", "tensorflow", "torch", "cupy")
 
 
-def _root(f: Callable[[float], float], low: float, high: float) -> float:
-    reach = high - low if np.isfinite(high) else 1e6
-    points = low + reach * np.concatenate([2.0 ** np.arange(-30, -4), np.arange(1, 17) / 16])
-    for a, b in zip(points, points[1:], strict=False):
-        if f(a) * f(b) <= 0:
-            return float(optimize.brentq(f, a, b, xtol=1e-300, rtol=1e-15))
-    return np.nan
+def lambdify(
+    args: Any,
+    expr: Any,
+    modules: Any = None,
+    printer: Any = None,
+    use_imps: bool = True,
+    dummify: bool = False,
+    cse: Any = False,
+    docstring_limit: int | None = 1000,
+    *,
+    backend: str = "llvm",
+    checked: bool = True,
+    threads: int | None = None,
+) -> Callable[..., Any]:
+    """A drop-in for SymPy's `lambdify` on real numbers, accurate even where the formula cancels or is 0/0.
+
+    It also evaluates integrals, sums, implied roots, ODEs and recurrences. Where the expression is undefined
+    the result is NaN. What cannot be compiled raises `CannotCompile` here, and not at a call.
+
+    `backend` is "llvm" or "numpy". `checked=False` keeps the stable forms, but not the test of each point for
+    cancellation. `threads` limits the cores that large arrays use. Functions may be defined in `modules`;
+    SymPy's other options are accepted, and are not needed.
+    """
+    libraries = list(modules) if isinstance(modules, list | tuple) else [modules]
+    if any(getattr(library, "__name__", library) in OTHER_NUMBERS for library in libraries[:1]):
+        return sp.lambdify(args, expr, modules, printer, use_imps, dummify, cse, docstring_limit)
+    functions = {
+        k: f for library in reversed(libraries) if isinstance(library, Mapping) for k, f in library.items()
+    }
+    layout = Layout(expr)
+    arguments = Arguments(args, layout.leaves)
+    lowering = Lowering(arguments.symbols, functions, arguments.tables)
+    written = lowering.program(layout.leaves)
+    evaluator = Evaluator(stabilised(written), lambda: written, _options(backend, checked, threads))
+    return _function(evaluator, arguments, layout)
 
 
-def _loop(node: Any) -> Callable[..., Any]:
-    free = sorted(node.free_symbols, key=sp.default_sort_key)
-    if isinstance(node, sp.Integral | sp.Sum):
-        body, variable, *ends = outermost(node)
-        variables = [variable]
-    else:
-        body, variables, ends = node.rule.expr, list(node.rule.variables), list(node.args[1:])
-    inner, limits = lambdify([variables, free], body), lambdify(free, ends)
+def lambdify_derivatives(
+    args: Any,
+    expr: Any,
+    variables: Sequence[sp.Symbol],
+    order: int = 1,
+    *,
+    backend: str = "llvm",
+    checked: bool = True,
+    threads: int | None = None,
+) -> Callable[..., Any]:
+    """Like `lambdify`, for the list of the value, the gradient and, at order 2, the Hessian's upper rows.
 
-    def at(*values: float) -> float:
-        def f(*bound: Any) -> Any:
-            return inner(bound, values)
+    It compiles far sooner than the output of `sympy.diff` does.
+    """
+    if order not in (1, 2):
+        raise InputError(f"the order is {order!r}", "Give 1 for the gradient, or 2 for the Hessian too.")
+    arguments = Arguments(args, [sp.S(expr)])
+    lowering = Lowering(arguments.symbols, None, arguments.tables)
+    value = lowering.program([sp.S(expr)])
 
-        a, b, *rest = limits(*values)
-        if isinstance(node, sp.Integral):
-            return float(integrate.quad(f, a, b, epsabs=0, epsrel=1e-12)[0])
-        if isinstance(node, sp.Sum):
-            return float(np.sum(f(np.arange(a, min(b, a + 10_000) + 1))))
-        if isinstance(node, Root):
-            return _root(f, a, b)
-        if isinstance(node, Iterate):
-            for k in range(int(a), int(rest[0])):
-                b = f(k, b)
-            return float(b)
-        return float(integrate.solve_ivp(f, (a, rest[0]), [b], "DOP853", rtol=1e-13, atol=1e-14).y[0, -1])
+    def differentiated(program: Program) -> Program:
+        return with_derivatives(program, variables, order, lowering.number)
 
-    return np.vectorize(at, otypes=[float])
+    stable = stabilised(value, differentiated)
+    evaluator = Evaluator(stable, lambda: differentiated(value), _options(backend, checked, threads))
+    return _function(evaluator, arguments, Layout([0] * len(stable.outputs)))
 
 
-def lambdify(args: Any, expr: Any, *_: Any, **__: Any) -> Callable[..., Any]:
-    """A drop-in for SymPy's `lambdify` that also evaluates integrals, sums and implied roots."""
-    args = [args] if isinstance(args, sp.Symbol | str) else list(args)
-    flat = [sp.S(leaf) for leaf in _leaves(expr)]
-    named = {s.name: s for leaf in flat for s in leaf.free_symbols}
-    symbols = [named.get(s, sp.Symbol(s)) if isinstance(s, str) else s for s in _leaves(args)]
-    kinds = sp.Integral | sp.Sum | Root | Iterate | OdeSolution
-    nodes = inner_first(sp.Tuple(*flat), lambda node: not isinstance(node, kinds))
-    loops = {node: sp.Dummy() for node in nodes if isinstance(node, kinds)}
-    solvers = [(_loop(node), sorted(node.free_symbols, key=sp.default_sort_key)) for node in loops]
-    table = {GammaP.__name__: lambda a, x: np.where(a <= 0, 1.0, special.gammainc(a, x))}
-    plain = [leaf.xreplace(loops) for leaf in flat]
-    body = sp.lambdify([*symbols, *loops.values()], plain, [table, "scipy"], cse=True, dummify=True)
+def _options(backend: str, checked: bool, threads: int | None) -> Options:
+    if backend not in ("llvm", "numpy"):
+        raise InputError(f"{backend!r} is not a back end", 'Use "llvm" or "numpy".')
+    if threads is not None and threads < 1:
+        raise InputError(f"threads is {threads}", "Give 1 or more, or None for every core.")
+    return Options(native() if backend == "llvm" else None, TOLERATED_LOSS if checked else None, threads)
 
-    def rebuilt(tree: Any, results: Iterator[Any]) -> Any:
-        if isinstance(tree, sp.MatrixBase):
-            return np.array([rebuilt(row, results) for row in tree.tolist()])
-        return (
-            type(tree)(rebuilt(t, results) for t in tree) if isinstance(tree, list | tuple) else next(results)
-        )
 
-    def function(*given: Any) -> Any:
-        values = dict(zip(symbols, _matched(args, given), strict=True))
-        shape = np.broadcast_shapes(*(value.shape for value in values.values()))
-        with np.errstate(all="ignore"):
-            solved = [solve(*(values[s] for s in free)) for solve, free in solvers]
-            results = body(*values.values(), *solved)
-        return rebuilt(expr, (np.broadcast_to(r, shape) * 1.0 if shape else float(r) for r in results))
+def _function(evaluator: Evaluator, arguments: Arguments, layout: Layout) -> Callable[..., Any]:
+    """The result is a `partial`, which adds no Python frame and can be pointed at a builtin later."""
+    is_direct = arguments.is_flat and layout.is_flat
 
+    def general(*given: Any, **named: Any) -> Any:
+        values, tables = arguments.matched(given, named)
+        return layout.rebuilt(evaluator(arguments.as_arrays(values), tables))
+
+    def flat(*values: Any) -> Any:
+        return evaluator(arguments.as_arrays(values), {})
+
+    @functools.cache
+    def builtin() -> Callable[..., Any] | None:
+        if is_direct:
+            return evaluator.scalar_function(layout.is_list, general)
+        return evaluator.scalar_function(True, flat)
+
+    def dispatch(*given: Any, **named: Any) -> Any:
+        values, tables = arguments.matched(given, named)
+        if not all(isinstance(value, float | int) for value in values) or (scalar := builtin()) is None:
+            return layout.rebuilt(evaluator(arguments.as_arrays(values), tables))
+        if not is_direct:
+            return layout.rebuilt(scalar(*values))
+        function.__setstate__((scalar, (), {}, function.__dict__))  # type: ignore[attr-defined]
+        return scalar(*values)
+
+    function = functools.partial(dispatch)
+    function.__dict__.update(
+        __name__="compiled",
+        __doc__=f"A compiled function of {', '.join(arguments.names) or 'no arguments'}.",
+        __signature__=arguments.signature,
+    )
     return function

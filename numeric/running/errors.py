@@ -1,0 +1,112 @@
+"""A running bound on rounding error, as more nodes of the graph.
+
+A node's magnitude is what its value would be if no term had cancelled another. Its rounding error is about
+one unit in the last place of that. A product of exact numbers cannot cancel, and needs no work at all.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from numeric.graph.functions import PARTIALS, call
+from numeric.graph.nodes import CONDITIONS, Node, walk
+
+# With these present, the root of a negative number may be a step towards a real answer.
+CONTINUED = frozenset(
+    {"erf", "erfc", "erfi", "dawson", "gammap", "gammaq", "lowergamma", "uppergamma", "sin", "cos", "atan"}
+)
+# Their own error is in proportion to their value, and their derivative is dear.
+PASSED_OVER = frozenset({"floor", "gamma", "rgamma", "lgamma", "polygamma", "dawson", "erfcx"})
+
+
+def magnitudes(outputs: Sequence[Node]) -> list[Node]:
+    inexact: dict[Node, Node] = {}
+    for node in walk(outputs, lambda node: () if node.op in CONDITIONS else node.args):
+        if (size := _magnitude(node, inexact)) is not None:
+            inexact[node] = size
+    return [inexact.get(output) or call("abs", output) for output in outputs]
+
+
+def _is_exact(node: Node) -> bool:
+    """The result of a loop is an input too, but a rounded one."""
+    return (node.op == "input" and not isinstance(node.data, Node)) or (
+        node.op == "const" and node.data.denominator == 1
+    )
+
+
+def _magnitude(node: Node, inexact: dict[Node, Node]) -> Node | None:
+    graph, op = node.graph, node.op
+
+    def size(arg: Node) -> Node:
+        return inexact.get(arg) or call("abs", arg)
+
+    if node.is_sum:
+        terms = node.terms()
+        if len(terms) == 2 and all(_is_exact(t * abs(c)) for t, c in terms):
+            return None
+        return graph.sum((size(term), abs(c)) for term, c in terms)
+    if op == "log" and not _is_exact(node.args[0]):
+        (x,) = node.args
+        return call("abs", node) + (size(x) / call("abs", x) if x in inexact else 1)
+    if not any(arg in inexact for arg in node.args):
+        return None
+    if op in ("sum", "abs"):
+        return size(node.args[0]) * (abs(node.data[0]) if op == "sum" else 1)
+    if op == "product":
+        return graph.sum(
+            (inexact[part] * call("abs", node / part), abs(power))
+            for part, power in node.factors()
+            if part in inexact
+        )
+    if op in ("select", "guarded"):
+        return call(op, node.args[0], size(node.args[1]), size(node.args[2]))
+    if op in ("max", "min"):
+        return call("select", call("eq", node, node.args[0]), *map(size, node.args))
+    if op == "pow":
+        x, y = node.args
+        spread = call("abs", y) * size(x) / call("abs", x) if x in inexact else graph.zero
+        return call("abs", node) * (1 + spread + inexact.get(y, graph.zero))
+    if op not in PARTIALS or op in PASSED_OVER:
+        return None
+    slopes = zip(PARTIALS[op](node, *node.args), node.args, strict=True)
+    return call("abs", node) + graph.add(
+        call("abs", s) * inexact[arg] for s, arg in slopes if s and arg in inexact
+    )
+
+
+def undefined(outputs: Sequence[Node], results: Sequence[Node]) -> list[Node]:
+    """Where each output is NaN for a reason that no precision would mend. `results` are those of loops."""
+    graph = outputs[0].graph
+    nodes = list(walk(outputs))
+    roots_count = not any(node.op in CONTINUED for node in nodes)
+    found: dict[Node, Node] = {}
+    for node in nodes:
+        reasons = [] if node.op in CONDITIONS else [found[arg] for arg in node.args]
+        if node.op == "guarded":
+            reasons = [call("guarded", node.args[0], *reasons[1:])]
+        elif node.op == "select":
+            taken = node.args[0]
+            reasons = [call("and", taken, reasons[1]), call("and", call("not", taken), reasons[2])]
+        elif node.op == "log":
+            reasons.append(call("lt", node.args[0], 0))
+        elif node.op == "named" and node.data == "nan":
+            reasons.append(graph.true)
+        elif node in results or (roots_count and node.op == "pow"):
+            reasons.append(call("not", call("eq", node, node)))
+        elif roots_count and node.op == "product":
+            reasons += [call("lt", part, 0) for part, power in node.factors() if power.denominator != 1]
+        found[node] = graph.apply("or", *reasons)
+    return [found[output] for output in outputs]
+
+
+def suspicion(outputs: Sequence[Node], sizes: Sequence[Node], results: Sequence[Node], loss: int) -> Node:
+    """The condition that some output has lost more than that factor, or is not finite without good reason."""
+    graph = outputs[0].graph
+    tests = []
+    for output, size, excuse in zip(outputs, sizes, undefined(outputs, results), strict=True):
+        value = call("abs", output)
+        if output.inputs and output.op != "input":
+            tests.append(call("and", call("not", call("lt", value, graph.named("inf"))), call("not", excuse)))
+        if loss and size is not value:
+            tests.append(call("lt", loss * value, size))
+    return graph.apply("or", *tests)

@@ -1,0 +1,150 @@
+"""A stable program on arrays of any shape. Kernels are compiled when a call first needs them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from numeric.graph.nodes import Node, walk
+from numeric.graph.program import Loop, Program
+from numeric.running import errors
+from numeric.running.arithmetic import machine_operations
+from numeric.running.blocks import blocks, run_in_blocks
+from numeric.running.net import SafetyNet
+from numeric.running.stages import TOO_LARGE_FOR_LLVM, RowKernel, Stages, Tables, make_kernel
+from numeric.stable import stabilised
+
+TOLERATED_LOSS = 512
+# A body is run very many times, often near its zeros, where a loss does its loop no harm.
+TOLERATED_IN_BODIES = {"root": 0, "ode": 0}
+TOLERATED_IN_OTHER_BODIES = 1 << 20
+SMALL_CALL = 1 << 14
+POINTS_WITH_LOOPS = 512
+
+
+@dataclass(frozen=True)
+class Options:
+    """`loss` is the factor by which a point's error may grow unexamined; 0 for any, None for no net at all."""
+
+    backend: Any
+    loss: int | None = TOLERATED_LOSS
+    threads: int | None = None
+
+
+class Evaluator:
+    """`written` gives the same function as the user wrote it, for the precise path."""
+
+    def __init__(self, program: Program, written: Callable[[], Program], options: Options) -> None:
+        self._program, self._options = program, options
+        self._stages = Stages(program, options.backend, self._body)
+        self._inputs = [*program.inputs, *self._stages.results]
+        self._net = SafetyNet(program, written, self._measured, options.loss or 0)
+        self._kernels: dict[int, Any] = {}
+        self._used = 0
+        for output in program.outputs:
+            self._used |= output.inputs
+
+    def _body(self, kind: str, loop: Loop) -> Evaluator:
+        loss = (
+            None if self._options.loss is None else TOLERATED_IN_BODIES.get(kind, TOLERATED_IN_OTHER_BODIES)
+        )
+        return Evaluator(
+            stabilised(loop.body), lambda: loop.body, replace(self._options, loss=loss, threads=1)
+        )
+
+    @cached_property
+    def _sizes(self) -> list[Node]:
+        return errors.magnitudes(self._stages.outputs) if self._options.loss else []
+
+    @cached_property
+    def _flag(self) -> Node:
+        outputs, loss = self._stages.outputs, self._options.loss
+        if loss is None or not outputs:
+            return self._program.graph.false
+        return errors.suspicion(outputs, self._sizes or outputs, self._stages.results, loss)
+
+    @cached_property
+    def _row_kernel(self) -> RowKernel:
+        return RowKernel(
+            self._inputs, [*self._stages.outputs, *self._sizes], self._flag, self._options.backend
+        )
+
+    def scalar_function(self, as_list: bool, otherwise: Callable[..., Any]) -> Callable[..., Any] | None:
+        """A builtin for calls with plain numbers, if the whole program is one kernel."""
+        if not self._options.backend or self._stages.results:
+            return None
+        *outputs, flag = machine_operations([*self._stages.outputs, self._flag])
+        if sum(1 for _ in walk([*outputs, flag])) >= TOO_LARGE_FOR_LLVM:
+            return None
+        return self._options.backend.scalar_function(self._inputs, outputs, flag, as_list, otherwise)
+
+    def __call__(self, values: Sequence[np.ndarray], tables: Tables) -> Sequence[np.ndarray]:
+        shapes = {value.shape for value in values}
+        shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        count, results = math.prod(shape), len(self._program.outputs)
+        limit = POINTS_WITH_LOOPS if self._stages.has_loops else SMALL_CALL
+        if 0 < count <= limit:
+            return list(self._small(values, shape, count, tables).reshape(results, *shape))
+        outputs = [np.empty(shape) for _ in range(results)]
+        if not count or not results:
+            return outputs
+        if not self._stages.results:
+            self._large(values, outputs, tables)
+            return outputs
+        for index, start, stop in blocks(shape, limit):
+            parts = [np.broadcast_to(value, shape)[index] for value in values]
+            for output, row in zip(
+                outputs, self._small(parts, parts[0].shape, stop - start, tables), strict=True
+            ):
+                output.reshape(-1)[start:stop] = row
+        return outputs
+
+    def _table(
+        self, values: Sequence[Any], shape: tuple[int, ...], count: int, tables: Tables
+    ) -> tuple[Any, Any]:
+        if self._stages.results:
+            rows = [np.broadcast_to(value, shape).astype(float).reshape(count) for value in values]
+            values, shape = self._stages.run(rows, count, tables), (count,)
+        return self._row_kernel(values, shape, count)
+
+    def _measured(self, points: np.ndarray, tables: Tables) -> np.ndarray:
+        """The outputs, without the net, at points given as columns."""
+        count, start = points.shape[1], len(self._inputs)
+        return self._table(list(points), (count,), count, tables)[0][
+            start : start + len(self._program.outputs)
+        ]
+
+    def _small(self, values: Sequence[Any], shape: tuple[int, ...], count: int, tables: Tables) -> np.ndarray:
+        table, flags = self._table(values, shape, count, tables)
+        start, stop = len(self._inputs), len(self._inputs) + len(self._program.outputs)
+        results = table[start:stop].copy()
+        if flags.any():
+            flagged = table if flags.all() else table[:, flags]
+            points = flagged[: len(self._program.inputs)]
+            results[:, flags] = self._net.mended(points, flagged[start:stop], flagged[stop:], tables)
+        return results
+
+    def _large(self, values: Sequence[np.ndarray], outputs: Sequence[np.ndarray], tables: Tables) -> None:
+        pairs = list(zip(self._inputs, values, strict=True))
+        values = [value if node.inputs & self._used else np.zeros(()) for node, value in pairs]
+        varying = sum(node.inputs for node, value in pairs if value.size > 1) & self._used
+        if varying not in self._kernels:
+            backend = self._options.backend
+            self._kernels[varying] = make_kernel(
+                self._inputs, self._stages.outputs, self._flag, varying, backend
+            )
+        flagged = run_in_blocks(self._kernels[varying], values, outputs, self._options.threads)
+        shape = outputs[0].shape
+        for start in range(0, len(flagged), SMALL_CALL // 4):
+            places = flagged[start : start + SMALL_CALL // 4]
+            index = np.unravel_index(places, shape)
+            points = [np.broadcast_to(value, shape)[index] for value in values]
+            for output, row in zip(
+                outputs, self._small(points, places.shape, len(places), tables), strict=True
+            ):
+                output.reshape(-1)[places] = row

@@ -1,0 +1,188 @@
+"""The slow path: a graph as written, at one point, in ball arithmetic with as many digits as it takes."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from functools import cache, reduce
+from typing import Any
+
+import mpmath
+from flint import acb, arb, ctx, fmpq
+
+from numeric.graph.foreign import in_library
+from numeric.graph.nodes import CONDITIONS, LOOPS, Node, Rational, walk
+from numeric.graph.program import Program
+
+PRECISIONS = (192, 768, 3072, 8192)
+PRECISIONS_WITH_LOOPS = (128, 320)
+WANTED_BITS = 56
+# A limit is taken along two directions, at two distances, which must agree.
+APPROACHES = ((80, math.sqrt(2)), (112, math.sqrt(3)))
+
+
+def _binomial(n: acb, k: acb) -> acb:
+    return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
+
+
+def _power(x: acb, y: acb) -> acb:
+    return x if x.is_zero() and y.real > 0 else x**y
+
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "pow": _power,
+    "abs": lambda x: acb(abs(x)),
+    "max": lambda x, y: acb(x.real.max(y.real)),
+    "min": lambda x, y: acb(x.real.min(y.real)),
+    "erfcx": lambda x: (x * x).exp() * x.erfc(),
+    "dawson": lambda x: (-x * x).exp() * x.erfi() * arb.pi().sqrt() / 2,
+    "polygamma": lambda n, x: x.polygamma(n),
+    "binomial": _binomial,
+    "gammap": lambda a, x: acb(1) if a.real <= 0 else x.gamma_lower(a, regularized=1),
+    "gammaq": lambda a, x: acb(0) if a.real <= 0 else x.gamma_upper(a, regularized=1),
+    "lowergamma": lambda a, x: x.gamma_lower(a),
+    "uppergamma": lambda a, x: x.gamma_upper(a),
+}
+TESTS = {"lt": operator.lt, "le": operator.le, "eq": operator.eq}
+
+
+class Precise:
+    """Complex numbers may appear on the way. The answer is NaN unless it is real and known to a double."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._nodes = list(walk(program.outputs, lambda node: () if node.op in LOOPS else node.args))
+        self._has_loops = any(node.op in LOOPS for node in self._nodes)
+        self._foreign = cache(self._foreign_function)
+
+    def __call__(
+        self, point: Sequence[float], wanted: Sequence[int], lookup: Callable[..., float]
+    ) -> list[float]:
+        """The wanted outputs; where one is 0/0, its limit."""
+        outputs = [self._program.outputs[i] for i in wanted]
+        results, exact = self._settled(outputs, lambda: list(map(arb, point)), {}, lookup, give_up=True)
+        if not any(map(math.isnan, results)):
+            return results
+        # Cases and steps stay as they are at the point itself.
+        fixed = {n: v for n, v in exact.items() if isinstance(v, bool) or (n.op == "floor" and v.is_finite())}
+        far, near = (
+            self._settled(outputs, lambda a=approach: self._moved(point, *a), fixed, lookup)[0]  # type: ignore[misc]
+            for approach in APPROACHES
+        )
+        return [_limit(a, b) if math.isnan(r) else r for r, a, b in zip(results, far, near, strict=True)]
+
+    def _moved(self, point: Sequence[float], bits: int, seed: float) -> list[arb]:
+        moved = []
+        for i, (node, x) in enumerate(zip(self._program.inputs, point, strict=True)):
+            stays = self._has_loops and (getattr(node.data, "is_integer", False) or (x and x.is_integer()))
+            step = 0 if stays else (abs(x) or 1) * (1 + seed * (i + 1) % 1)
+            moved.append(arb(x) + arb(step) * arb(2) ** -bits)
+        return moved
+
+    def _settled(
+        self,
+        outputs: Sequence[Node],
+        inputs: Callable[[], list[arb]],
+        fixed: dict[Node, Any],
+        lookup: Callable[..., float],
+        give_up: bool = False,
+    ) -> tuple[list[float], dict[Node, Any]]:
+        for attempt, bits in enumerate(PRECISIONS_WITH_LOOPS if self._has_loops else PRECISIONS):
+            with ctx.workprec(bits):
+                values = dict(zip(self._program.inputs, map(acb, inputs()), strict=True)) | fixed
+                for node in self._nodes:
+                    if node not in values:
+                        values[node] = self._value(node, values, lookup)
+                results = [_rounded(values[node]) for node in outputs]
+            unknown = [values[node] for node, result in zip(outputs, results, strict=True) if result is None]
+            if not unknown or (attempt >= 2 - give_up and not any(z.is_finite() for z in unknown)):
+                break
+        return [math.nan if result is None else result for result in results], values
+
+    def _value(self, node: Node, values: dict[Node, Any], lookup: Callable[..., float]) -> Any:
+        op = node.op
+        if op in LOOPS:
+            symbols = self._program.inputs
+            return acb(self._foreign(node)(*(values[symbol].real for symbol in symbols)))
+        args = [values[arg] for arg in node.args]
+        if op == "sum":
+            return reduce(
+                operator.add, (x if c == 1 else x * _exact(c) for x, c in zip(args, node.data, strict=True))
+            )
+        if op == "product":
+            return reduce(operator.mul, map(_whole_or_half_power, args, node.data))
+        if op == "const":
+            return acb(_exact(node.data))
+        if op == "named":
+            return acb(arb.pi() if node.data == "pi" else arb(node.data))
+        if op in CONDITIONS:
+            return _truth(op, args)
+        if op in ("select", "guarded"):
+            return acb("nan") if args[0] is None else args[1] if args[0] else args[2]
+        if op in ("floor", "lookup"):
+            doubles = [_rounded(arg) for arg in args]
+            if not all(x is not None and math.isfinite(x) for x in doubles):
+                return acb("nan")
+            return acb(math.floor(doubles[0] or 0) if op == "floor" else lookup(node.data, *doubles))
+        if op == "call":
+            return self._foreign(node)(*args)
+        return FUNCTIONS[op](*args) if op in FUNCTIONS else getattr(args[0], op)()
+
+    def _foreign_function(self, node: Node) -> Callable[..., Any]:
+        source = node.data.source
+        if node.op in LOOPS:
+            from symbolic.balls import BallFunction
+
+            return BallFunction([symbol.data for symbol in self._program.inputs], source, estimate=True)
+        function = None if node.data.is_users else in_library(source, "mpmath")
+
+        def through_mpmath(*args: acb) -> acb:
+            if function is None or not all(arg.is_finite() for arg in args):
+                return acb("nan")
+            with mpmath.workprec(ctx.prec):
+                try:
+                    value = acb(mpmath.mpmathify(function(*(mpmath.mpf(arg.real.mid()) for arg in args))))
+                except (ValueError, ArithmeticError):
+                    return acb("nan")
+            return value * (1 + arb(0, 1) * arb(2) ** (16 - ctx.prec))
+
+        return through_mpmath
+
+
+def _exact(number: Rational) -> Any:
+    return number if isinstance(number, int) else fmpq(number.numerator, number.denominator)
+
+
+def _whole_or_half_power(x: acb, power: Rational) -> acb:
+    if power.denominator != 1:
+        x, power = x.sqrt(), power.numerator
+    return x if power == 1 else x**power
+
+
+def _truth(op: str, args: list[Any]) -> bool | None:
+    """Sides are compared as doubles, as the fast path compares them, so that both take one case at a tie."""
+    if op in TESTS:
+        sides = [_rounded(arg) for arg in args]
+        if None in sides and all(arg.is_finite() for arg in args) and not args[0].overlaps(args[1]):
+            sides = [float(arg.real) for arg in args]
+        return None if None in sides else TESTS[op](*sides)
+    if op == "not":
+        return None if args[0] is None else not args[0]
+    decisive = op == "or"
+    return decisive if decisive in args else None if None in args else not decisive
+
+
+def _rounded(z: acb) -> float | None:
+    """The nearest double; NaN if the number is not real; None if the ball is too wide to tell."""
+    if not z.is_finite():
+        return float(z.real) if z.is_exact() and z.imag.is_zero() and not z.real.is_nan() else None
+    if z.rel_accuracy_bits() >= WANTED_BITS:
+        return float(z.real) if abs(z.imag) <= abs(z.real) * 2.0**-50 else math.nan
+    return 0.0 if abs(z).upper() < arb(2) ** -1075 else None
+
+
+def _limit(far: float, near: float) -> float:
+    if math.isfinite(near) and abs(far - near) <= 1e-15 * abs(near):
+        return near
+    return 0.0 if abs(near) < 1e-3 * abs(far) < math.inf else math.nan

@@ -1,0 +1,309 @@
+"""Finding the sums that cancel, and giving each a stable form beside its direct one.
+
+A sum cancels if it vanishes with some factor to a higher order than its terms do. Its stable form, made by
+`poles`, holds while the points of its series are small; beyond that the direct form loses little. Where
+several factors matter, each set of them that can be small together has a form of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations
+
+from numeric.graph.nodes import Node, Rational, transform, walk
+from numeric.graph.program import Program
+from numeric.stable.fingerprints import Fingerprints
+from numeric.stable.poles import SMOOTH, Pole, linear_part
+from numeric.stable.series import SERIES, in_range
+
+HIGHEST_ORDER = 16
+MOST_POLES = 7
+MOST_FORMS = 16
+WIDE_SUM = 60
+NODE_ALLOWANCE = 120_000
+CLEARLY_SMALL = Fraction(1, 8)
+
+
+class NearForm:
+    """Nodes as they are best written when all of these poles' factors are small."""
+
+    def __init__(self, poles: Sequence[Pole], stabiliser: Stabiliser) -> None:
+        self.poles, self.stabiliser, self.graph = poles, stabiliser, stabiliser.graph
+        self.inputs = 0
+        for pole in poles:
+            self.inputs |= pole.inputs
+        self._forms: dict[Node, Node] = {}
+        self._valid: dict[tuple[Node, Fraction, bool], Node] = {}
+        self.removed_at: dict[Node, set[Pole]] = {}
+        self._removed_within: dict[Node, set[Pole]] = {}
+
+    def _enters(self, node: Node) -> bool:
+        return bool(node.inputs & self.inputs) and (node.op in SMOOTH or node.op == "guarded")
+
+    def of(self, node: Node) -> Node:
+        if not self._enters(node):
+            return self.stabiliser.stable(node)
+        if node not in self._forms:
+            args = node.args[1:2] if node.op == "guarded" else node.args
+            parts = [self.of(arg) for arg in args]
+            result = parts[0] if node.op == "guarded" else self.graph.rebuild(node, parts)
+            removed = self.removed_at[node] = set()
+            if node.op == "product":
+                for pole in self.poles:
+                    result = pole.gathered(result)
+            elif node.is_sum or node.op == "log":
+                result = self._deflated(result, removed)
+            self._removed_within[node] = removed.union(*(self._removed_within.get(arg, ()) for arg in args))
+            self._forms[node] = result
+        return self._forms[node]
+
+    def removes(self, node: Node, pole: Pole) -> bool:
+        """Whether anything in the node cancels at that pole, once the earlier ones are removed."""
+        self.of(node)
+        return pole in self._removed_within.get(node, ())
+
+    def _deflated(self, node: Node, removed: set[Pole]) -> Node:
+        """Clear every denominator first: what is left is smooth, so no division brings a pole back."""
+        core, powers = node, dict.fromkeys(self.poles, Fraction(0))
+
+        def take_out(pole: Pole) -> None:
+            nonlocal core
+            if core is not self.graph.zero:
+                order = Fraction(pole.order(core))
+                core, powers[pole] = pole.times_power(core, -order), powers[pole] + order
+
+        for pole in self.poles:
+            take_out(pole)
+        for pole in self.poles:
+            take_out(pole)
+            for _ in range(HIGHEST_ORDER):
+                if core is self.graph.zero or not pole.vanishes(core) or self.stabiliser.is_spent():
+                    break
+                core, powers[pole] = pole.quotient(core), powers[pole] + 1
+                removed.add(pole)
+                take_out(pole)
+        return core * self.graph.product((p.factor, k) for p, k in powers.items()) if removed else node
+
+    def guard(self, node: Node, share: Fraction = Fraction(1)) -> Node:
+        """Where the node's form holds."""
+        return self.graph.apply(
+            "and", self._holds(self.of(node), share, False), self._holds(node, share, True)
+        )
+
+    def _holds(self, node: Node, share: Fraction, is_direct: bool) -> Node:
+        graph, key = self.graph, (node, share, is_direct)
+        if not (self._enters(node) if is_direct else node.op in SMOOTH):
+            return graph.true
+        if key not in self._valid:
+            parts = [
+                self._holds(arg, share, is_direct) for arg in node.args[: 2 if node.op == "guarded" else None]
+            ]
+            if node.op in SERIES:
+                parts.append(in_range(node, share))
+            elif node.op == "guarded":
+                parts.append(self.stabiliser.stable(node.args[0]))
+            elif node.op == "select" and parts[1] is not parts[2]:
+                # A case that is not taken has no say.
+                taken = self.stabiliser.stable(node.args[0]) if is_direct else node.args[0]
+                parts = [
+                    graph.apply("or", graph.apply("not", taken), parts[1]),
+                    graph.apply("or", taken, parts[2]),
+                ]
+            self._valid[key] = graph.apply("and", *parts)
+        return self._valid[key]
+
+
+class Stabiliser:
+    def __init__(self, program: Program) -> None:
+        self.program, self.graph = program, program.graph
+        self._limit = len(self.graph) + NODE_ALLOWANCE
+        self._fingerprints = Fingerprints()
+        self._known_poles: dict[Node, Pole] = {}
+        self._near: dict[tuple[Pole, ...], NearForm] = {}
+        self._stable: dict[Node, Node] = {}
+        self.poles = self._written_poles()
+
+    def outputs(self) -> list[Node]:
+        return [self.stable(output) for output in self.program.outputs]
+
+    def is_spent(self) -> bool:
+        return len(self.graph) > self._limit
+
+    def _pole(self, factor: Node) -> Pole | None:
+        if factor not in self._known_poles and (line := linear_part(factor)):
+            self._known_poles[factor] = Pole(factor, *line, self._fingerprints)
+        return self._known_poles.get(factor)
+
+    def _written_poles(self) -> list[Pole]:
+        """Denominators, with rates first: they are found inside functions, and to the highest powers."""
+        depth: dict[Node, Rational] = {}
+        curved = 0
+        for node in walk(self.program.outputs):
+            curved |= node.inputs if node.op in ("exp", "log", "pow") else 0
+            for part, power in node.factors() if node.op == "product" else ():
+                if power < 0 and (part.op == "input" or part.is_sum):
+                    depth[part] = min(depth.get(part, 0), power)
+        ordered = sorted(depth, key=lambda part: (not part.inputs & curved, part.is_sum, depth[part]))
+        return [pole for part in ordered if (pole := self._pole(part))]
+
+    def near(self, *poles: Pole) -> NearForm:
+        if poles not in self._near:
+            self._near[poles] = NearForm(poles, self)
+        return self._near[poles]
+
+    def stable(self, node: Node) -> Node:
+        if not node.inputs or not node.args:
+            return node
+        if node not in self._stable:
+            self._stable[node] = self._rewritten(node)
+        return self._stable[node]
+
+    def _rewritten(self, node: Node) -> Node:
+        groups = self._cancelling_groups(node) if node.is_sum or node.op == "log" else []
+        if not groups:
+            return self._direct(node)
+        rest = node - self.graph.add(group for group, _ in groups)
+        return self.graph.add([self.stable(rest), *(self._guarded(group, poles) for group, poles in groups)])
+
+    def _direct(self, node: Node) -> Node:
+        result = self.graph.rebuild(node, [self.stable(arg) for arg in node.args])
+        if node.op == "product":
+            for pole in self._poles_of(result):
+                result = pole.gathered(result)
+        return result
+
+    def _poles_of(self, node: Node) -> list[Pole]:
+        return [pole for pole in self.poles if pole.inputs & node.inputs]
+
+    def _cancelling_groups(self, node: Node) -> list[tuple[Node, list[Pole]]]:
+        """The terms that cancel one another, in groups that are independent, each with its poles."""
+        groups: list[tuple[set[Node], list[Pole]]] = []
+        for pole in self._poles_of(node):
+            if terms := self._involved(node, pole):
+                linked = [group for group in groups if group[0] & terms]
+                groups = [group for group in groups if group not in linked]
+                groups.append(
+                    (terms.union(*(g[0] for g in linked)), [*(p for g in linked for p in g[1]), pole])
+                )
+        if not groups:
+            # With no denominator to blame, a sum may still vanish with a symbol, as 1 - exp(-x) does.
+            for pole in self._curved_symbols(node):
+                if terms := self._involved(node, pole):
+                    groups = [(terms, [pole])]
+                    break
+        return [(self.graph.sum(t for t in node.terms() if t[0] in terms), poles) for terms, poles in groups]
+
+    def _curved_symbols(self, node: Node) -> Iterator[Pole]:
+        curved = 0
+        for part in walk([node], lambda part: part.args if part.op in SMOOTH or part.op == "guarded" else ()):
+            if part.op in ("exp", "log", "pow"):
+                curved |= part.inputs
+            for base, power in part.factors() if part.op == "product" else ():
+                curved |= base.inputs if base.is_sum and power != 1 else 0
+        for symbol in self.program.inputs:
+            if symbol.inputs & curved and (pole := self._pole(symbol)) and pole not in self.poles:
+                yield pole
+
+    def _involved(self, node: Node, pole: Pole) -> set[Node]:
+        if self.is_spent():
+            return set()
+        if len(node.args) > WIDE_SUM:
+            node = self.graph.sum(term for term in node.terms() if term[0].inputs & pole.inputs)
+        near = self.near(pole)
+        order = pole.order(near.of(node))
+        if not near.removed_at.get(node):
+            return set()
+        if node.op == "log":
+            return {node}
+        return {term for term, _ in node.terms() if pole.order(near.of(term)) < order}
+
+    def _needed(self, group: Node, cancelling: list[Pole]) -> list[Pole]:
+        """As few poles as will do: in exp(theta T) - 1, removing either theta or T removes the other."""
+        unwritten = (pole for pole in cancelling if pole not in self.poles)
+        candidates = [
+            pole for pole in [*unwritten, *self._poles_of(group)] if self.near(pole).removes(group, pole)
+        ]
+
+        sums = [pole.factor for pole in self._poles_of(group) if pole.factor.is_sum]
+        related = [p for part in sums for rate in part.args if rate.op == "input" and (p := self._pole(rate))]
+
+        def starting_with(first: Pole) -> list[Pole]:
+            needed = [first]
+            # Removing one pole can leave a cancellation at another that had none.
+            for pole in [*candidates, *related]:
+                if (
+                    pole not in needed
+                    and len(needed) < MOST_POLES
+                    and self.near(*needed, pole).removes(group, pole)
+                ):
+                    needed.append(pole)
+            return needed
+
+        if not candidates:
+            return []
+        needed = starting_with(candidates[0])
+        guard = self.near(*needed).guard(group)
+        alike = (starting_with(pole) for pole in needed[1:] if self.near(pole).guard(group) is guard)
+        return min([needed, *alike], key=len)
+
+    def _guarded(self, group: Node, cancelling: list[Pole]) -> Node:
+        graph, poles = self.graph, self._needed(group, cancelling)
+        if not poles:
+            return self._direct(group)
+        whole = self.near(*poles)
+        form = whole.of(group)
+        if form is graph.zero or whole.guard(group) is graph.true:
+            return form
+        powers = [(pole, Fraction(pole.order(form))) for pole in poles]
+
+        scale = graph.content(form)[0]
+
+        def core(node: Node) -> Node:
+            for pole, power in powers:
+                node = pole.times_power(node, -power)
+            return node / scale
+
+        # A pole whose form holds everywhere is removed in every region.
+        free: list[Pole] = []
+        for pole in poles:
+            if self.near(*free, pole).guard(group) is graph.true:
+                free.append(pole)
+        result = core(self.near(*free).of(group) if free else self._direct(group))
+        for condition, near in reversed([(whole.guard(group), whole), *self._regions(group, poles, free)]):
+            result = graph.apply("guarded", condition, core(near.of(group)), _where_false(condition, result))
+        return scale * result * graph.product((pole.factor, power) for pole, power in powers)
+
+    def _regions(self, group: Node, poles: list[Pole], free: list[Pole]) -> Iterator[tuple[Node, NearForm]]:
+        """The forms for when only some of the factors are small, the largest sets first."""
+        apply, others = self.graph.apply, [pole for pole in poles if pole not in free]
+        count, everything = 0, self.near(*poles).guard(group)
+        for size in range(len(others) - 1, 0, -1):
+            sets = [some for some in combinations(others, size) if _can_vanish_alone(some, others)]
+            count += len(sets)
+            if size > 1 and count + len(others) > MOST_FORMS:
+                continue
+            forms = [self.near(*(pole for pole in poles if pole in some or pole in free)) for some in sets]
+            forms = [near for near in forms if near.guard(group) is not everything]
+            # Of two forms that both hold, the one whose factor is really small must win.
+            clear = [near.guard(group, CLEARLY_SMALL) for near in forms]
+            for i, near in enumerate(forms):
+                unrivalled = apply("or", clear[i], apply("not", apply("or", *clear[i + 1 :])))
+                yield apply("and", near.guard(group), unrivalled), near
+
+
+def _where_false(condition: Node, node: Node) -> Node:
+    def rule(part: Node) -> Node:
+        return part.args[2] if part.op == "guarded" and part.args[0] is condition else part
+
+    return transform([node], rule)[0]
+
+
+def _can_vanish_alone(some: Sequence[Pole], poles: Sequence[Pole]) -> bool:
+    """False if another factor is then bound to vanish too, as a + b is with a and b."""
+    factors = {pole: pole.factor for pole in poles}
+    for pole in some:
+        if line := linear_part(factors[pole]):
+            step = Pole(factors[pole], *line, Fingerprints())
+            factors = {other: step.at_zero(factor) for other, factor in factors.items()}
+    return all(factor.terms() for pole, factor in factors.items() if pole not in some)

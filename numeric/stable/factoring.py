@@ -1,0 +1,36 @@
+"""Taking common factors out of sums, which saves operations and reads better."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from numeric.graph.nodes import Node, Rational, transform
+
+Term = tuple[Node, Rational]
+WIDEST_SUM = 200
+
+
+def factored(roots: Sequence[Node]) -> list[Node]:
+    return transform(roots, lambda node: _horner(node.terms()) if 1 < _width(node) <= WIDEST_SUM else node)
+
+
+def _width(node: Node) -> int:
+    return len(node.args) if node.op == "sum" else 0
+
+
+def _horner(terms: list[Term]) -> Node:
+    graph = terms[0][0].graph
+    while True:
+        holders: dict[tuple[Node, bool], list[tuple[Term, Rational]]] = {}
+        for term in terms:
+            for factor, power in term[0].factors():
+                if power.denominator == 1:
+                    holders.setdefault((factor, power > 0), []).append((term, power))
+        best = max(holders, key=lambda key: len(holders[key]), default=None)
+        if best is None or len(holders[best]) < 2:
+            return graph.sum(terms)
+        factor, sharing = best[0], dict(holders[best])
+        common = min(sharing.values(), key=abs)
+        inner = _horner([(graph.product([(node, 1), (factor, -common)]), c) for node, c in sharing])
+        terms = [term for term in terms if term not in sharing]
+        terms.append((graph.product([(inner, 1), (factor, common)]), 1))
