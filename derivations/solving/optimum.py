@@ -15,7 +15,7 @@ from derivations.solving.posing import Posed, pose, search_for
 from derivations.solving.scenario import Scenario, elements, shown
 from derivations.solving.solution import Solution
 from derivations.solving.solvers import own_solution
-from numeric.optimise import NoOptimum, Outcome, minimise
+from numeric.optimise import NoOptimum, Optimum, Outcome, Problem, minimise
 from numeric.optimise.minimising import FULL_EFFORT
 from symbolic.algebra.cases import conditions
 from symbolic.balls import enclose
@@ -25,6 +25,7 @@ from symbolic.printing import plain
 # Enough for most proofs, and little enough where a solution is only a step towards something else.
 BRIEF_EFFORT = FULL_EFFORT // 15
 BINDING = 1e-9
+KEPT_OPTIMA = 64
 
 
 def solve(
@@ -59,10 +60,10 @@ def _general(scenario: Scenario, effort: int, progress: Callable[[float], None] 
                 "Write each range as [low, high].",
             )
     try:
-        optimum = minimise(search_for(scenario, problem), inputs, effort, progress)
+        optimum = _minimised(scenario, problem, inputs, effort, progress)
     except NoOptimum as failure:
         raise scenario.error(*no_optimum(scenario, failure.outcome, failure.proved)) from None
-    point = scenario.plain_inputs() | inputs | optimum.point
+    point = scenario.plain_inputs() | inputs | {x: optimum.point[x] for x in problem.symbols}
     ranges = {d.symbol.name: (_number(d.low, point), _number(d.high, point)) for d in problem.decisions}
     return Solution(
         values=_by_name(scenario, point),
@@ -75,6 +76,20 @@ def _general(scenario: Scenario, effort: int, progress: Callable[[float], None] 
         ranges=ranges,
         point=point,
     )
+
+
+def _minimised(
+    scenario: Scenario, problem: Problem, inputs: Point, effort: int, progress: Callable[[float], None] | None
+) -> Optimum:
+    """Examples often pose the very same problem, so the last few answers are kept."""
+    optima, key = scenario.workspace.optima, (problem, tuple(inputs.values()))
+    spent, optimum = optima.pop(key, (0, None))
+    if optimum is None or (not optimum.certified and effort > spent):
+        spent, optimum = effort, minimise(search_for(scenario, problem), inputs, effort, progress)
+    optima[key] = spent, optimum
+    if len(optima) > KEPT_OPTIMA:
+        del optima[next(iter(optima))]
+    return optimum
 
 
 def no_optimum(scenario: Scenario, outcome: Outcome, proved: bool = False) -> tuple[str, str]:

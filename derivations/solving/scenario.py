@@ -21,17 +21,18 @@ from symbolic.reading.notation import ascii_name
 
 if TYPE_CHECKING:
     from derivations.solving.solution import Solution
-    from numeric.optimise import Problem, Search
+    from numeric.optimise import Optimum, Problem, Search
 
 PLAIN_NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,2})?\Z")
 
 
 class Workspace:
-    """What the examples of one file share: each other, as stated, and the problems compiled so far."""
+    """What the examples of one file share: each other, as stated, and the problems compiled and solved so far."""
 
     def __init__(self, examples: Iterable[Example]) -> None:
         self.scenarios = {example.name: Scenario(example, self) for example in examples}
         self.searches: dict[Problem, Search] = {}
+        self.optima: dict[tuple[Problem, tuple[sp.Expr, ...]], tuple[int, Optimum | None]] = {}
 
 
 class Scenario:

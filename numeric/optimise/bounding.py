@@ -13,7 +13,7 @@ from flint import arb
 from numeric.optimise.exact_cell import ExactCell
 from numeric.optimise.problem import Limit
 from numeric.optimise.quadratic import least_value, lower_end, multipliers, upper_end
-from symbolic.balls import precision
+from symbolic.balls import ball, precision
 from symbolic.balls.expanding import Box
 from symbolic.balls.jets import Jet
 from symbolic.balls.primitives import interval
@@ -57,7 +57,7 @@ class Bounder:
         """A piece is settled once its bound reaches `level`."""
         with precision(piece.bits):
             centre = tuple(self._middle(i, low, high) for i, (low, high) in enumerate(piece.ranges))
-            box = Box([arb(x) for x in centre], [interval(arb(low), arb(high)) for low, high in piece.ranges])
+            box = self.box(piece.ranges, centre)
             undecided = {}
             for limit in piece.limits:
                 jet = self.cell.jets[limit.left](box)
@@ -77,6 +77,15 @@ class Bounder:
             return Finding(
                 bound, self._parts(piece, objective, list(undecided.values()), level), centre, value
             )
+
+    def box(self, ranges: Ranges, centre: Sequence[float]) -> Box:
+        centres, balls = [], []
+        for i, (low, high) in enumerate(ranges):
+            # A face of the cell is taken at its exact place, as the formula may be undefined just outside.
+            on_face = low == high and i >= self.cell.integers and low in self.cell.box[i]
+            centres.append(ball(self.cell.ends[i][self.cell.box[i].index(low)] if on_face else centre[i]))
+            balls.append(centres[i] if low == high else interval(arb(low), arb(high)))
+        return Box(centres, balls)
 
     def _middle(self, i: int, low: float, high: float) -> float:
         return float(math.floor((low + high) / 2)) if i < self.cell.integers else (low + high) / 2

@@ -58,6 +58,7 @@ def cells(problem: Problem) -> list[Cell]:
     guards = sp.Tuple(*(guard.xreplace(divisors) for guard in problem.guards))
     whole = sp.Tuple(problem.objective, sp.Tuple(*problem.constraints), guards)
     smooth = list(islice(_regions(as_cases(whole, *reals), reals), MOST_REGIONS + 1)) if reals else [whole]
+    plain_ends = [Limit(*pair) for d in problem.integers for pair in ((d.low, d.symbol), (d.symbol, d.high))]
     found = []
     for formula, constraints, guards in smooth if len(smooth) <= MOST_REGIONS else [whole]:
         stated = [limit for c in (*problem.bounds, *constraints) for limit in _limits(c, False)]
@@ -66,6 +67,7 @@ def cells(problem: Problem) -> list[Cell]:
         ]
         # That two reals differ rules out no part of a box, so only the final point is held to it.
         usable = [x for x in dict.fromkeys(stated) if not (x.has(*reals) and x.left.has(sp.Ne))]
+        usable = [limit for limit in usable if limit not in plain_ends]
         layouts = list(islice(_layouts(reals, usable, True), MOST_CELLS_IN_REGION + 1))
         if len(layouts) > MOST_CELLS_IN_REGION:
             layouts = list(_layouts(reals, usable, False))
@@ -129,11 +131,11 @@ def _layouts(reals: Sequence[sp.Symbol], limits: list[Limit], branching: bool) -
     *earlier, x = reals
     lows: list[Limit] = []
     highs: list[Limit] = []
-    rest = []
+    rest, curved = [], []
     for limit in undecided:
-        bound = _as_bound(limit, x, earlier)
+        bound = _as_bound(limit, x, earlier, Limit(limit.right, limit.left) in undecided)
         if bound is None or (not branching and bound.has(*earlier)):
-            rest.append(limit)
+            (curved if limit.has(x) else rest).append(limit)
         else:
             (highs if bound.left == x else lows).append(bound)
     rest += [Limit(a.left, b.right, a.strict or b.strict) for a, b in product(lows, highs)]
@@ -147,11 +149,14 @@ def _layouts(reals: Sequence[sp.Symbol], limits: list[Limit], branching: bool) -
         chosen = [Limit(other, low, k < i) for k, other in enumerate(floors) if k != i]
         chosen += [Limit(high, other, k < j) for k, other in enumerate(ceilings) if k != j]
         for ranges, left in _layouts(earlier, rest + chosen, branching):
-            yield [*ranges, Decision(x, low, high)], left
+            yield [*ranges, Decision(x, low, high)], left + curved
 
 
-def _as_bound(limit: Limit, x: sp.Symbol, earlier: Sequence[sp.Symbol]) -> Limit | None:
-    """The limit with x alone on one side, where it is linear in x with a slope of known sign."""
+def _as_bound(limit: Limit, x: sp.Symbol, earlier: Sequence[sp.Symbol], is_equation: bool) -> Limit | None:
+    """The limit with x alone on one side, where it is linear in x with a slope of known sign.
+
+    A slope that other decisions move gives an awkward bound, which pays only where it removes x altogether.
+    """
     if not limit.has(x):
         return None
     if x in (limit.left, limit.right) and limit.left.has(x) != limit.right.has(x) and not limit.guard:
@@ -159,7 +164,11 @@ def _as_bound(limit: Limit, x: sp.Symbol, earlier: Sequence[sp.Symbol]) -> Limit
     if any(binds(node) or isinstance(node, Implicit) for node in inner_first(limit.excess)):
         return None
     slope = limit.excess.diff(x)
-    if slope.has(x, *earlier) or not (slope.is_positive or slope.is_negative):
+    if (
+        slope.has(x)
+        or (slope.has(*earlier) and not is_equation)
+        or not (slope.is_positive or slope.is_negative)
+    ):
         return None
     if limit.excess.has(sp.Piecewise, sp.floor, sp.ceiling, sp.sign) or (
         limit.guard and not _is_plain(limit)

@@ -147,9 +147,10 @@ class ExactCell:
             ]
         )
         with precision(100):
+            centres = [arb(a) for a in x]
             box = Box(
-                [arb(a) for a in x],
-                [arb(a, 1e-25 * s * (i in axes)) for i, (a, s) in enumerate(zip(x, scale, strict=True))],
+                centres,
+                [c + arb(0, 1e-25 * scale[i]) if i in axes else c for i, c in enumerate(centres)],
             )
             jets = [self.jets[limit.left](box) for limit in self.limits]
         normals = np.array([[float(jet.slope.get(i, 0)) * scale[i] for i in range(len(x))] for jet in jets])

@@ -23,7 +23,7 @@ RELATIVE_GAP = 1e-10
 ABSOLUTE_GAP = 1e-12
 # In operations on balls. The cost of a box beside its formulas, and of a descent, in the same unit.
 FULL_EFFORT = 30_000_000
-BOX_WORK, DESCENT_WORK = 300, 60_000
+BOX_WORK, DESCENT_WORK = 600, 60_000
 
 
 class NoOptimum(Exception):
@@ -87,8 +87,7 @@ class _Minimisation:
         else:
             floor, obstacle = self._branch_and_bound(occupied, effort or FULL_EFFORT // 20, progress)
         if not self.best.point:
-            reached = floor < math.inf and any(best.reached[0] for best in found.values())
-            raise NoOptimum(Outcome.UNDEFINED if reached else Outcome.INFEASIBLE, not obstacle)
+            raise NoOptimum(Outcome(self.search.failures(self.parameters, 1)[0]), not obstacle)
         gap = math.nextafter(self.best.ceiling - floor, math.inf)
         reason = (
             obstacle

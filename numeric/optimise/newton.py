@@ -21,6 +21,7 @@ SETTLED = 1e-13
 FEASIBLE = 1e-9
 # How many times the fall that Newton's model predicts an instance is allowed, before it is given up.
 OPTIMISM = 10.0
+CLEARLY = 1e-9
 
 
 @dataclass
@@ -86,7 +87,9 @@ class Descent:
             step, fall = self._newton_step(who, scale)
             feasible, value = self._is_feasible(who), self.here.values[0, who]
             np.minimum.at(self.best, self.rivals[who[feasible]], value[feasible])
-            hopeless = feasible & (value - OPTIMISM * fall * self.units[0, who] > self.best[self.rivals[who]])
+            hopeless = feasible & (
+                value - (OPTIMISM * fall + CLEARLY) * self.units[0, who] > self.best[self.rivals[who]]
+            )
             hopeless &= ~self.multipliers[:, who].any(axis=0)
             self.dropped[who[hopeless]] = True
             who, step, scale = who[~hopeless], step[:, ~hopeless], scale[:, ~hopeless]

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from symbolic.functions import ordered_symbols
+from symbolic.functions import binds, inner_first, ordered_symbols
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,24 @@ class Problem:
             bound = side * sp.oo
         least = sp.S.One if expr.is_positive and expr.is_integer else sp.S.Zero
         return sp.Max(bound, least) if side < 0 and expr.is_nonnegative else bound
+
+    def without_steps(self) -> Problem:
+        """Each floor or ceiling of real decisions as one more integer decision, whose cells are smooth."""
+        whole = sp.Tuple(self.objective, *self.constraints)
+        for node in inner_first(whole, lambda node: not binds(node)):
+            if isinstance(node, sp.floor | sp.ceiling) and node.has(*self.reals):
+                k, (inside,) = sp.Dummy("step", integer=True), node.args
+                low, high = (node.func(self._outer(inside, side)) for side in (-1, 1))
+                if not (low.is_infinite or high.is_infinite):
+                    tread = (
+                        (k <= inside, inside < k + 1)
+                        if node.func is sp.floor
+                        else (k - 1 < inside, inside <= k)
+                    )
+                    objective, *constraints = whole.xreplace({node: k})
+                    decisions = (*self.decisions, Decision(k, low, high))
+                    return Problem(objective, decisions, (*constraints, *tread), self.guards).without_steps()
+        return self
 
     @cached_property
     def bounds(self) -> list[sp.Basic]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -56,16 +57,14 @@ class Found:
 
 @dataclass
 class Best:
-    """The best point of one cell for each row. `reached` says whether any point met the constraints."""
+    """The best point of one cell for each row."""
 
     objective: Array
     integers: Array
     x: Array
-    reached: Array
 
     def improve(self, rows: Array, other: Best) -> Array:
         better = other.objective < self.objective[rows]
-        self.reached[rows] |= other.reached
         self.objective[rows[better]] = other.objective[better]
         self.integers[:, rows[better]], self.x[:, rows[better]] = (
             other.integers[:, better],
@@ -78,7 +77,7 @@ class Search:
     """`search(values, count)` minimises for each row, where `values` gives each parameter as a number or an array."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem = problem = problem.without_steps()
         self.cells = [CompiledCell(problem, cell) for cell in cells(problem)]
         ends = [end for decision in problem.integers for end in (decision.low, decision.high)]
         self._integer_ends = stacked(problem.parameters, ends)
@@ -100,12 +99,13 @@ class Search:
                 self._record(found, rows, cell, given, self.best(cell, given, len(rows), QUICK))
             if progress:
                 progress(int(rows[-1]) + 1)
+        failed = np.flatnonzero(found.outcome == Outcome.INFEASIBLE)
+        found.outcome[failed] = self.failures(take(parameters, failed), len(failed))
         return found
 
     def _record(
         self, found: Found, rows: Array, cell: CompiledCell, parameters: Arguments, best: Best
     ) -> None:
-        found.outcome[rows] = np.maximum(found.outcome[rows], best.reached * Outcome.UNDEFINED)
         better = np.flatnonzero(best.objective < found.objective[rows])
         if better.size:
             given, x = [*take(parameters, better), *best.integers[:, better]], best.x[:, better]
@@ -114,6 +114,17 @@ class Search:
             found.outcome[rows[better]] = np.where(self.runs_away(point), Outcome.UNBOUNDED, Outcome.FOUND)
             for symbol, values in found.values.items():
                 values[rows[better]] = point[symbol]
+
+    @cached_property
+    def _constraints_alone(self) -> Search:
+        return Search(replace(self.problem, objective=sp.S.Zero, guards=()))
+
+    def failures(self, parameters: Arguments, count: int) -> Array:
+        """Why rows have no point: the objective is undefined wherever the constraints are met, or they never are."""
+        if not count or self.problem.objective == 0:
+            return np.full(count, Outcome.INFEASIBLE)
+        found = self._constraints_alone(dict(zip(self.problem.parameters, parameters, strict=True)), count)
+        return np.where(found.outcome == Outcome.INFEASIBLE, Outcome.INFEASIBLE, Outcome.UNDEFINED)
 
     def runs_away(self, point: Mapping[sp.Symbol, Any]) -> Any:
         """Whether a decision has gone far along an endless range."""
@@ -160,42 +171,39 @@ def _best_among(
     given = [*take(parameters, owner), *flat]
     inside = np.all((flat >= box[0][:, owner]) & (flat <= box[1][:, owner]), axis=0)
     live = np.flatnonzero(inside & cell.is_open(given, len(owner)))
-    objective, reached = np.full(len(owner), np.inf), np.zeros(len(owner), dtype=bool)
+    objective = np.full(len(owner), np.inf)
     x = np.full((len(cell.axes), len(owner)), np.nan)
     if live.size:
         begin = start if isinstance(start, Effort) else start[:, owner[live]]
-        objective[live], x[:, live], reached[live] = _minima(
-            cell, take(given, live), owner[live], begin, each
-        )
+        objective[live], x[:, live] = _minima(cell, take(given, live), owner[live], begin, each)
     winner = objective.reshape(rows, each).argmin(axis=1) + np.arange(rows) * each
-    return Best(objective[winner], flat[:, winner], x[:, winner], reached.reshape(rows, each).any(axis=1))
+    return Best(objective[winner], flat[:, winner], x[:, winner])
 
 
 def _minima(
     cell: CompiledCell, given: Arguments, rivals: Array, start: Effort | Array, choices: int
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, Array]:
     count = len(rivals)
     low, high = cell.box(given, count)
     if not cell.axes:
         values = cell.values(given, low)
-        reached = np.all(values[1:][~cell.is_guard] <= 0, axis=0)
-        return np.where(np.all(values[1:] <= 0, axis=0), values[0], np.inf), low, reached
+        return np.where(np.all(values[1:] <= 0, axis=0), values[0], np.inf), low
     if isinstance(start, Effort):
-        starts, reached = _starts(cell, given, low, high, start, choices)
+        starts = _starts(cell, given, low, high, start, choices)
     else:
-        starts, reached = np.clip(start, low, high)[:, :, None], np.zeros(count, dtype=bool)
+        starts = np.clip(start, low, high)[:, :, None]
     each = starts.shape[2]
     owner = np.repeat(np.arange(count), each)
     x = starts.reshape(len(low), -1)
     objective = Descent(cell, take(given, owner), x, low[:, owner], high[:, owner], rivals[owner]).run()
     winner = objective.reshape(count, each).argmin(axis=1) + np.arange(count) * each
-    return objective[winner], x[:, winner], reached
+    return objective[winner], x[:, winner]
 
 
 def _starts(
     cell: CompiledCell, given: Arguments, low: Array, high: Array, effort: Effort, choices: int
-) -> tuple[Array, Array]:
-    """The best sampled point of each slice of the box, and whether any point met the constraints."""
+) -> Array:
+    """The best sampled point of each slice of the box."""
     dimensions, count = low.shape
     slices = max(1, effort.descents // choices)
     points = slices * max(
@@ -210,8 +218,7 @@ def _starts(
     nearest = np.where(values[0] < np.inf, excess, np.inf).argmin(axis=2)
     chosen = np.where(feasible.min(axis=2) < np.inf, feasible.argmin(axis=2), nearest)
     chosen += np.arange(slices) * (points // slices)
-    reached = np.all(values[1:][~cell.is_guard] <= 0, axis=0).any(axis=(1, 2))
-    return np.take_along_axis(x, chosen[None], axis=2), reached
+    return np.take_along_axis(x, chosen[None], axis=2)
 
 
 def _walk(cell: CompiledCell, parameters: Arguments, best: Best, box: tuple[Array, Array]) -> None:

@@ -15,9 +15,11 @@ import sympy as sp
 from flint import arb, ctx, fmpq
 from sympy.core.relational import Relational
 
-from symbolic.balls import implicit, primitives, quadrature
+from symbolic.algebra.cases import as_cases
+from symbolic.balls import implicit, odes, primitives, quadrature
 from symbolic.balls.primitives import Ball, nan, real_part
-from symbolic.functions import GammaP, Iterate, OdeSolution, Root, inner_first, outermost, substitute
+from symbolic.balls.slopes import joins, slope
+from symbolic.functions import GammaP, Iterate, OdeSolution, Root, binds, inner_first, outermost, substitute
 
 Values = dict[int, Any]
 Closure = Callable[[Values], Any]
@@ -110,6 +112,9 @@ class BallFunction:
                 return lambda values: order(values).rgamma()
             base, n = self._compile(node.base), int(node.exp)
             return lambda values: primitives.whole_power(base(values), n)
+        if isinstance(node, sp.ITE):
+            test, yes, no = node.args
+            return self._compile(sp.Or(sp.And(test, yes), sp.And(sp.Not(test), no)))
         function = _operation(node)
         if function is None:
             return lambda values: None if isinstance(node, sp.logic.boolalg.BooleanFunction) else nan()
@@ -124,15 +129,17 @@ class BallFunction:
 
     def _inner(self, variables: Sequence[sp.Symbol], body: sp.Basic) -> Callable[[Values], quadrature.Body]:
         """The body as a function of its variables, with all that is free of them worked out once."""
-        fixed: dict[sp.Basic, sp.Dummy] = {}
         free = body.free_symbols - set(variables)
 
-        def is_fixed(node: Any) -> bool:
-            return isinstance(node, sp.Expr) and not node.is_Number and node.free_symbols <= free
+        # A symbol that is also bound further in means something else there, so it is passed in alone.
+        unshadowed = free - _bound_symbols(body)
 
-        for node in inner_first(body, lambda node: not is_fixed(node)):
-            if is_fixed(node):
-                fixed[node] = sp.Dummy()
+        def is_fixed(node: Any) -> bool:
+            if not isinstance(node, sp.Expr) or node.is_Number or isinstance(node, sp.Lambda):
+                return False
+            return node in free or node.free_symbols <= unshadowed
+
+        fixed = [node for node in inner_first(body, lambda node: not is_fixed(node)) if is_fixed(node)]
         function = BallFunction([*variables, *fixed], body, self.estimate, self.meter)
         parts = [self._compile(node) for node in fixed]
         return lambda values: quadrature.Body(function, [part(values) for part in parts])
@@ -141,24 +148,49 @@ class BallFunction:
         if isinstance(node, sp.Integral) and (closed := quadrature.power_exponential_form(node)) is not None:
             return self._compile(closed)
         body, variable, low, high = outermost(node)
-        bind, start, end = self._inner([variable], body), self._compile(low), self._compile(high)
+        start, end = self._compile(low), self._compile(high)
+        curves = [part for part in body.atoms(OdeSolution) if variable in part.free_symbols]
+        if isinstance(node, sp.Integral) and len(curves) == 1 and _is_curve(curves[0], variable, body):
+            return self._along(curves[0], body, start, end)
+        bind = self._inner([variable], body)
         if isinstance(node, sp.Sum):
             return lambda values: quadrature.add_up(bind(values), start(values), end(values), self.estimate)
-        if any(part.args[3].has(variable) for part in body.atoms(OdeSolution)):
-            return lambda values: implicit.taylor_integral(bind(values), start(values), end(values))
+        if curves:
+            return lambda values: odes.taylor_integral(bind(values), start(values), end(values))
         return lambda values: quadrature.integrate(bind(values), start(values), end(values), self.estimate)
+
+    def _along(self, curve: OdeSolution, body: sp.Expr, low: Closure, high: Closure) -> Closure:
+        """An integral over an ODE's solution, which is gathered step by step as the ODE is solved."""
+        state = sp.Dummy("y", real=True)
+        integrand = self._inner([curve.args[3], state], body.xreplace({curve: state}))
+        rate = self._inner(curve.rule.variables, curve.rule.expr)
+        start, initial = map(self._compile, curve.args[1:3])
+        return lambda values: odes.integral_along(
+            integrand(values), rate(values), start(values), initial(values), low(values), high(values)
+        )
 
     def _implicit(self, node: Root | OdeSolution | Iterate) -> Closure:
         variables, body = node.rule.variables, node.rule.expr
         ends = [self._compile(arg) for arg in node.args[1:]]
         bind = self._inner(variables, body)
         if isinstance(node, Root):
-            slope = self._inner(variables, body.diff(variables[0]))
+            cases = as_cases(body, *variables)
+            rates = self._inner(variables, sp.Tuple(slope(cases, *variables), *joins(cases, *variables)))
             return lambda values: implicit.first_root(
-                bind(values), slope(values), *(end(values) for end in ends)
+                bind(values), rates(values), *(end(values) for end in ends)
             )
-        method = implicit.solve_ode if isinstance(node, OdeSolution) else implicit.iterate
+        method = odes.solve_ode if isinstance(node, OdeSolution) else implicit.iterate
         return lambda values: method(bind(values), *(end(values) for end in ends))
+
+
+def _bound_symbols(expr: sp.Basic) -> set[sp.Symbol]:
+    return {variable for node in inner_first(expr) if binds(node) for variable in node.variables}
+
+
+def _is_curve(solution: OdeSolution, t: sp.Symbol, body: sp.Expr) -> bool:
+    """Whether it is one solution followed through time, and not a family of them."""
+    others = sp.Tuple(*solution.args[:3]).free_symbols
+    return solution.args[3] == t and t not in others and not (others | {t}) & _bound_symbols(body)
 
 
 def _constant(node: Any) -> Closure:
@@ -229,7 +261,7 @@ def _cases(branches: list[tuple[Closure, Closure]]) -> Closure:
 def _exactly_at(expr: sp.Basic, values: Mapping[Any, Any]) -> sp.Basic:
     """Decide the cases and steps exactly: a tenth is no ball's exact centre, so a join would stay open."""
     exact = {s: sp.S(v) for s, v in values.items() if isinstance(v, int | Fraction | sp.Rational)}
-    free = set(exact)
+    free = set(exact) - _bound_symbols(expr)
     decided = {}
     for node in inner_first(expr):
         if isinstance(node, Relational | sp.floor | sp.ceiling | sp.sign) and node.free_symbols <= free:

@@ -7,26 +7,24 @@ from functools import reduce
 from typing import Any
 
 import sympy as sp
-from flint import arb
-from sympy.core.relational import Relational
+from flint import arb, ctx
 
 from symbolic.algebra.cases import as_cases
 from symbolic.balls.evaluator import BallFunction, Meter
 from symbolic.balls.jets import Jet, composed
-from symbolic.balls.primitives import nan
-from symbolic.balls.slopes import slope
+from symbolic.balls.primitives import exp, is_settled, nan, whole_power
+from symbolic.balls.slopes import STEPS, joins, slope
 from symbolic.functions import Implicit, binds, inner_first, substitute
 
-STEPS = (sp.floor, sp.ceiling, sp.sign)
 KINKS = (sp.Piecewise, sp.Max, sp.Min, sp.Abs)
 
 
 class Box:
-    """A ball and a centre for each variable. One whose ball is exact counts as a constant."""
+    """A ball and a centre for each variable. One whose ball is its centre counts as a constant."""
 
     def __init__(self, centres: Sequence[arb], ranges: Sequence[arb]) -> None:
         self.centres, self.ranges = centres, ranges
-        self.offsets = {i: x - centres[i] for i, x in enumerate(ranges) if not x.is_exact()}
+        self.offsets = {i: x - centres[i] for i, x in enumerate(ranges) if x is not centres[i]}
         self.jets: dict[int, Jet] = {}
 
 
@@ -41,15 +39,18 @@ class JetFunctions:
         self.rules: dict[sp.Basic, Rule] = {}
 
     def __getitem__(self, node: sp.Expr) -> Rule:
+        if node not in self.rules and not node.free_symbols:
+            self.rules[node] = self._constant(node)
         if node not in self.rules:
-            rule = self._build(node)
+            rule, weight = self._build(node), len(node.args) or 1
             slot, meter = len(self.rules), self.meter
 
             def recall(box: Box) -> Jet:
-                if slot not in box.jets:
+                jet = box.jets.get(slot)
+                if jet is None:
                     jet = box.jets[slot] = rule(box)
-                    meter.work += (len(node.args) or 1) * (2 + 2 * len(jet.slopes) + 2 * len(jet.bends))
-                return box.jets[slot]
+                    meter.work += weight * (4 + 3 * len(jet.slopes) + 3 * len(jet.bends))
+                return jet
 
             self.rules[node] = recall
         return self.rules[node]
@@ -57,13 +58,19 @@ class JetFunctions:
     def _build(self, node: Any) -> Rule:
         if node.is_Symbol:
             return self._variable(self.symbols.index(node))
-        if not node.free_symbols:
-            return self._constant(node)
         if node.is_Add or node.is_Mul:
-            parts = [self[arg] for arg in node.args]
+            fixed = node.func(*(arg for arg in node.args if not arg.free_symbols), evaluate=False)
+            parts = [self[arg] for arg in node.args if arg.free_symbols]
+            parts = parts if fixed == node.identity else [self[fixed], *parts]
             if node.is_Mul:
                 return lambda box: reduce(Jet.__mul__, [part(box) for part in parts])
-            return lambda box: reduce(Jet.__add__, [part(box) for part in parts]).tightened(box.offsets)
+            return lambda box: _total([part(box) for part in parts], box)
+        if isinstance(node, sp.exp):
+            exponent = self[node.exp]
+            return lambda box: _exponential(exponent(box))
+        if node.is_Pow and node.exp.is_Integer:
+            base, n = self[node.base], int(node.exp)
+            return lambda box: _whole_power(base(box), n)
         if isinstance(node, STEPS):
             return self._step(node)
         if isinstance(node, KINKS):
@@ -92,7 +99,8 @@ class JetFunctions:
 
     def _constant(self, node: sp.Expr) -> Rule:
         value = BallFunction((), node, meter=self.meter)
-        return lambda box: Jet.constant(value())
+        known: dict[int, Jet] = {}
+        return lambda box: known.get(ctx.prec) or known.setdefault(ctx.prec, Jet.constant(value()))
 
     def _rough(self, node: sp.Expr) -> Rule:
         """Bounds alone, for a box that a join or a step may cross."""
@@ -111,7 +119,7 @@ class JetFunctions:
 
         def level(box: Box) -> Jet:
             jet = rough(box)
-            return Jet.constant(jet.range) if jet.range.is_finite() and jet.range.is_exact() else jet
+            return Jet.constant(jet.range) if is_settled(jet.range) else jet
 
         return level
 
@@ -131,6 +139,25 @@ class JetFunctions:
             return rough(box)
 
         return select
+
+
+def _total(terms: list[Jet], box: Box) -> Jet:
+    total = reduce(Jet.__add__, terms)
+    return total.tightened(box.offsets) if sum(1 for term in terms if term.slopes) > 1 else total
+
+
+def _exponential(x: Jet) -> Jet:
+    centre, over = x.centre.exp(), exp(x.range)
+    return composed(Jet(centre, over, {0: centre}, {0: over}, {(0, 0): over}), [x])
+
+
+def _whole_power(x: Jet, n: int) -> Jet:
+    centre, over = whole_power(x.centre, n), whole_power(x.range, n)
+    if not x.slopes:
+        return Jet.constant(over)
+    rate, rates = n * whole_power(x.centre, n - 1), n * whole_power(x.range, n - 1)
+    bend = n * (n - 1) * whole_power(x.range, n - 2) if n != 2 else arb(2)
+    return composed(Jet(centre, over, {0: rate}, {0: rates}, {(0, 0): bend}), [x])
 
 
 def _is_closed(node: Any, free: set[sp.Symbol]) -> bool:
@@ -158,9 +185,9 @@ class _Outer:
     def __call__(self, jets: Sequence[Jet]) -> Jet:
         centres, ranges = [jet.centre for jet in jets], [jet.range for jet in jets]
         moving = [a for a, jet in enumerate(jets) if jet.slopes]
-        centre = self._at((), centres)
         if not moving:
-            return Jet.constant(centre)
+            return Jet.constant(self._at((), ranges))
+        centre = self._at((), centres)
         rates = {a: self._at((a,), centres) for a in moving}
         bends = {(a, b): self._at((a, b), ranges) for a in moving for b in moving if b <= a}
         if self.is_costly and all(x.is_finite() for x in (centre, *rates.values(), *bends.values())):
@@ -172,20 +199,16 @@ class _Outer:
     def _at(self, by: tuple[int, ...], point: Sequence[arb]) -> arb:
         """A derivative, or NaN where a join may lie in the way of any step towards it."""
         if by not in self.functions:
-            joins = []
+            crossed = []
             for order, a in enumerate(by):
                 below = as_cases(self.formulas[by[:order]])
                 if by[: order + 1] not in self.formulas:
                     self.formulas[by[: order + 1]] = _derivative(below, self.inputs[a])
-                joins += _joins(below, self.inputs[a])
-            tests = [BallFunction(self.inputs, join, meter=self.meter) for join in joins]
+                crossed += joins(below, self.inputs[a])
+            tests = [BallFunction(self.inputs, join, meter=self.meter) for join in crossed]
             self.functions[by] = BallFunction(self.inputs, self.formulas[by], meter=self.meter), tests
         function, tests = self.functions[by]
-        for test in tests:
-            side = test(*point)
-            if not (isinstance(side, bool) or (side is not None and side.is_finite() and side.is_exact())):
-                return nan()
-        return function(*point)
+        return function(*point) if all(is_settled(test(*point)) for test in tests) else nan()
 
 
 def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
@@ -193,14 +216,3 @@ def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
         return sp.nan if expr.has(sp.nan, sp.Derivative) else slope(expr, x)
     except (ValueError, TypeError, NotImplementedError):  # SymPy's ways to say that it has no rule.
         return sp.nan
-
-
-def _joins(expr: sp.Expr, x: sp.Symbol) -> list[sp.Basic]:
-    """The comparisons and steps that x may cross. One on a bound variable evaluates as unknown."""
-    found = []
-    for node in inner_first(expr):
-        if isinstance(node, (Relational, *STEPS)) and node.has(x):
-            found.append(node)
-        elif isinstance(node, Implicit) and node.has(x) and node.rule.has(Relational, *STEPS):
-            found.append(sp.nan)
-    return found

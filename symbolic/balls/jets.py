@@ -32,6 +32,15 @@ class Jet:
         return cls(value, value, {}, {}, {})
 
     def __add__(self, other: Jet) -> Jet:
+        if not (self.slopes and other.slopes):
+            moving = self if self.slopes else other
+            return Jet(
+                self.centre + other.centre,
+                self.range + other.range,
+                moving.slope,
+                moving.slopes,
+                moving.bends,
+            )
         return Jet(
             self.centre + other.centre,
             self.range + other.range,
@@ -41,6 +50,15 @@ class Jet:
         )
 
     def __mul__(self, other: Jet) -> Jet:
+        if not (self.slopes and other.slopes):
+            x, factor = (self, other.range) if self.slopes else (other, self.range)
+            return Jet(
+                x.centre * factor,
+                x.range * factor,
+                _scaled(x.slope, factor),
+                _scaled(x.slopes, factor),
+                _scaled(x.bends, factor),
+            )
         bends = _added(_scaled(self.bends, other.range), _scaled(other.bends, self.range))
         _add_cross_terms(bends, self.slopes, other.slopes)
         return Jet(
@@ -103,7 +121,7 @@ def narrower(a: arb, b: arb) -> arb:
 
 
 def _scaled(terms: Terms, factor: arb) -> Terms:
-    return {key: term * factor for key, term in terms.items()} if terms else terms.copy()
+    return {key: term * factor for key, term in terms.items()} if terms else terms
 
 
 def _added(first: Terms, second: Terms) -> Terms:

@@ -32,11 +32,18 @@ def is_finite(x: Ball) -> bool:
     return all(c.is_finite() for c in x.coeffs()) if isinstance(x, arb_series) else bool(x.is_finite())
 
 
+def is_settled(side: Any) -> bool:
+    """Whether a comparison has an answer, or a step function one value, on the whole of its ball."""
+    return isinstance(side, bool) or (isinstance(side, arb) and side.is_finite() and side.is_exact())
+
+
 def interval(low: arb, high: arb) -> arb:
     return low.union(high)
 
 
 def whole_power(x: Ball, n: int) -> Ball:
+    if n == 0 and not is_finite(x):
+        return nan()
     if n < 0:
         return reciprocal(x) if n == -1 else whole_power(reciprocal(x), -n)
     if not isinstance(x, arb) or x.is_exact() or not x.is_finite():
@@ -123,6 +130,8 @@ def larger(x: Ball, y: Ball) -> Ball:
 
 def _step(method: str) -> Callable[[Ball], Ball]:
     def apply(x: Ball) -> Ball:
+        if not real_part(x).is_finite():
+            return nan()
         value = getattr(real_part(x), method)()
         jump = real_part(x).contains(0) if method == "sgn" else real_part(x).contains_integer()
         return value if isinstance(x, arb) or not jump else nan()

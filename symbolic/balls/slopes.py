@@ -5,8 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import sympy as sp
+from sympy.core.relational import Relational
 
-from symbolic.functions import binds, inner_first, outermost, substitute
+from symbolic.functions import Implicit, binds, inner_first, outermost, substitute
+
+STEPS = (sp.floor, sp.ceiling, sp.sign)
 
 
 def slope(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
@@ -21,7 +24,7 @@ def slope(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
         if not (x in node.free_symbols if binds(node) else moving.intersection(node.args)):
             continue
         moving.add(node)
-        if not isinstance(node, sp.Expr) or isinstance(node, sp.Lambda | sp.floor | sp.ceiling | sp.sign):
+        if not isinstance(node, sp.Expr) or isinstance(node, (sp.Lambda, *STEPS)):
             continue
         if node.is_Add:
             slopes[node] = sp.Add(*map(of, node.args))
@@ -55,3 +58,14 @@ def _leibniz(node: sp.Integral, x: sp.Symbol) -> sp.Expr:
         if (rate := slope(end, x)) != 0:
             total += side * rate * substitute(body, {t: end})
     return total
+
+
+def joins(expr: sp.Expr, x: sp.Symbol) -> list[sp.Basic]:
+    """The comparisons and steps that x may cross. One on a bound variable evaluates as unknown."""
+    found = []
+    for node in inner_first(expr):
+        if isinstance(node, (Relational, *STEPS)) and node.has(x):
+            found.append(node)
+        elif isinstance(node, Implicit) and node.has(x) and node.rule.has(Relational, *STEPS):
+            found.append(sp.nan)
+    return found
