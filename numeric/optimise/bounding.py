@@ -141,14 +141,15 @@ class Bounder:
         i = self._axis_to_cut(piece.ranges, [objective, *constraints])
         if i is None:
             return ()
-        low, high = piece.ranges[i]
+        return tuple(replace(piece, ranges=half) for half in self.halves(piece.ranges, i))
+
+    def halves(self, ranges: Ranges, i: int) -> list[Ranges]:
+        low, high = ranges[i]
         cut = math.sqrt(low * high) if 0 < 4 * low < high else (low + high) / 2
         halves = [(low, cut), (cut, high)]
-        if i < self.cell.integers:
+        if i < self.cell.integers and high - low >= 1:
             halves = [(low, float(math.floor(cut))), (math.floor(cut) + 1.0, high)]
-        return tuple(
-            replace(piece, ranges=(*piece.ranges[:i], half, *piece.ranges[i + 1 :])) for half in halves
-        )
+        return [(*ranges[:i], half, *ranges[i + 1 :]) for half in halves]
 
     def _axis_to_cut(self, ranges: Ranges, jets: Sequence[Jet]) -> int | None:
         """The one along which the bounds are loosest, or else the widest of those that have no bound."""

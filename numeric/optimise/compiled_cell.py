@@ -11,12 +11,11 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from numeric import lambdify
+from numeric import CannotCompile, lambdify, lambdify_derivatives
 from numeric.optimise.cells import Cell
 from numeric.optimise.problem import Limit, Problem
 from symbolic.algebra.cases import has_bound_jump
-from symbolic.balls.slopes import slope
-from symbolic.functions import Implicit, OdeSolution
+from symbolic.functions import Implicit
 
 Array = NDArray[Any]
 # One array for each argument, with an item for each instance, or a scalar that all instances share.
@@ -45,9 +44,9 @@ class CompiledCell:
 
     def __init__(self, problem: Problem, cell: Cell) -> None:
         self.cell = cell
-        self.parameters = problem.parameters
         self.given = [*problem.parameters, *(decision.symbol for decision in problem.integers)]
         self.axes = [axis.symbol for axis in cell.axes]
+        self._arguments = [*self.given, *self.axes]
         self.is_costly = sp.Tuple(cell.formula, *(x.excess for x in cell.limits)).has(sp.Integral, Implicit)
         self.is_guard = np.array([limit.guard for limit in cell.limits], dtype=bool)
 
@@ -71,7 +70,7 @@ class CompiledCell:
 
     @cached_property
     def _placement(self) -> Callable[..., Array]:
-        return stacked([*self.given, *self.axes], list(self.cell.placement.values()))
+        return stacked(self._arguments, list(self.cell.placement.values()))
 
     def decisions(self, given: Arguments, x: Array) -> dict[sp.Symbol, Array]:
         return dict(zip(self.cell.placement, self._placement([*given, *x], x.shape[1]), strict=True))
@@ -81,30 +80,34 @@ class CompiledCell:
         return [self.cell.placed(self.cell.formula), *(limit.excess for limit in self.cell.limits)]
 
     @cached_property
-    def _gradients(self) -> list[sp.Expr] | None:
-        """None where differences serve better: an ODE's sensitivity nests integrals of its solution."""
-        whole = sp.Tuple(*self._formulas)
-        if whole.has(OdeSolution) or any(has_bound_jump(whole, x) for x in self.axes):
+    def _with_gradients(self) -> list[Callable[..., Any]] | None:
+        """None where differences serve better, as where a jump inside an integral moves."""
+        if not self.axes or any(has_bound_jump(sp.Tuple(*self._formulas), x) for x in self.axes):
             return None
-        gradients = [slope(formula, x) for formula in self._formulas for x in self.axes]
-        return None if sp.Tuple(*gradients).has(sp.Derivative) else gradients
+        try:
+            return [
+                lambdify_derivatives(self._arguments, f, self.axes, checked=False) for f in self._formulas
+            ]
+        except CannotCompile:
+            return None
 
     @property
     def has_exact_slopes(self) -> bool:
-        return self._gradients is not None
-
-    @cached_property
-    def _with_gradients(self) -> Callable[..., Array]:
-        return stacked([*self.given, *self.axes], [*self._formulas, *(self._gradients or ())])
+        return self._with_gradients is not None
 
     @cached_property
     def _alone(self) -> Callable[..., Array]:
-        # A second compilation pays only where the gradient has quadratures of its own.
-        alone = self.is_costly and self._gradients
-        return stacked([*self.given, *self.axes], self._formulas) if alone else self._with_gradients
+        return stacked(self._arguments, self._formulas, often=True)
+
+    def _table(self, given: Arguments, x: Array) -> Array:
+        """Each formula's value and then its gradient."""
+        return np.array([function(*given, *x) for function in self._with_gradients or ()])
 
     def values(self, given: Arguments, x: Array) -> Array:
-        return self._cleaned(self._alone([*given, *x], x.shape[1])[: len(self._formulas)])
+        # A second compilation pays only where the gradient has quadratures of its own.
+        if self.is_costly or not self.has_exact_slopes:
+            return self._cleaned(self._alone([*given, *x], x.shape[1]))
+        return self._cleaned(self._table(given, x)[:, 0])
 
     def _cleaned(self, values: Array) -> Array:
         """An undefined objective or constraint is infinitely bad, and an undefined guard is met."""
@@ -116,15 +119,15 @@ class CompiledCell:
         return values
 
     def sample(self, given: Arguments, x: Array, low: Array, high: Array, scale: Array) -> Sample:
-        rows = len(self._formulas)
-        results = self._with_gradients([*given, *x], x.shape[1])
         if self.has_exact_slopes:
-            slopes = results[rows:].reshape(rows, *x.shape)
+            table = self._table(given, x)
+            values, slopes = self._cleaned(table[:, 0]), table[:, 1:]
         else:
+            values = self.values(given, x)
             slopes = np.stack(
                 [self._difference(given, x, i, low, high, scale) for i in range(len(x))], axis=1
             )
-        return Sample(self._cleaned(results[:rows]), np.where(np.isfinite(slopes), slopes, 0.0))
+        return Sample(values, np.where(np.isfinite(slopes), slopes, 0.0))
 
     def _difference(self, given: Arguments, x: Array, i: int, low: Array, high: Array, scale: Array) -> Array:
         """The slope of the quartic through five points, which are shifted to stay inside the box."""
@@ -134,7 +137,7 @@ class CompiledCell:
         for k in range(-2, 3):
             moved = x.copy()
             moved[i] = centre + k * step
-            values.append(self._with_gradients([*given, *moved], x.shape[1]))
+            values.append(self._alone([*given, *moved], x.shape[1]))
         a, b, c, d, e = values
         s = (x[i] - centre) / step
         first, second = (a - 8 * b + 8 * d - e) / 12, (16 * (b + d) - 30 * c - a - e) / 12
@@ -142,12 +145,15 @@ class CompiledCell:
         return (first + s * (second + s * (third / 2 + s * fourth / 6))) / step
 
 
-def stacked(symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> Callable[[Arguments, int], Array]:
-    """A function of (arguments, count) with a row for each formula. Numbers and symbols are not compiled."""
+def stacked(
+    symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], often: bool = False
+) -> Callable[[Arguments, int], Array]:
+    """A function of (arguments, count) with a row for each formula. Machine code is made if it is called `often`."""
     hard = [expr for expr in exprs if not expr.is_Atom]
     used = sp.Tuple(*hard).free_symbols
     places = [i for i, symbol in enumerate(symbols) if symbol in used]
-    compiled = lambdify([symbols[i] for i in places], hard) if hard else lambda *_: ()
+    backend = "llvm" if often or sp.Tuple(*hard).has(sp.Integral, sp.Sum, Implicit) else "numpy"
+    compiled = lambdify([symbols[i] for i in places], hard, backend=backend) if hard else lambda *_: ()
     sources = [
         symbols.index(expr) if expr.is_Symbol else float(expr) if expr.is_Atom else None for expr in exprs
     ]

@@ -154,7 +154,7 @@ class Search:
                 _walk(cell, parameters, best, (low, high))
         return best
 
-    def descend(self, cell: CompiledCell, parameters: Arguments, integers: Sequence[int], x: Array) -> Best:
+    def descend(self, cell: CompiledCell, parameters: Arguments, integers: Sequence[float], x: Array) -> Best:
         """The local minimum below one point."""
         choice = np.array(integers, dtype=float).reshape(-1, 1)
         with np.errstate(all="ignore"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 from flint import acb, arb, arb_series, ctx
@@ -93,14 +94,34 @@ def integrate(body: Body, low: Ball, high: Ball, estimate: bool) -> Ball:
     ]
     width = max([2.0 ** -min(ctx.prec, 1000), *map(_width, body.fixed)])
 
-    def integrand(x: acb, analytic: bool) -> acb:
-        return acb(body(x if analytic else x.real))
-
     limit = 300 if width > WIDE else 60 * ctx.prec
     size = (abs(end - start) * abs(body((start + 2 * end) / 3))).upper()
     floor = (size * width).upper() if size.is_finite() else None
-    core = acb.integral(integrand, start, end, rel_tol=width, abs_tol=floor, eval_limit=limit).real
-    return sum(fringes, core)
+    return sum(fringes, _by_flint(body, start, end, rel_tol=width, abs_tol=floor, eval_limit=limit))
+
+
+def _by_flint(body: Body, start: arb, end: arb, **options: Any) -> arb:
+    """An exception cannot pass through FLINT, so Ctrl-C or a time limit is held until it returns."""
+    held: list[BaseException] = []
+
+    def integrand(x: acb, analytic: bool) -> acb:
+        try:
+            # Zero lets the quadrature finish at once, and its result is not used.
+            return acb(0) if held else acb(body(x if analytic else x.real))
+        except BaseException as error:
+            held.append(error)
+            return acb(0)
+
+    try:
+        result = acb.integral(integrand, start, end, **options).real
+    except SystemError as error:  # It struck between two calls of the integrand.
+        cause: BaseException = error
+        while cause.__cause__:
+            cause = cause.__cause__
+        raise cause from None
+    if held:
+        raise held[0]
+    return result
 
 
 def _crude(body: Body, low: Ball, high: Ball) -> Ball:

@@ -1,0 +1,95 @@
+"""Branch and bound: cutting the cells into boxes until none can hold a point below the best one known."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from numeric.optimise.bounding import Bounder, Piece
+from numeric.optimise.exact_cell import ExactCell
+from numeric.optimise.incumbent import Incumbent
+from numeric.optimise.tails import rises_beyond, window
+from symbolic.balls.evaluator import Meter
+from symbolic.functions import OdeSolution
+
+# The cost of a box, beside that of its formulas, in operations on balls.
+BOX_WORK = 600
+
+
+@dataclass(frozen=True)
+class Proof:
+    """No feasible point lies below `floor`. An `obstacle` is what kept that from reaching the best point."""
+
+    floor: float
+    obstacle: str = ""
+    boxes: int = 0
+    by_convexity: bool = False
+
+
+def branch_and_bound(
+    cells: Mapping[int, ExactCell],
+    best: Incumbent,
+    meter: Meter,
+    effort: int,
+    progress: Callable[[float], None] | None,
+) -> Proof:
+    if best.point and any(cell.formula.has(OdeSolution) for cell in cells.values()):
+        return Proof(-math.inf, "an ODE with no closed form cannot be bounded over a range of decisions")
+    bounders = {k: Bounder(cell) for k, cell in cells.items()}
+    windows = {k: window(cell, best.place_in(k)) for k, cell in cells.items()}
+    windows = {k: ranges for k, ranges in windows.items() if all(low <= high for low, high in ranges)}
+    cut_short = [k for k, ranges in windows.items() if list(ranges) != cells[k].box]
+    tails_rise = all(rises_beyond(bounders[k], windows[k]) for k in cut_short)
+    if not tails_rise:
+        effort //= 10  # Only a better point can come of it now.
+    proof = _exhaust(
+        bounders, [(k, bounders[k].whole(r)) for k, r in windows.items()], best, meter, effort, progress
+    )
+    if not tails_rise:
+        return Proof(-math.inf, "nothing could be proved along an endless range; give it two finite ends")
+    return Proof(proof.floor, proof.obstacle, proof.boxes, bool(cut_short))
+
+
+def _exhaust(
+    bounders: Mapping[int, Bounder],
+    pieces: list[tuple[int, Piece]],
+    best: Incumbent,
+    meter: Meter,
+    effort: int,
+    progress: Callable[[float], None] | None,
+) -> Proof:
+    # Among equal bounds the newest goes first, so that a place with no bound at all is soon reached.
+    order = itertools.count(0, -1)
+    pending = sorted((-math.inf, next(order), k, piece) for k, piece in pieces)
+    floor, obstacle, boxes, start = math.inf, "", 0, meter.work
+    while pending and pending[0][0] < best.level and not obstacle:
+        if meter.work - start > effort:
+            obstacle = f"the proof was not finished after {boxes:,} boxes"
+            break
+        known, _, k, piece = heapq.heappop(pending)
+        finding = bounders[k].examine(piece, best.level)
+        boxes += 1
+        meter.work += BOX_WORK
+        if finding.value < best.level:
+            best.descend_from(k, finding.centre, finding.value)
+        bound = max(known, finding.bound)
+        if bound < best.level and finding.parts:
+            for part in finding.parts:
+                heapq.heappush(pending, (bound, next(order), k, part))
+        else:
+            floor = min(floor, bound)
+            obstacle = _stuck(bounders[k].cell, finding.centre) if bound < best.level else ""
+        if progress:
+            progress(min(1.0, (meter.work - start) / effort))
+    return Proof(min(floor, pending[0][0] if pending else math.inf), obstacle, boxes)
+
+
+def _stuck(cell: ExactCell, centre: tuple[float, ...]) -> str:
+    point = cell.decisions([sp.Float(x) for x in centre])
+    named = (f"{x.name} = {round(float(value), 10):.6g}" for x, value in point.items() if not x.is_Dummy)
+    return f"the objective cannot be bounded near {', '.join(named)}"

@@ -1,0 +1,134 @@
+"""Turning the search's floats into exact decisions that certainly meet every constraint."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from numeric.optimise.compiled_cell import Array
+from numeric.optimise.exact_cell import ExactCell, Point, is_met
+from numeric.optimise.problem import Limit
+from symbolic.balls import ball, enclose, precision
+from symbolic.balls.expanding import Box
+from symbolic.balls.primitives import interval
+from symbolic.functions import substitute
+
+# Decisions, and a ball that holds the objective there.
+Verified = tuple[Point, arb]
+Place = tuple[sp.Expr, ...]
+NUDGES = (1e-14, 1e-12, 1e-10)
+NEAR = 1e-9
+SIMPLE_DENOMINATOR = 5_000
+BITS = 120
+
+
+def verified(cell: ExactCell, place: Sequence[float]) -> Verified | None:
+    """A point at this place, or just inside the constraints from it."""
+    simple, plain = (_exact(cell, place, simple) for simple in (True, False))
+    first, second = _checked(cell, simple), _checked(cell, plain) if plain != simple else None
+    if first and not (second and second[1] < first[1] - abs(first[1]) * 1e-13):
+        return first
+    inside = (_checked(cell, moved) for moved in _nudged(cell, plain))
+    return second or _across_equation(cell, plain) or next(filter(None, inside), None)
+
+
+def _exact(cell: ExactCell, place: Sequence[float], simple: bool) -> Place:
+    """A float that stands for an end of its range, or for a simple fraction, is replaced by that."""
+    exact = []
+    for x, ends in zip(place, cell.ends, strict=True):
+        number = Fraction(repr(float(x)))
+        near = number.limit_denominator(SIMPLE_DENOMINATOR)
+        end = next((e for e in ends if e.is_Rational and abs(float(e) - x) <= 1e-14 * abs(x)), None)
+        number = near if simple and abs(near - number) <= 1e-12 * abs(number) + 1e-30 else number
+        exact.append(sp.Rational(number) if end is None else end)
+    return tuple(exact)
+
+
+def _decisions(cell: ExactCell, place: Place) -> Point | None:
+    point = {}
+    for symbol, value in cell.decisions(place).items():
+        if not value.is_Rational and not (value := enclose(value, {})).is_finite():
+            return None
+        point[symbol] = sp.Rational(repr(float(value))) if isinstance(value, arb) else value
+    return point
+
+
+def _meets(limits: Sequence[Limit], point: Point) -> bool:
+    return all((met := is_met(limit, point)) or (met is None and limit.guard) for limit in limits)
+
+
+def _checked(cell: ExactCell, place: Place) -> Verified | None:
+    point = _decisions(cell, place)
+    if point is None or not _meets(cell.stated, point):
+        return None
+    return point, enclose(cell.formula, point, bits=38 if cell.is_costly else 60)
+
+
+def _across_equation(cell: ExactCell, place: Place) -> Verified | None:
+    """No fraction meets a curved equation, but a continuous one has a root where its sides change order."""
+    pairs = [(a, b) for a, b in itertools.combinations(cell.stated, 2) if a.left + b.left == 0]
+    curved = [
+        (a, b) for a, b in pairs if not (a.strict or b.strict or a.left.is_polynomial() and _is_linear(a))
+    ]
+    point = _decisions(cell, place)
+    if len(curved) != 1 or point is None:
+        return None
+    equation, others = curved[0][0], [limit for limit in cell.stated if limit not in curved[0]]
+    for x, size in itertools.product(cell.placement, NUDGES):
+        ends = [point[x] + side * sp.Rational(f"{size * abs(float(point[x])):.1e}") for side in (-1, 1)]
+        low, high = (enclose(equation.left, point | {x: end}, bits=10) for end in ends)
+        with precision(BITS):
+            span = point | {x: interval(*map(ball, ends))}
+        if low * high < 0 and _is_continuous(equation.left, span) and _meets(others, span):
+            return point, enclose(cell.formula, span)
+    return None
+
+
+def _is_linear(limit: Limit) -> bool:
+    return all(not limit.left.diff(x).free_symbols for x in limit.left.free_symbols)
+
+
+def _is_continuous(expr: sp.Expr, span: Point) -> bool:
+    exact = substitute(expr, {x: value for x, value in span.items() if not isinstance(value, arb)})
+    return not exact.has(sp.Piecewise, sp.floor, sp.ceiling, sp.sign) and enclose(expr, span).is_finite()
+
+
+def _nudged(cell: ExactCell, place: Place) -> Iterator[Place]:
+    """Points a little way in from the constraints that bind, and then from the ends of ranges too."""
+    x = np.array(place, dtype=float)
+    scale = np.where(x == 0, 1.0, np.abs(x))
+    low, high = np.array(cell.box).T
+    inward = 1.0 * (x - low <= NEAR * np.abs(x)) - (high - x <= NEAR * np.abs(x))
+    normals = _binding_normals(cell, x, scale)
+    edges = [i for i in range(cell.integers, len(x)) if inward[i]]
+    leaving = (chosen for size in range(len(edges) + 1) for chosen in itertools.combinations(edges, size))
+    for left in itertools.islice(leaving, 16):
+        wanted = [-1.0] * len(normals) + [inward[i] * (i in left) for i in edges]
+        if any(wanted):
+            direction = np.linalg.lstsq(np.array([*normals, *np.eye(len(x))[edges]]), wanted, rcond=None)[0]
+            direction[[*range(cell.integers), *(i for i in edges if i not in left)]] = 0
+            for size in NUDGES:
+                yield tuple(
+                    a + sp.Rational(f"{size * d:.1e}") for a, d in zip(place, direction * scale, strict=True)
+                )
+
+
+def _binding_normals(cell: ExactCell, x: Array, scale: Array) -> list[Array]:
+    with precision(BITS):
+        centres = [arb(a) for a in x]
+        box = Box(
+            centres, [c if i < cell.integers else c + arb(0, 1e-25 * scale[i]) for i, c in enumerate(centres)]
+        )
+        jets = [cell.jets[limit.left](box) for limit in cell.limits]
+    normals = []
+    for jet in jets:
+        normal = np.array([float(jet.slope.get(i, 0)) for i in range(len(x))]) * scale
+        size = np.abs(normal).sum()
+        if 0 < size < np.inf and float(jet.centre) > -1e-7 * size:
+            normals.append(normal / size)
+    return normals
