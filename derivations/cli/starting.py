@@ -34,11 +34,11 @@ def new(
         return
     if file is None:
         raise InputError("no file is named", "Write stockproof new shop.toml, or see stockproof new --list.")
-    write_template(template, file)
+    written = [str(path) for path in write_template(template, file)]
     if as_json:
-        print_json({"file": str(file), "template": template})
+        print_json({"files": written, "template": template})
         return
-    print(f"Wrote {file} from {template}. Next:")
+    print(f"Wrote {', '.join(written)} from {template}. Next:")
     for command in ("check", "solve"):
         print(f"  stockproof {command} {shlex.quote(str(file))}")
 

@@ -16,21 +16,27 @@ def templates() -> dict[str, Path]:
     return {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
 
 
-def write_template(name: str, path: str | os.PathLike[str]) -> None:
-    """Copy a template, or a bundled paper, to a file that does not yet exist."""
+def write_template(name: str, path: str | os.PathLike[str]) -> list[Path]:
+    """Copy a template, or a bundled paper with its tables. Nothing is written if any of them exists."""
     sources, target = bundled_papers() | templates(), Path(path)
     if name not in sources:
         raise InputError(
             f"there is no template called {name!r}",
             f"{did_you_mean(name, sources)}The templates are: {', '.join(templates())}.",
         )
-    text = read_text(sources[name])
-    _reserve(target)
+    tables = sorted(sources[name].parent.glob("*.csv"))
+    copies = {target: sources[name]} | {target.parent / table.name: table for table in tables}
+    written: list[Path] = []
     try:
-        write_file(target, text)
+        for copy, source in copies.items():
+            _reserve(copy)
+            written.append(copy)
+            write_file(copy, read_text(source))
     except BaseException:
-        target.unlink(missing_ok=True)
+        for copy in written:
+            copy.unlink(missing_ok=True)
         raise
+    return written
 
 
 def _reserve(path: Path) -> None:
@@ -38,7 +44,7 @@ def _reserve(path: Path) -> None:
     try:
         path.touch(exist_ok=False)
     except FileExistsError:
-        raise InputError("this already exists", "Choose another name.", place=str(path)) from None
+        raise InputError("this already exists", "Choose another name or folder.", place=str(path)) from None
     except OSError as error:
         remedy = "Name a file in a folder that exists and can be written to."
         raise InputError(f"cannot be written: {error.strerror}", remedy, place=str(path)) from None
