@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import sympy as sp
@@ -14,6 +15,8 @@ FORMULA_CHARACTERS = 50_000
 NESTING = 60
 NUMBER_DIGITS = 4_000
 EXPONENT = 10_000
+# The largest x in exp(x), where x is itself built on exp.
+TOWER = 10**18
 DERIVATIVE_ORDER = 20
 EXPRESSION_NODES = 200_000
 POLYNOMIAL_TERMS = 50_000
@@ -27,24 +30,42 @@ class TooLarge(InputError):
 
 def checked(function: Any, *args: Any) -> Any:
     """`function(*args)`, refused where SymPy would work out a number too long to hold."""
-    if function is sp.Pow and args[1].is_Rational:
-        coefficient = args[0].as_coeff_Mul()[0] if args[0].is_Mul else args[0]
-        if args[0].is_Pow:
-            coefficient = args[0].base
-        _limit_digits(_digits(coefficient) * abs(args[1]) if coefficient.is_Rational else 0)
-    elif (
-        function in (sp.factorial, sp.gamma, sp.binomial, sp.lowergamma, sp.uppergamma)
-        and args[0].is_Rational
-    ):
-        _limit_digits(abs(args[0]) * _digits(args[0]))
+    if function is sp.Pow:
+        _limit_power(*args)
     elif function is sp.exp:
-        for term in sp.Add.make_args(args[0]):
-            coefficient, rest = term.as_coeff_Mul()
-            _limit_digits(abs(coefficient) if rest.has(sp.log) and coefficient.is_Rational else 0)
+        _limit_exponential(args[0])
+    elif function in (sp.factorial, sp.gamma, sp.binomial, sp.lowergamma, sp.uppergamma):
+        for size in args if function is sp.binomial else args[:1]:
+            _limit_digits(abs(size) * _digits(size) if size.is_Rational else 0)
+    elif function in (sp.floor, sp.ceiling):
+        _limit_digits(sp.log(_magnitude(args[0]) + 1) / math.log(10))
     result = function(*args)
     if function in (sp.Mul, sp.Add) and (coefficient := result.as_coeff_Mul()[0]).is_Rational:
         _limit_digits(_digits(coefficient))
     return result
+
+
+def _limit_power(base: sp.Expr, exponent: sp.Expr) -> None:
+    """The constant term of an exponent counts too, as 2^(x + c) is soon split into 2^x * 2^c."""
+    constant = exponent.as_coeff_Add()[0]
+    coefficient = base.base if base.is_Pow else base.as_coeff_Mul()[0]
+    if constant.is_Rational and coefficient.is_Rational:
+        _limit_digits(_digits(coefficient) * abs(constant))
+
+
+def _limit_exponential(exponent: sp.Expr) -> None:
+    for term in sp.Add.make_args(exponent):
+        coefficient, rest = term.as_coeff_Mul()
+        _limit_digits(abs(coefficient) if rest.has(sp.log) and coefficient.is_Rational else 0)
+    if _magnitude(exponent) > TOWER:
+        _limit_digits(math.inf)
+
+
+def _magnitude(constant: sp.Expr) -> Any:
+    """The rough size of a constant that is built on exp, or else zero."""
+    is_simple = constant.is_number and constant.has(sp.exp) and not constant.has(sp.Integral, sp.Sum)
+    size = abs(constant.evalf(3)) if is_simple else sp.S.Zero
+    return size if size.is_Float else sp.S.Zero
 
 
 def _digits(number: sp.Rational) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -31,9 +32,12 @@ def within(seconds: float, work: Callable[[], T]) -> T:
 
     def watch() -> None:
         nonlocal fired
-        wait = seconds
-        while not running.acquire(timeout=wait) and not finished:
+        wait = min(max(seconds, 0), threading.TIMEOUT_MAX)
+        while not running.acquire(timeout=wait):
+            # Each thread sets its own flag before it reads the other's, so one always sees the other.
             fired = True
+            if finished:
+                return
             ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Interruption))
             wait = REPEAT_SECONDS
 
@@ -50,6 +54,8 @@ def within(seconds: float, work: Callable[[], T]) -> T:
             if fired:
                 watchdog.join()
     except Interruption:
+        with suppress(Interruption):
+            watchdog.join()
         raise OutOfTime(f"the limit of {seconds:g} s ran out") from None
 
 

@@ -20,7 +20,7 @@ def small_symbols(table: Table, model: Model) -> tuple[str, ...]:
 
 
 def claim(table: Table, number: int, model: Model, small: tuple[str, ...]) -> Claim:
-    label = table.text("label", f"claim {number}")
+    label = table.text("label", f"#{number}")
     table = Table(table.data, model.place(f"claim {label}"))
     table.allow(("label", "says", "assume", "small", "about", "symbols", "model"))
     model = varied(model, table)

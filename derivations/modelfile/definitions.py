@@ -14,6 +14,8 @@ from symbolic.reading.reader import mend_escapes
 # Each kind of entry, with the other keys that it takes.
 KINDS = {"is": (), "ode": ("given",), "solve": ("between",), "cases": (), "distribution": (),
          "density": ("between",), "recurrence": ("given",)}  # fmt: skip
+# TOML puts whatever follows a heading under it, where these would pass for names.
+TOP_KEYS = ("title", "source", "assume", "small")
 HEAD = re.compile(r"\s*([^\s(\[]+)\s*(?:\((.+)\)|\[(.+)\])?\s*\Z")
 
 
@@ -26,6 +28,10 @@ def definitions(table: Table) -> tuple[list[Declaration], list[Entry]]:
             place = f"{table.place}: [{section}] {key}"
             short = "domain" if section == "symbols" else "is"
             with collecting(errors), located(place):
+                if key in TOP_KEYS:
+                    raise InputError(
+                        f"{key} is out of place here", "Move it to the top, above every [table]."
+                    )
                 head = build(key, Table(value if isinstance(value, dict) else {short: value}, place))
                 if found.setdefault(head.name, head) is not head:
                     raise InputError(f"{head.name} is stated twice", "Declare it or define it, once.")
@@ -81,7 +87,9 @@ def _head(key: str, table: Table) -> dict[str, Any]:
 
 def _declaration(key: str, table: Table) -> Declaration:
     table.allow(("domain", "latex", "about"))
-    return Declaration(**_head(key, table), domain=" ".join(table.text("domain").lower().split()))
+    return Declaration(
+        **_head(key, table), domain=" ".join(table.text("domain").lower().replace("non-", "non").split())
+    )
 
 
 def _entry(key: str, table: Table) -> Entry:

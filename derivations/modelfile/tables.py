@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,11 +15,15 @@ from symbolic.errors import InputError, did_you_mean
 
 def parse_toml(text: str, place: str) -> Table:
     """Decimals are kept as written, so that 0.1 is a tenth and 0.0610 has four places."""
+    if not text.strip():
+        raise InputError(
+            "the file is empty", "`stockproof new FILE` writes a model to start from.", place=place
+        )
     try:
         return Table(tomllib.loads(text, parse_float=Decimal), place)
     except RecursionError:
         raise InputError("its brackets are nested too deeply", "Flatten them.", place=place) from None
-    except ValueError as error:
+    except tomllib.TOMLDecodeError as error:
         found = re.search(r" \(at line (\d+), column (\d+)\)", str(error))
         problem = InputError(f"this is not valid TOML: {str(error).split(' (at ')[0]}", place=place)
         if found:
@@ -26,19 +31,27 @@ def parse_toml(text: str, place: str) -> Table:
             problem.formula, problem.position = text.split("\n")[int(found[1]) - 1], int(found[2]) - 1
         problem.remedy = _toml_remedy(problem.formula, str(error))
         raise problem from None
+    except (ValueError, ArithmeticError):
+        raise InputError("a number in it has too many digits", "Check the exponents.", place=place) from None
 
 
 def _toml_remedy(line: str, message: str) -> str:
+    if line.lstrip().startswith("```"):
+        return "Remove the code fence: the ``` lines above and below the model."
+    if odd := next((c for c in line if c not in " \t" and unicodedata.category(c) in ("Zs", "Cf")), None):
+        return f"The line holds a {unicodedata.name(odd).lower()}. Retype it with plain spaces."
+    if re.search(r"=\s*[“‘’”]|[“‘’”]\s*$", line):
+        return "Replace the curly quotes with straight ones."
+    if "overwrite" in message or "twice" in message or "Duplicate" in message:
+        return "Each name may be given only once. Write [[claim]] and [[example]] with double brackets."
     if "\\" in line and '"' in line:
         return "In double quotes TOML takes a backslash as an escape. Put LaTeX in 'single quotes'."
     if "\\" in line and line.count("'") > 2:
         return "A prime ends a 'single-quoted' string. Put such LaTeX in '''three single quotes'''."
-    if re.search("[“”‘’]", line):
-        return "Replace the curly quotes with straight ones."
     if re.match(r"\s*[^\s\"'=]+\s*[(\[]|\s*[^=\"']*[^\x00-\x7f][^=]*=", line):
         return 'A name with brackets or Greek letters goes in quotes: "I(t)" = ...'
-    if "overwrite" in message or "twice" in message or "Duplicate" in message:
-        return "Each name may be given only once. Write [[claim]] and [[example]] with double brackets."
+    if re.search(r"=\s*-?(\.\d|\d+(,\d|\s*[/*^%]))", line):
+        return 'Write a number like 0.2 or 1000, and put a formula in quotes: "1/5".'
     return 'Write each line as name = "value", with formulas in quotes and a { table } on one line.'
 
 

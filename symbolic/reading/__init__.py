@@ -1,7 +1,7 @@
 """Reading plain and LaTeX formulas against declared names. A user's text is never run as Python."""
 
 from symbolic.reading.notation import Name, Notation
-from symbolic.reading.reader import read
+from symbolic.reading.reader import read, read_definition
 from symbolic.reading.tree import Formula, Node
 
-__all__ = ["Formula", "Name", "Node", "Notation", "read"]
+__all__ = ["Formula", "Name", "Node", "Notation", "read", "read_definition"]

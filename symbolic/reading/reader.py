@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -58,6 +59,21 @@ def read(text: str, notation: Notation) -> Formula:
     return Formula(text, tree, tuple(ranges))
 
 
+def read_definition(text: str, notation: Notation, name: str, arguments: Sequence[str] = ()) -> Formula:
+    """Read an entry's formula, which may be pasted with its own name on the left: `TC(T) = ...`."""
+    if "=" not in text:
+        return read(text, notation)
+    everything, usual = set(notation.names), notation.depends_on
+    formula = read(
+        text, replace(notation, depends_on=lambda entry: everything if entry == name else usual(entry))
+    )
+    if (formula.tree.kind, formula.tree.text) != ("relation", "="):
+        return formula
+    head, value = formula.tree.args
+    is_own = head.text == name and head.args == tuple(Node("name", argument) for argument in arguments)
+    return replace(formula, tree=value) if is_own else formula
+
+
 def mend_escapes(text: str, with_nu: bool) -> str:
     """Put back the commands that TOML took for escapes. A new row may well start with a symbol u or e."""
     if "$" in text and "\\" not in text:
@@ -72,7 +88,7 @@ def _refuse_loose_star(tokens: list[Token], notation: Notation) -> None:
     for i, (name, star) in enumerate(pairwise(tokens)):
         is_loose = all(after.type in ("SIGN", "REL", "CLOSE") for after in tokens[i + 2 : i + 3])
         if star == "*" and is_loose and name.type == "NAME" and f"{name}_star" in notation.names:
-            remedy = f"Write {name}_star, or {notation.latex(name + '_star')} in LaTeX. For a product, add brackets."
+            remedy = f"Write {name}_star, or ^* in LaTeX. For a product, add brackets."
             raise InputError("this star may be part of a name", remedy, position=star.start_pos)
 
 

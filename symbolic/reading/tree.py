@@ -45,7 +45,8 @@ BUILTINS: dict[str, tuple[int, int]] = {
 # How many of the arguments after the first are variables bound inside it.
 BINDERS = {"integral": 1, "sum": 1, "limit": 1, "subs": 1, "root": 1, "ode": 2, "iterate": 2}
 ALIASES = {"ln": "log", "Ln": "log", "Log": "log", "Exp": "exp", "ceiling": "ceil", "Gamma": "gamma",
-           "Max": "max", "Min": "min", "Abs": "abs", "arctan": "atan", "Pr": "prob", "surd": "sqrt"}  # fmt: skip
+           "Max": "max", "Min": "min", "Abs": "abs", "arctan": "atan", "Pr": "prob",
+           "surd": "sqrt"}  # fmt: skip
 
 
 @dataclass(frozen=True)
