@@ -6,7 +6,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -27,8 +27,7 @@ class Proof:
 
     floor: float
     obstacle: str = ""
-    boxes: int = 0
-    by_convexity: bool = False
+    method: str = ""
 
 
 def branch_and_bound(
@@ -52,7 +51,7 @@ def branch_and_bound(
     )
     if not tails_rise:
         return Proof(-math.inf, "nothing could be proved along an endless range; give it two finite ends")
-    return Proof(proof.floor, proof.obstacle, proof.boxes, bool(cut_short))
+    return replace(proof, method=proof.method + ", and convexity beyond them" * bool(cut_short))
 
 
 def _exhaust(
@@ -86,7 +85,8 @@ def _exhaust(
             obstacle = _stuck(bounders[k].cell, finding.centre) if bound < best.level else ""
         if progress:
             progress(min(1.0, (meter.work - start) / effort))
-    return Proof(min(floor, pending[0][0] if pending else math.inf), obstacle, boxes)
+    method = f"branch and bound in ball arithmetic, on {boxes:,} box{'es' * (boxes != 1)}"
+    return Proof(min(floor, pending[0][0] if pending else math.inf), obstacle, method)
 
 
 def _stuck(cell: ExactCell, centre: tuple[float, ...]) -> str:

@@ -61,9 +61,9 @@ def cells(problem: Problem) -> list[Cell]:
     plain_ends = [Limit(*pair) for d in problem.integers for pair in ((d.low, d.symbol), (d.symbol, d.high))]
     found = []
     for formula, constraints, guards in smooth if len(smooth) <= MOST_REGIONS else [whole]:
-        stated = [limit for c in (*problem.bounds, *constraints) for limit in _limits(c, False)]
+        stated = [limit for c in (*problem.bounds, *constraints) for limit in limits_of(c, False)]
         stated += [
-            limit for c in guards for limit in _limits(c, True) if replace(limit, guard=False) not in stated
+            limit for c in guards for limit in limits_of(c, True) if replace(limit, guard=False) not in stated
         ]
         # That two reals differ rules out no part of a box, so only the final point is held to it.
         usable = [x for x in dict.fromkeys(stated) if not (x.has(*reals) and x.left.has(sp.Ne))]
@@ -100,12 +100,12 @@ def _first_join(whole: sp.Tuple, reals: Sequence[sp.Symbol]) -> Relational | Non
     return None
 
 
-def _limits(condition: sp.Basic, guard: bool) -> list[Limit]:
+def limits_of(condition: sp.Basic, guard: bool) -> list[Limit]:
     if condition == sp.true:
         return []
     if isinstance(condition, sp.And):
         parts = sorted(condition.args, key=sp.default_sort_key)
-        return [limit for part in parts for limit in _limits(part, guard)]
+        return [limit for part in parts for limit in limits_of(part, guard)]
     if isinstance(condition, sp.Eq):
         return [Limit(*condition.args, guard=guard), Limit(*condition.args[::-1], guard=guard)]
     if isinstance(condition, Relational) and not isinstance(condition, sp.Ne):

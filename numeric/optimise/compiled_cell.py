@@ -15,7 +15,7 @@ from numeric import CannotCompile, lambdify, lambdify_derivatives
 from numeric.optimise.cells import Cell
 from numeric.optimise.problem import Limit, Problem
 from symbolic.algebra.cases import has_bound_jump
-from symbolic.functions import Implicit
+from symbolic.functions import Implicit, OdeSolution
 
 Array = NDArray[Any]
 # One array for each argument, with an item for each instance, or a scalar that all instances share.
@@ -81,8 +81,9 @@ class CompiledCell:
 
     @cached_property
     def _with_gradients(self) -> list[Callable[..., Any]] | None:
-        """None where differences serve better, as where a jump inside an integral moves."""
-        if not self.axes or any(has_bound_jump(sp.Tuple(*self._formulas), x) for x in self.axes):
+        """None where differences serve better: for a numeric ODE, or a jump that moves inside an integral."""
+        whole = sp.Tuple(*self._formulas)
+        if not self.axes or whole.has(OdeSolution) or any(has_bound_jump(whole, x) for x in self.axes):
             return None
         try:
             return [
@@ -121,28 +122,29 @@ class CompiledCell:
     def sample(self, given: Arguments, x: Array, low: Array, high: Array, scale: Array) -> Sample:
         if self.has_exact_slopes:
             table = self._table(given, x)
-            values, slopes = self._cleaned(table[:, 0]), table[:, 1:]
+            values, slopes = table[:, 0], table[:, 1:]
         else:
-            values = self.values(given, x)
-            slopes = np.stack(
-                [self._difference(given, x, i, low, high, scale) for i in range(len(x))], axis=1
-            )
-        return Sample(values, np.where(np.isfinite(slopes), slopes, 0.0))
+            values, slopes = self._differences(given, x, low, high, scale)
+        return Sample(self._cleaned(values), np.where(np.isfinite(slopes), slopes, 0.0))
 
-    def _difference(self, given: Arguments, x: Array, i: int, low: Array, high: Array, scale: Array) -> Array:
-        """The slope of the quartic through five points, which are shifted to stay inside the box."""
-        step = np.minimum(DIFFERENCE_STEP * scale[i], (high[i] - low[i]) / 4)
-        centre = np.clip(x[i], low[i] + 2 * step, high[i] - 2 * step)
-        values = []
-        for k in range(-2, 3):
-            moved = x.copy()
-            moved[i] = centre + k * step
-            values.append(self._alone([*given, *moved], x.shape[1]))
-        a, b, c, d, e = values
-        s = (x[i] - centre) / step
+    def _differences(
+        self, given: Arguments, x: Array, low: Array, high: Array, scale: Array
+    ) -> tuple[Array, Array]:
+        """Each slope is that of the quartic through five points, which are shifted to stay inside the box."""
+        step = np.minimum(DIFFERENCE_STEP * scale, (high - low) / 4)
+        centre = np.clip(x, low + 2 * step, high - 2 * step)
+        points = np.repeat(x[:, None], 1 + 5 * len(x), axis=1)
+        for i in range(len(x)):
+            points[i, 1 + 5 * i : 6 + 5 * i] = centre[i] + np.arange(-2, 3)[:, None] * step[i]
+        tiled = [np.tile(argument, points.shape[1]) if np.ndim(argument) else argument for argument in given]
+        table = self._alone([*tiled, *points.reshape(len(x), -1)], points[0].size).reshape(
+            -1, *points.shape[1:]
+        )
+        a, b, c, d, e = (table[:, 1 + k :: 5] for k in range(5))
+        s = (x - centre) / step
         first, second = (a - 8 * b + 8 * d - e) / 12, (16 * (b + d) - 30 * c - a - e) / 12
         third, fourth = (e - a) / 2 + b - d, a + e - 4 * (b + d) + 6 * c
-        return (first + s * (second + s * (third / 2 + s * fourth / 6))) / step
+        return table[:, 0], (first + s * (second + s * (third / 2 + s * fourth / 6))) / step
 
 
 def stacked(

@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 
 from numeric.optimise.branching import Proof, branch_and_bound
+from numeric.optimise.convexity import convex_floor
 from numeric.optimise.exact_cell import ExactCell, Point
 from numeric.optimise.incumbent import Incumbent
 from numeric.optimise.search import THOROUGH, Outcome, Search
@@ -17,6 +18,7 @@ from symbolic.balls.evaluator import Meter
 
 # In operations on balls, so that equal input gives equal output on any machine.
 FULL_EFFORT = 40_000_000
+MANY_DECISIONS = 4
 UNVERIFIED = "ball arithmetic cannot verify the point that was found"
 
 
@@ -59,13 +61,25 @@ def minimise(
     if best.point and (not effort or best.ceiling == math.inf):
         proof = Proof(-math.inf, UNVERIFIED if effort else "no proof was sought")
     else:
-        proof = branch_and_bound(cells, best, meter, effort or FULL_EFFORT // 20, progress)
+        # Boxes multiply with each dimension, while a proof of convexity does not.
+        many = len(search.problem.reals) >= MANY_DECISIONS
+        first = _by_convexity(search, values, best) if many else None
+        proof = first or branch_and_bound(cells, best, meter, effort or FULL_EFFORT // 20, progress)
+        if proof.obstacle and not many:
+            proof = _by_convexity(search, values, best) or proof
     if not best.point:
         raise NoOptimum(Outcome(search.failures(parameters, 1)[0]), proved=not proof.obstacle)
     gap = max(0.0, math.nextafter(best.ceiling - proof.floor, math.inf))
     obstacle = proof.obstacle or ("" if gap <= 10 * best.tolerance else UNVERIFIED)
-    method = f"branch and bound in ball arithmetic, on {proof.boxes:,} box{'es' * (proof.boxes != 1)}"
-    method += ", and convexity beyond them" * proof.by_convexity
     return Optimum(
-        best.point, best.objective, not obstacle, gap if gap < math.inf else None, obstacle or method
+        best.point, best.objective, not obstacle, gap if gap < math.inf else None, obstacle or proof.method
+    )
+
+
+def _by_convexity(search: Search, values: Mapping[sp.Symbol, sp.Expr], best: Incumbent) -> Proof | None:
+    floor = convex_floor(search.problem, values, best.point) if best.point else -math.inf
+    return (
+        Proof(floor, method="the problem is proved convex, and no direction leads down")
+        if floor >= best.level
+        else None
     )

@@ -71,9 +71,9 @@ class Problem:
     def integers(self) -> tuple[Decision, ...]:
         """The integer decisions, with bounds widened until they hold no decision."""
         whole = (d for d in self.decisions if d.symbol.is_integer)
-        return tuple(replace(d, low=self._outer(d.symbol, -1), high=self._outer(d.symbol, 1)) for d in whole)
+        return tuple(replace(d, low=self.outer(d.symbol, -1), high=self.outer(d.symbol, 1)) for d in whole)
 
-    def _outer(self, expr: sp.Expr, side: int, seen: tuple[sp.Symbol, ...] = ()) -> sp.Expr:
+    def outer(self, expr: sp.Expr, side: int, seen: tuple[sp.Symbol, ...] = ()) -> sp.Expr:
         """A bound on a formula from above (side 1) or below (-1), by the way in which each part moves."""
         moving = [arg for arg in expr.args if arg.has(*self.symbols)]
         if not expr.has(*self.symbols):
@@ -81,16 +81,16 @@ class Problem:
         bound = side * sp.oo
         if expr.is_Symbol and expr not in seen:
             decision = self.decisions[self.symbols.index(expr)]
-            bound = self._outer(decision.high if side > 0 else decision.low, side, (*seen, expr))
+            bound = self.outer(decision.high if side > 0 else decision.low, side, (*seen, expr))
         elif expr.is_Add or isinstance(expr, sp.floor | sp.ceiling | sp.exp | sp.Max | sp.Min):
-            bound = expr.func(*(self._outer(arg, side, seen) for arg in expr.args))
+            bound = expr.func(*(self.outer(arg, side, seen) for arg in expr.args))
         elif expr.is_Mul:
             fixed = sp.Mul(*(arg for arg in expr.args if arg not in moving))
             turn = 1 if fixed.is_positive else -1 if fixed.is_negative else 0
             if turn and (len(moving) == 1 or all(arg.is_nonnegative for arg in moving)):
-                bound = fixed * sp.Mul(*(self._outer(arg, side * turn, seen) for arg in moving))
+                bound = fixed * sp.Mul(*(self.outer(arg, side * turn, seen) for arg in moving))
         elif expr.is_Pow and expr.base.is_positive and expr.exp.is_Rational:
-            bound = self._outer(expr.base, side if expr.exp > 0 else -side, seen) ** expr.exp
+            bound = self.outer(expr.base, side if expr.exp > 0 else -side, seen) ** expr.exp
         if bound.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
             bound = side * sp.oo
         least = sp.S.One if expr.is_positive and expr.is_integer else sp.S.Zero
@@ -102,7 +102,7 @@ class Problem:
         for node in inner_first(whole, lambda node: not binds(node)):
             if isinstance(node, sp.floor | sp.ceiling) and node.has(*self.reals):
                 k, (inside,) = sp.Dummy("step", integer=True), node.args
-                low, high = (node.func(self._outer(inside, side)) for side in (-1, 1))
+                low, high = (node.func(self.outer(inside, side)) for side in (-1, 1))
                 if not (low.is_infinite or high.is_infinite):
                     tread = (
                         (k <= inside, inside < k + 1)

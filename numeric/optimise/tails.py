@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from numeric.optimise.bounding import USUAL_BITS, Bounder, Ranges
+from numeric.optimise.convexity import is_convex
 from numeric.optimise.exact_cell import ExactCell
 from symbolic.algebra.domain import Domain
 from symbolic.balls import precision
@@ -15,7 +16,6 @@ from symbolic.functions import substitute
 
 WINDOW = 8
 FACE_BOXES = 200
-CONVEXITY_SECONDS = 20
 
 
 def window(cell: ExactCell, place: Sequence[float] | None) -> Ranges:
@@ -68,16 +68,10 @@ def _relative_width(low: float, high: float) -> float:
 
 def _is_convex(cell: ExactCell, i: int, side: int, end: float) -> bool:
     """Along the endless axis, from the window's end on, wherever the other variables lie."""
-    from symbolic.proving import prove_convex
-
     signed = [sp.Dummy(positive=True) if low > 0 else sp.Dummy(real=True) for low, _ in cell.box]
     signed[i] = sp.Dummy(positive=True)
     change = dict(zip(cell.symbols, signed, strict=True)) | {cell.symbols[i]: side * signed[i]}
     inside = [signed[i] >= sp.Rational(abs(end)) / 2]
     for j, (low, high) in enumerate(cell.ends):
         inside += [signed[j] >= low, signed[j] <= high] if j != i else []
-    domain = Domain().given(*inside)
-    return (
-        prove_convex(substitute(cell.objective, change), [signed[i]], domain, seconds=CONVEXITY_SECONDS)
-        is not None
-    )
+    return is_convex(substitute(cell.objective, change), [signed[i]], Domain().given(*inside))

@@ -12,7 +12,7 @@ from typing import Any
 
 from flint import arb
 
-from symbolic.balls.primitives import product, whole_power
+from symbolic.balls.primitives import is_wide, product, whole_power
 
 Terms = dict[Any, arb]
 
@@ -121,7 +121,9 @@ def narrower(a: arb, b: arb) -> arb:
 
 
 def _scaled(terms: Terms, factor: arb) -> Terms:
-    return {key: term * factor for key, term in terms.items()} if terms else terms
+    if terms and not is_wide(factor):
+        return {key: term * factor for key, term in terms.items()}
+    return {key: product(term, factor) for key, term in terms.items()} if terms else terms
 
 
 def _added(first: Terms, second: Terms) -> Terms:
