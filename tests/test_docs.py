@@ -17,6 +17,7 @@ from pathlib import Path
 import pytest
 
 from derivations import load
+from symbolic import sizes
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -90,3 +91,10 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
     targets = re.findall(r"\]\((?!\w+:|#)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_stated_limits_are_those_enforced():
+    page = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+    stated = {float(figure.replace(",", "")) for figure in re.findall(r"\| ([\d,]+)", page)}
+    enforced = {name: value for name, value in vars(sizes).items() if name.isupper() and name != "TOWER"}
+    assert [name for name, value in enforced.items() if value not in stated] == []
