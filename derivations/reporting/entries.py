@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 
 import sympy as sp
 
 from derivations.reporting.blocks import relation
 from derivations.reporting.naming import CALCULUS, SOLVED, Naming
+from symbolic import sizes
 from symbolic.algebra.tidy import tidy
 from symbolic.errors import InputError, did_you_mean
 from symbolic.functions import Implicit, is_undefined, substitute
@@ -18,6 +20,7 @@ from symbolic.printing import plain, to_tree
 from symbolic.reading import Node
 from symbolic.reading.tree import builtin
 from symbolic.steps import Step
+from symbolic.timelimit import OutOfTime, within
 
 
 @dataclass(frozen=True)
@@ -162,7 +165,11 @@ def _truncated(model: Model, name: str, form: Form) -> Node:
     from symbolic.judging import truncated
 
     assert form.order is not None
-    series = truncated(model, name, form.small, form.order)
+    try:
+        series = within(sizes.DERIVATION_SECONDS, partial(truncated, model, name, form.small, form.order))
+    except OutOfTime as error:
+        cause = f"the series was not found: {error}"
+        raise InputError(cause, "Truncate a smaller entry, or to a lower order.", place="--order") from None
     series = series.expr if isinstance(series, sp.Lambda) else series
     scale = sp.Dummy(positive=True)
     scaled = {model[rate]: scale * model[rate] for rate in form.small}

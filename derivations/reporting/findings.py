@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -23,11 +24,13 @@ from derivations.reporting.blocks import (
 )
 from derivations.reporting.claims import stated, worded
 from derivations.reporting.entries import Form, regenerate_tree
+from derivations.reporting.naming import CALCULUS
 from derivations.reporting.numbers import percent, shown
 from symbolic.errors import InputError
+from symbolic.model import Model
 from symbolic.printing import to_tree
 from symbolic.reading import Node, Notation
-from symbolic.reading.tree import number
+from symbolic.reading.tree import EXTREMES, number
 from symbolic.statement import Claim
 from symbolic.verdicts import Judgement, Verdict, decimal
 
@@ -68,9 +71,8 @@ def _evidence(finding: Finding) -> Iterator[Block]:
     if judgement.verdict == Verdict.PROVED:
         yield from [proof(judgement.steps, judgement.notation)] * bool(judgement.steps)
         return
-    if judgement.sides:
-        label = "exact" if judgement.verdict == Verdict.APPROXIMATE else "right"
-        yield Field(label, _right_formula(claim, judgement))
+    if judgement.sides and (right := _right_formula(claim, judgement)):
+        yield Field("exact" if judgement.verdict == Verdict.APPROXIMATE else "right", right)
     if judgement.verdict == Verdict.APPROXIMATE:
         yield from _truncation_fields(finding)
     elif judgement.reason:
@@ -98,36 +100,53 @@ def _truncation_fields(finding: Finding) -> Iterator[Field]:
     judgement = finding.judgement
     yield Field("order", (f"{judgement.order}" + f": {judgement.reason}" * bool(judgement.reason),))
     if judgement.dropped is not None:
-        yield Field("drops", (Math.of(judgement.dropped, judgement.notation),))
+        yield Field("dropped", (Math.of(judgement.dropped, judgement.notation), " and beyond"))
     if finding.errors:
         errors = (f"{percent(error)} in example {name}" for name, error in finding.errors.items())
         yield Field("error", ("; ".join(errors),))
 
 
 def _right_formula(claim: Claim, judgement: Judgement) -> Text:
-    """The derived value, in the names that the printed formula uses, so that the two can be compared."""
+    """What the printed side should be, in the names that it uses, so that the two can be compared."""
     assert judgement.sides
-    model, sides = claim.model, claim.says.tree.args
+    model, link = claim.model, judgement.link or 1
+    exact, printed = claim.says.tree.args[link - 1 : link + 1]
+    if _derivedness(printed, model) > _derivedness(exact, model):
+        exact, printed = printed, exact
+    if not _derivedness(exact, model):
+        return ()  # Both sides are written out in the claim itself.
     value = to_tree(judgement.sides[0], judgement.notation)
-    head, printed = sides[0], sides[judgement.link or 1]
-    if head.kind not in ("name", "call", "index") and printed.kind in ("name", "call", "index"):
-        head, printed = printed, head
-    if head.free_names() & model.entries.keys():
-        kept = tuple(sorted((printed.free_names() - {head.text}) & model.entries.keys()))
-        try:
-            value = regenerate_tree(model, head, Form(expand=True, keep=kept)).value or value
-        except InputError:
-            pass  # The claim's own assumptions were needed to derive it, and the judgement has that value.
-    return by_cases(Math(relation("=", head, value), model.notation))
+    kept = tuple(sorted((printed.free_names() - {exact.text}) & model.entries.keys()))
+    if _derivedness(exact, model) == _derivedness(printed, model):
+        return (Math(value, model.notation),)
+    # The claim's own assumptions may be needed to derive it, and then the judgement's value stands.
+    with suppress(InputError):
+        named = regenerate_tree(model, exact, Form(expand=True, keep=kept)).value or value
+        value = min(named, value, key=lambda tree: sum(1 for _ in tree.walk()))
+    if not Math(exact, model.notation).fits_in_line:
+        return (Math(value, model.notation),)
+    return by_cases(Math(relation("=", exact, value), model.notation))
 
 
-def _assignment(symbol: str, value: sp.Rational, notation: Notation) -> Text:
-    text = decimal(abs(value))
-    amount = Node("div", "", tuple(map(number, text.split("/")))) if "/" in text else number(text)
-    amount = Node("neg", "", (amount,)) if value < 0 else amount
-    if symbol.isidentifier():
-        return (Math(relation("=", Node("name", symbol), amount), notation),)
-    return (f"{symbol} = {decimal(value)}",)
+def _derivedness(side: Node, model: Model) -> int:
+    """How surely a side is the one that the model works out, and not the one that the paper prints."""
+    if side.is_builtin(*EXTREMES):
+        return 4
+    if side.kind in ("name", "call", "index") and side.text in model.entries:
+        return 3
+    if any(node.is_builtin(*CALCULUS) or node.kind == "prime" for node in side.walk()):
+        return 2
+    return int(bool(side.free_names() & model.entries.keys()))
+
+
+def _assignment(symbol: str, value: sp.Expr, notation: Notation) -> Text:
+    if not symbol.isidentifier():
+        return (f"{symbol} = {decimal(value)}",)
+    amount = to_tree(value, notation)
+    if value.is_Rational and "." in decimal(value):
+        size = number(decimal(abs(value)))
+        amount = Node("neg", "", (size,)) if value < 0 else size
+    return (Math(relation("=", Node("name", symbol), amount), notation),)
 
 
 def _values(values: Sequence[tuple[str, sp.Float]]) -> str:

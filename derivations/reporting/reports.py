@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from derivations.files import write_file
 from derivations.reporting import audits, tex
-from derivations.reporting.blocks import Picture
+from derivations.reporting.blocks import Document, Picture
 from derivations.reporting.saving import check_output
 
 if TYPE_CHECKING:
@@ -32,14 +32,18 @@ def write_report(
     progress: Callable[[int, int, str], None] | None = None,
 ) -> None:
     """One HTML file, or a LaTeX document with its plots beside it. `command` is shown as how to redo it."""
-    from derivations.reporting.page import page
-    from derivations.reporting.plots.canvas import picture_bytes
     from derivations.reporting.plots.gallery import gallery
 
     path = Path(path)
     check_path(path, audit.paper)
     command = command or shlex.join(["stockproof", "check", audit.paper.name, "--report", path.name])
-    document = audits.report(audit, gallery(audit, progress), command)
+    save(audits.report(audit, gallery(audit, progress), command), path)
+
+
+def save(document: Document, path: Path) -> None:
+    from derivations.reporting.page import page
+    from derivations.reporting.plots.canvas import picture_bytes
+
     if path.suffix.lower() != ".tex":
         write_file(path, page(document))
         return

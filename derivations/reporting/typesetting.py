@@ -18,7 +18,6 @@ from symbolic.verdicts import Verdict
 if TYPE_CHECKING:
     from derivations.paper import Paper
 
-HIGHEST_ORDER = 12
 NARROWEST = 20
 
 
@@ -81,13 +80,7 @@ def form_for(
     if order is None and rates:
         raise InputError("small symbols are for a truncation", "Add --order 1.", place="--small")
     form = Form(expand or bool(kept), kept)
-    return form if order is None else replace(form, order=check_order(order), small=small_rates(paper, rates))
-
-
-def check_order(order: int) -> int:
-    if not 0 <= order <= HIGHEST_ORDER:
-        raise InputError(f"{order} is not an order", f"Give one from 0 to {HIGHEST_ORDER}.", place="--order")
-    return order
+    return form if order is None else replace(form, order=order, small=small_rates(paper, rates))
 
 
 def small_rates(paper: Paper, given: Iterable[str]) -> tuple[str, ...]:

@@ -116,7 +116,7 @@ class _View:
                 self.line(axes, x, (family, value), color=colour, linewidth=weight, label=label)
         mark_optimum(axes, x.best, self.solution.objective, self.optimum_label(*drawn))
         axes.set(xlabel=described(self.scenario, x.symbol.name), ylabel=described(self.scenario, self.name))
-        axes.legend()
+        plot.legend(loc="outside upper center", ncols=3)
         return plot
 
     def slices(self, chosen: Sequence[Axis]) -> Plot:

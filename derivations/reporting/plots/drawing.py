@@ -11,7 +11,7 @@ from derivations.reporting.plots.cost import cost
 from derivations.reporting.plots.stock import stock
 from derivations.reporting.plots.tornado import tornado
 from derivations.reporting.plots.truncation import printed_truncation, truncation
-from derivations.reporting.typesetting import check_order, several, small_rates
+from derivations.reporting.typesetting import several, small_rates
 from symbolic.errors import InputError, did_you_mean
 from symbolic.reading.notation import ascii_name
 
@@ -67,7 +67,7 @@ def plot(
             small = small_rates(paper, names("small") or claim.small)
             return printed_truncation(scenario, claim, small, names("over"))
         orders = options.get("order", (1, 2))
-        orders = [check_order(order) for order in ([orders] if isinstance(orders, int) else orders)]
+        orders = [orders] if isinstance(orders, int) else orders
         return truncation(
             scenario, small_rates(paper, names("small")), options.get("of", ""), orders, names("over")
         )

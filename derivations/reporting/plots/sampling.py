@@ -80,6 +80,8 @@ class Axis:
 
 def decisions(scenario: Scenario, names: Sequence[str] = ()) -> list[Axis]:
     """These decisions, or all of them."""
+    if scenario.example.over and not scenario.decisions:
+        raise scenario.error("every decision has been given a value", "Leave one free to plot against.")
     point = solve(scenario).point
     order = list(scenario.decisions)
     symbols = sorted(
@@ -87,8 +89,6 @@ def decisions(scenario: Scenario, names: Sequence[str] = ()) -> list[Axis]:
         key=lambda symbol: (order.index(split_name(symbol.name)[0]), split_name(symbol.name)[1]),
     )
     known = {symbol.name: symbol for symbol in symbols}
-    if not known:
-        raise scenario.error("every decision has been given a value", "Leave one free to plot against.")
     for name in names:
         if name not in known:
             remedy = f"{did_you_mean(name, known)}The decisions are: {', '.join(known)}."
