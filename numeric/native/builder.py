@@ -127,6 +127,10 @@ class Builder:
     def call(self, kind: str, address: int, *args: str) -> str:
         return self.emit(f"call {kind} inttoptr (i64 {address} to ptr)({', '.join(args)})")
 
+    def prefetch(self, pointer: str) -> None:
+        self.declarations.add("declare void @llvm.prefetch.p0(ptr, i32, i32, i32)")
+        self.do(f"call void @llvm.prefetch.p0(ptr {pointer}, i32 0, i32 3, i32 1)")
+
     def text(self, signature: str) -> str:
         return "\n".join(
             [*sorted(self.declarations), f"define {signature} nounwind {{", "entry:", *self.lines, "}"]

@@ -12,6 +12,7 @@ from numeric.graph.schedule import schedule
 from numeric.native.builder import Builder, Target, load
 from numeric.native.operations import emit_steps
 
+AHEAD = 1024  # Bytes. A processor follows only so many streams by itself.
 SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
 
 
@@ -75,7 +76,9 @@ def loop_text(inputs: Sequence[Node], outputs: Sequence[Node], flag: Node, varyi
 
     for node, pointer in zip(inputs, pointers, strict=False):
         if node.inputs & varying:
-            names[node] = b.emit(f"load {b.real}, ptr {at(pointer)}, align 1")
+            place = at(pointer)
+            names[node] = b.emit(f"load {b.real}, ptr {place}, align 1")
+            b.prefetch(b.emit(f"getelementptr i8, ptr {place}, i64 {AHEAD}"))
     emit_steps(b, schedule(roots, set(names)), names)
     for node, pointer in zip(outputs, pointers[len(inputs) :], strict=True):
         b.do(f"store {b.real} {names[node]}, ptr {at(pointer)}, align 1")

@@ -34,7 +34,7 @@ def _lobatto_rule() -> tuple[Any, Any]:
     return (1 + x) / 2, weights / weights.sum()
 
 
-def integral(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
+def definite_integral(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
     """From the first limit to the second. Any others are places at which the integrand may have a kink."""
     shape, (start, end, *kinks), values = _flat(limits, values)
     low, high = np.minimum(start, end), np.maximum(start, end)
@@ -112,7 +112,7 @@ def _adaptive(f: Body, values: Sequence[Any], points: Any, a: Any, b: Any) -> An
     return np.where(doubt <= 1e-7 * settled_size, total, np.nan)
 
 
-def total(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
+def series_sum(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
     """The sum from the first limit to the second, which is empty if that is the lower."""
     shape, (low, high), values = _flat(limits, values)
     count = np.floor(high - low) + 1
@@ -150,7 +150,7 @@ def _extrapolated(sums: Any) -> Any:
     return np.where(shrinking & (abs(sums[-1] - sums[-2]) <= 1e-14 * abs(sums[-1])), sums[-1], np.nan)
 
 
-def root(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
+def first_root(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
     """The first change of sign above the lower limit. The upper one may be infinite."""
     shape, (low, high), values = _flat(limits, values)
     shares = np.concatenate([[0], 2.0 ** np.arange(-30, -5), np.arange(1, 33) / 32])
@@ -193,7 +193,7 @@ def _refined(f: Body, values: Sequence[Any], points: Any, a: Any, b: Any, fa: An
     return result
 
 
-def ode(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
+def ode_solution(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
     """y at the third limit, where y' = f(t, y) and y is the second limit at the first. By extrapolation."""
     shape, (t, y, end), values = _flat(limits, values)
     counts = np.array([2, 4, 6, 8, 12, 16, 24])
@@ -239,7 +239,7 @@ def ode(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
     return y.reshape(shape)
 
 
-def iterate(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
+def recurrence(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
     """y at the third limit, where y(k + 1) = f(k, y) and y is the second limit at the first."""
     shape, (k, y, end), values = _flat(limits, values)
     y[~((k <= end) & (end - k < 2**24) & ((end - k) % 1 == 0))] = np.nan
@@ -247,3 +247,12 @@ def iterate(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
         y[live] = _sampled(f, values, live, k[live, None], y[live, None])[:, 0]
         k += 1
     return y.reshape(shape)
+
+
+DRIVERS = {
+    "integral": definite_integral,
+    "total": series_sum,
+    "root": first_root,
+    "ode": ode_solution,
+    "iterate": recurrence,
+}

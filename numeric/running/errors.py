@@ -8,9 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from numeric.graph.derivatives import derivatives
 from numeric.graph.functions import PARTIALS, call
 from numeric.graph.nodes import CONDITIONS, Node, walk
 
+# An error is accepted if it is within this factor of what rounding the inputs would cause anyway.
+TOLERATED_EXCESS = 32
+DERIVATIVE_ALLOWANCE = 6000
 # With these present, the root of a negative number may be a step towards a real answer.
 CONTINUED = frozenset(
     {"erf", "erfc", "erfi", "dawson", "gammap", "gammaq", "lowergamma", "uppergamma", "sin", "cos", "atan"}
@@ -102,11 +106,36 @@ def undefined(outputs: Sequence[Node], results: Sequence[Node]) -> list[Node]:
 def suspicion(outputs: Sequence[Node], sizes: Sequence[Node], results: Sequence[Node], loss: int) -> Node:
     """The condition that some output has lost more than that factor, or is not finite without good reason."""
     graph = outputs[0].graph
-    tests = []
-    for output, size, excuse in zip(outputs, sizes, undefined(outputs, results), strict=True):
+    quick, thorough = [], []
+    excuses, changes = undefined(outputs, results), _least_changes(outputs) if loss else outputs
+    for output, size, excuse, change in zip(outputs, sizes, excuses, changes, strict=True):
         value = call("abs", output)
         if output.inputs and output.op != "input":
-            tests.append(call("and", call("not", call("lt", value, graph.named("inf"))), call("not", excuse)))
+            quick.append(call("not", call("lt", value, graph.named("inf"))))
+            thorough.append(call("and", quick[-1], call("not", excuse)))
         if loss and size is not value:
-            tests.append(call("lt", loss * value, size))
-    return graph.apply("or", *tests)
+            quick.append(call("lt", loss * value, size))
+            thorough.append(call("and", quick[-1], call("not", call("le", size, TOLERATED_EXCESS * change))))
+    is_plain = graph.apply("not", graph.apply("or", *quick))
+    return graph.apply("guarded", is_plain, graph.false, graph.apply("or", *thorough))
+
+
+def _least_changes(outputs: Sequence[Node]) -> list[Node]:
+    """A lower bound on how far each output moves with its inputs, from those that are mere coefficients.
+
+    It is cheap, and clears nearly every point at which an output simply passes through zero.
+    """
+    graph, nodes = outputs[0].graph, list(walk(outputs))
+    curved = 0
+    for node in nodes:
+        if node.op == "product":
+            for part, power in node.factors():
+                curved |= part.inputs if power != 1 and part.op != "input" else 0
+        elif node.op not in ("sum", "select", "guarded", "input"):
+            curved |= node.inputs
+    coefficients = [node for node in nodes if node.op == "input" and not node.inputs & curved]
+    changes = [graph.zero] * len(outputs)
+    for x in coefficients[: DERIVATIVE_ALLOWANCE // len(nodes)]:
+        slopes = derivatives(outputs, x, graph.wrap)
+        changes = [change + call("abs", x * slope) for change, slope in zip(changes, slopes, strict=True)]
+    return changes

@@ -13,10 +13,10 @@ import numpy as np
 
 from numeric.graph.nodes import LOOPS, walk
 from numeric.graph.program import Program
+from numeric.running.errors import TOLERATED_EXCESS
 from numeric.running.stages import Tables, element
 
 NUDGE = 2.0**-24
-TOLERATED_EXCESS = 32
 TRIAL_POINTS = 32
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from numeric.graph.nodes import LOOPS, Node, walk
 from numeric.graph.program import Loop, Program
-from numeric.running import drivers
 from numeric.running.arithmetic import machine_operations
+from numeric.running.drivers import DRIVERS
 from numeric.running.interpreter import IN_SCIPY, InterpretedKernel, array_function
 
 Tables = Mapping[Any, np.ndarray]
@@ -129,9 +129,7 @@ class Stages:
     def _outside(self, node: Node, args: list[np.ndarray], tables: Tables) -> Any:
         if node.op in LOOPS:
             body, limits = self._bodies[node], node.data.limits
-            return getattr(drivers, node.op)(
-                lambda *values: body(values, tables)[0], args[:limits], args[limits:]
-            )
+            return DRIVERS[node.op](lambda *values: body(values, tables)[0], args[:limits], args[limits:])
         if node.op == "lookup":
             return element(tables[node.data], *args)
         if node.op != "call":

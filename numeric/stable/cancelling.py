@@ -33,6 +33,8 @@ class NearForm:
         self.inputs = 0
         for pole in poles:
             self.inputs |= pole.inputs
+        # Left in place, a denominator a + b would turn into b, a pole that the function does not have.
+        self._neighbours = [p for p in stabiliser.poles if p.factor.is_sum and p.factor.inputs & self.inputs]
         self._forms: dict[Node, Node] = {}
         self._valid: dict[tuple[Node, Fraction, bool], Node] = {}
         self.removed_at: dict[Node, set[Pole]] = {}
@@ -65,7 +67,7 @@ class NearForm:
 
     def _deflated(self, node: Node, removed: set[Pole]) -> Node:
         """Clear every denominator first: what is left is smooth, so no division brings a pole back."""
-        core, powers = node, dict.fromkeys(self.poles, Fraction(0))
+        core, powers = node, dict.fromkeys([*self.poles, *self._neighbours], Fraction(0))
 
         def take_out(pole: Pole) -> None:
             nonlocal core
@@ -73,7 +75,7 @@ class NearForm:
                 order = Fraction(pole.order(core))
                 core, powers[pole] = pole.times_power(core, -order), powers[pole] + order
 
-        for pole in self.poles:
+        for pole in powers:
             take_out(pole)
         for pole in self.poles:
             take_out(pole)
@@ -252,27 +254,30 @@ class Stabiliser:
         if not poles:
             return self._direct(group)
         whole = self.near(*poles)
-        form = whole.of(group)
-        if form is graph.zero or whole.guard(group) is graph.true:
+        form, guard = whole.of(group), whole.guard(group)
+        if form is graph.zero or guard is graph.true:
             return form
-        powers = [(pole, Fraction(pole.order(form))) for pole in poles]
-
-        scale = graph.content(form)[0]
-
-        def core(node: Node) -> Node:
-            for pole, power in powers:
-                node = pole.times_power(node, -power)
-            return node / scale
-
         # A pole whose form holds everywhere is removed in every region.
         free: list[Pole] = []
         for pole in poles:
             if self.near(*free, pole).guard(group) is graph.true:
                 free.append(pole)
+        regions = [(guard, whole), *self._regions(group, poles, free)]
+        # A factor goes outside, to meet its pole, as far as every form that serves at its zero holds it.
+        nears = [*(near for _, near in regions), self.near(*free)]
+        powers = {p: min(p.order(near.of(group)) for near in nears if p in near.poles) for p in poles}
+        powers |= {p: p.order(form) for p in cancelling if p not in poles}
+        scale = graph.content(form)[0]
+
+        def core(node: Node) -> Node:
+            for pole, power in powers.items():
+                node = pole.times_power(node, -Fraction(power))
+            return node / scale
+
         result = core(self.near(*free).of(group) if free else self._direct(group))
-        for condition, near in reversed([(whole.guard(group), whole), *self._regions(group, poles, free)]):
+        for condition, near in reversed(regions):
             result = graph.apply("guarded", condition, core(near.of(group)), _where_false(condition, result))
-        return scale * result * graph.product((pole.factor, power) for pole, power in powers)
+        return scale * result * graph.product((pole.factor, Fraction(k)) for pole, k in powers.items())
 
     def _regions(self, group: Node, poles: list[Pole], free: list[Pole]) -> Iterator[tuple[Node, NearForm]]:
         """The forms for when only some of the factors are small, the largest sets first."""

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 
-from numeric.graph.functions import call, sign, two_over_root_pi
+from numeric.graph.functions import call, two_over_root_pi
 from numeric.graph.nodes import HALF, Node, transform
 from numeric.stable.fingerprints import Fingerprints
 from numeric.stable.series import gauss_rule
@@ -221,13 +221,16 @@ def _expanded(node: Node) -> Node:
 
 def _steep(rate: Node, ends: list[tuple[Node, Node]], growth: Node) -> Node:
     """growth times the integral of exp(rate u^2), by the scaled functions, which neither overflow nor cancel."""
-    graph = rate.graph
-    root = call("abs", rate) ** HALF
+    graph, root = rate.graph, call("abs", rate) ** HALF
     half_root_pi = two_over_root_pi(rate) ** -1
-    rising = [height * call("dawson", root * u) for u, height in ends]
-    falling = [-height * sign(u) * half_root_pi * call("erfcx", root * call("abs", u)) for u, height in ends]
-    (u0, _), (u1, _) = ends
-    same_side = call("eq", sign(u0), sign(u1))
-    across = call("select", same_side, 0, growth * half_root_pi * (sign(u1) - sign(u0)))
-    rises = call("lt", graph.zero, rate)
-    return call("select", rises, rising[1] - rising[0], falling[1] - falling[0] + across) / root
+    rising, falling = [], []
+    for u, height in ends:
+        # At a rate of zero u is infinite, but this is not; and so far out, a floor on the root changes nothing.
+        slope = rate * u
+        scale = call("max", root, call("abs", slope) / 10**30)
+        side = call("select", call("lt", slope, 0), -1, 1)
+        rising.append(height * call("dawson", slope / scale) / scale)
+        falling.append((side, side * height * half_root_pi * call("erfcx", side * slope / scale) / scale))
+    (side0, tail0), (side1, tail1) = falling
+    peak = call("select", call("eq", side0, side1), 0, growth * half_root_pi * (side0 - side1) / root)
+    return call("select", call("le", graph.zero, rate), rising[1] - rising[0], tail1 - tail0 + peak)

@@ -1,0 +1,232 @@
+"""One table of models on every back end. Each expected value comes from the model's defining integral."""
+
+import ctypes
+import functools
+import importlib.util
+import itertools
+import shutil
+import subprocess
+from dataclasses import dataclass
+
+import mpmath as mp
+import numpy as np
+import pytest
+import sympy as sp
+from sympy import erf, erfi, exp, log, oo, pi, sqrt
+
+from numeric import lambdify
+from numeric.export import TARGETS, Argument, Function, Module
+from symbolic.functions import GammaP, Iterate, OdeSolution, Root
+
+a, b, T = sp.symbols("a b T", real=True)
+t, y = sp.symbols("t y", real=True)
+k = sp.Symbol("k", integer=True)
+RATES = [-0.4, -1e-9, 0, 1e-14, 1e-7, 0.2, 2.9, 100]
+ONE_RATE = [(rate, 0, 0.7) for rate in RATES]
+TWO_RATES = [(*pair, 0.7) for pair in itertools.product([-0.4, 0, 1e-14, 0.4, 100], repeat=2)]
+
+
+def area(f, *ends):
+    return mp.quad(f, ends, method="gauss-legendre")
+
+
+@dataclass(frozen=True)
+class Case:
+    expr: sp.Expr
+    expected: object
+    points: list
+    tolerance: float = 1e-13
+
+
+def pieces(end):
+    return [0, end / 4, end / 2, end]
+
+
+MODELS = {
+    "stock": Case((exp(a * T) - 1) / a, lambda a, b, T: area(lambda s: mp.exp(a * s), 0, T), ONE_RATE),
+    "holding": Case(
+        (exp(a * T) - 1 - a * T) / a**2,
+        lambda a, b, T: area(lambda s: (T - s) * mp.exp(a * s), 0, T),
+        ONE_RATE,
+    ),
+    "decayed": Case(
+        (exp(a * T) - 1) / a - T, lambda a, b, T: area(lambda s: mp.expm1(a * s), 0, T), ONE_RATE
+    ),
+    "backlog": Case(
+        (a * T - log(1 + a * T)) / a**2, lambda a, b, T: area(lambda s: s / (1 + a * s), *pieces(T)), ONE_RATE
+    ),
+    "quadratic_demand": Case(
+        exp(a * T) * (T**2 / a - 2 * T / a**2 + 2 / a**3) - 2 / a**3,
+        lambda a, b, T: area(lambda s: s**2 * mp.exp(a * s), 0, T),
+        ONE_RATE,
+    ),
+    "production_time": Case(
+        log(1 + (exp(a * T) - 1) / 3) / a,
+        lambda a, b, T: area(lambda s: 1 / (1 + 2 * mp.exp(-a * s)), *pieces(T)),
+        ONE_RATE,
+    ),
+    "annuity": Case(
+        (1 - (1 + a) ** -3.0) / a + (1 - (1 + a) ** -T) / a,
+        lambda a, b, T: area(lambda s: 3 * (1 + a * s) ** -4 + T * (1 + a * s) ** (-T - 1), 0, 0.01, 0.1, 1),
+        ONE_RATE,
+    ),
+    "equal_rates": Case(
+        (exp(-a * T) - exp(-b * T)) / (b - a),
+        lambda a, b, T: area(lambda s: mp.exp(-a * s - b * (T - s)), 0, T),
+        TWO_RATES,
+    ),
+    "discounted_holding": Case(
+        ((exp(a * T) - exp(-b * T)) / (a + b) - (1 - exp(-b * T)) / b) / a,
+        lambda a, b, T: area(lambda s: mp.exp(-b * s) * (mp.expm1(a * (T - s)) / a if a else T - s), 0, T),
+        TWO_RATES,
+    ),
+    "linear_decay": Case(
+        sqrt(pi / 2)
+        / sqrt(a)
+        * exp(-(b**2) / (2 * a))
+        * (erfi((b + a * T) / sqrt(2 * a)) - erfi(b / sqrt(2 * a))),
+        lambda a, b, T: area(lambda s: mp.exp(b * s + a * s**2 / 2), 0, T),
+        [*TWO_RATES, (-100, 3, 0.7), (-100, -3, 0.7)],
+    ),
+    "cases": Case(
+        sp.Piecewise(
+            (log(-a), a < 0), ((exp(a * T) - 1) / a, a < 1), (sp.Min(sqrt(a - 1), sp.floor(a)), True)
+        ),
+        lambda a, b, T: (
+            mp.log(-a) if a < 0 else area(lambda s: mp.exp(a * s), 0, T) if a < 1 else mp.sqrt(a - 1)
+        ),
+        ONE_RATE,
+    ),
+    "normal_tail": Case(
+        (1 - erf(a / sqrt(2))) / 2, lambda a, b, T: mp.ncdf(-a), [(z, 0, 0) for z in (-3, 0, 1, 9)]
+    ),
+    "dawson": Case(
+        sqrt(pi) / 2 * exp(-(a**2)) * erfi(a),
+        lambda a, b, T: area(lambda s: mp.exp(s**2 - a**2), 0, a),
+        [(x, 0, 0) for x in (-2, 1e-9, 0.9, 6, 8)],
+    ),
+    "erlang": Case(
+        GammaP(a, T) + sp.uppergamma(b, T) + sp.binomial(7, a) / sp.factorial(a),
+        lambda a, b, T: (
+            (mp.gammainc(a, 0, T, regularized=True) if a else 1)
+            + mp.gammainc(b, T)
+            + mp.binomial(7, a) / mp.factorial(a)
+        ),
+        [(0, 1, 2), (3, 2.5, 0.4), (3, 0.3, 9), (40, 1, 38)],
+    ),
+    "lambert": Case(
+        sp.LambertW(a), lambda a, b, T: mp.lambertw(a).real, [(x, 0, 0) for x in (-0.3, 1e-9, 50)]
+    ),
+    "weibull_stock": Case(
+        sp.Integral(exp(a * t**b), (t, 0, T)),
+        lambda a, b, T: T * mp.hyp1f1(1 / b, 1 + 1 / b, a * T**b),
+        [(0.3, 2, 1.5), (0.3, 0.5, 1.5), (-20, 1.5, 2)],
+    ),
+    "expected_shortage": Case(
+        sp.Integral(sp.Max(t - T, 0) * a * exp(-a * t), (t, 0, oo)),
+        lambda a, b, T: mp.exp(-a * T) / a,
+        [(1e-3, 0, 500), (2, 0, 9)],
+    ),
+    "poisson_sums": Case(
+        sp.Sum(a**k * exp(-a) / sp.factorial(k), (k, 0, b)) + sp.Sum(k * T**k, (k, 1, oo)),
+        lambda a, b, T: (mp.gammainc(b + 1, a, regularized=True) if b >= 0 else 0) + T / (1 - T) ** 2,
+        [(3, 4, 0.5), (3, -1, 0.9), (200, 210, 0.1)],
+    ),
+    "implied_time": Case(
+        Root(sp.Lambda(t, (exp(a * t) - 1) / a - T), 0, oo),
+        lambda a, b, T: mp.log1p(a * T) / a if a else T,
+        ONE_RATE,
+    ),
+    "numeric_stock": Case(
+        OdeSolution(sp.Lambda((t, y), -1 - a * y**2), T, 0, 0),
+        lambda a, b, T: mp.tan(mp.sqrt(a) * T) / mp.sqrt(a),
+        [(0.5, 0, 0.7), (1e-9, 0, 2)],
+    ),
+    "recurrence": Case(
+        Iterate(sp.Lambda((k, y), a * y + k), 0, T, b),
+        lambda a, b, T: a**b * T + sum(j * a ** (b - 1 - j) for j in range(int(b))),
+        [(0.9, 0, 2), (0.9, 12, 2)],
+    ),
+}
+
+
+@functools.cache
+def expected(name):
+    with mp.workdps(25):
+        return [float(MODELS[name].expected(*map(mp.mpf, point))) for point in MODELS[name].points]
+
+
+def columns(name):
+    return [np.array(column, float) for column in zip(*MODELS[name].points, strict=True)]
+
+
+def exported(target, folder):
+    arguments = tuple(map(Argument, (a, b, T)))
+    module = Module(
+        "models", tuple(Function(f"f_{name}", case.expr, arguments) for name, case in MODELS.items())
+    )
+    for name, text in TARGETS[target](module).files().items():
+        (folder / name).write_text(text, encoding="utf-8")
+
+
+def program(name):
+    return shutil.which(name) or pytest.skip(f"{name} is not installed")
+
+
+# The net is off, so that it is the stable forms that are tested.
+def run_llvm(folder):
+    return lambda name: lambdify([a, b, T], MODELS[name].expr, checked=False)(*columns(name))
+
+
+def run_scalar(folder):
+    return lambda name: list(itertools.starmap(lambdify([a, b, T], MODELS[name].expr), MODELS[name].points))
+
+
+def run_numpy(folder):
+    return lambda name: lambdify([a, b, T], MODELS[name].expr, backend="numpy", checked=False)(*columns(name))
+
+
+def run_python(folder):
+    exported("python", folder)
+    spec = importlib.util.spec_from_file_location("models", folder / "models.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return lambda name: getattr(module, f"f_{name}")(*columns(name))
+
+
+def run_c(folder):
+    flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-O1", "-shared", "-fPIC"]
+    command = [program("gcc"), *flags, "models.c", "-o", "models.so", "-lm"]
+    exported("c", folder)
+    subprocess.run(command, cwd=folder, check=True)
+    library = ctypes.CDLL(str(folder / "models.so"))
+
+    def run(name):
+        arrays = [*columns(name), np.empty(len(MODELS[name].points))]
+        getattr(library, f"models_f_{name}_array")(
+            ctypes.c_size_t(len(arrays[0])), *(x.ctypes for x in arrays)
+        )
+        return arrays[-1]
+
+    return run
+
+
+def run_matlab(folder):
+    command = [program("octave"), "--no-gui", "--norc", "--quiet", "--no-history", "--eval"]
+    exported("matlab", folder)
+    calls = [f"f_{name}({', '.join(str(x.tolist()) for x in columns(name))})" for name in MODELS]
+    script = "".join(f"fprintf('%.17g ', {call}); fprintf('\\n');" for call in calls)
+    lines = subprocess.run(
+        [*command, script], cwd=folder, check=True, stdout=subprocess.PIPE, text=True
+    ).stdout
+    return dict(zip(MODELS, (list(map(float, line.split())) for line in lines.splitlines()), strict=True)).get
+
+
+@pytest.fixture(scope="module", params=[run_llvm, run_scalar, run_numpy, run_python, run_c, run_matlab])
+def backend(request, tmp_path_factory):
+    return request.param(tmp_path_factory.mktemp("exported"))
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_model(backend, name):
+    np.testing.assert_allclose(backend(name), expected(name), rtol=MODELS[name].tolerance, equal_nan=False)
