@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -16,11 +16,12 @@ from sympy.core.relational import Relational
 from symbolic.algebra.normal import canonical, factored
 from symbolic.algebra.signs import Sign, product_sign, required_sign, shape_sign, union
 from symbolic.errors import InputError
-from symbolic.functions import is_undefined, ordered_symbols, substitute
+from symbolic.functions import is_undefined, ordered_symbols, substitute, value_at
 from symbolic.sizes import tree_size
 
 MOST_CHARTS = 16
 LARGEST_EXPANDED = 400
+LARGEST_LIGHT = 14
 Fact = tuple[sp.Expr, Sign]
 
 
@@ -83,7 +84,13 @@ class Domain:
     @cached_property
     def charts(self) -> list[Chart]:
         """Together they cover the domain, and perhaps more. None at all means that it is empty."""
-        return [chart for facts in self.alternatives() for chart in _absorb(Chart(), facts, MOST_CHARTS)]
+        return _charts(self)
+
+    @cached_property
+    def light(self) -> Domain:
+        """A larger domain whose charts are cheap: the equations, and the conditions that are short or rational."""
+        kept = tuple(c for c in self.conditions if c.has(sp.Eq) or not _is_heavy(c))
+        return self if kept == self.conditions else Domain(kept)
 
     def alternatives(self) -> list[list[Fact]]:
         """Lists of facts, one of which holds at each point."""
@@ -99,12 +106,15 @@ class Domain:
         own = shape_sign(expr)
         if own.is_strict or own == Sign.ZERO:
             return own
-        return union(self._sign_in(chart, expr) for chart in self.charts) & own or own
+        sign = union(self._sign_in(chart, expr) for chart in self.light.charts) & own or own
+        if not sign.is_definite and self.light is not self:
+            sign = union(self._sign_in(chart, expr) for chart in self.charts) & sign or sign
+        return sign
 
     @staticmethod
     def _sign_in(chart: Chart, expr: sp.Expr) -> Sign:
-        moved = substitute(expr, chart.substitution)
-        return Sign.ANY if is_undefined(moved) else chart.evident(moved)
+        moved = value_at(expr, chart.substitution)
+        return Sign.ANY if moved is None else chart.evident(moved)
 
     def truth(self, condition: sp.Basic) -> bool | None:
         """Whether a condition holds everywhere or nowhere; None where that is not plain."""
@@ -121,6 +131,23 @@ class Domain:
             answers = [self.truth(part) for part in condition.args]
             return decisive if decisive in answers else None if None in answers else not decisive
         return None
+
+
+def _is_heavy(part: sp.Basic) -> bool:
+    return bool(part.has(sp.Function, sp.Integral, sp.Sum)) and tree_size(part) > LARGEST_LIGHT
+
+
+@lru_cache(maxsize=2048)
+def _charts(domain: Domain) -> list[Chart]:
+    """Heavy facts wait until the light ones are absorbed, so that each is reduced only once."""
+    charts = []
+    for facts in domain.alternatives():
+        heavy = [fact for fact in facts if _is_heavy(fact[0])]
+        for chart in _absorb(Chart(), [fact for fact in facts if fact not in heavy], MOST_CHARTS):
+            moved = ((value_at(expr, chart.substitution), sign) for expr, sign in heavy)
+            pending = [*chart.facts, *(fact for fact in moved if fact[0] is not None)]
+            charts += _absorb(Chart(chart.substitution), pending, MOST_CHARTS) if heavy else [chart]
+    return charts
 
 
 def _alternatives(condition: sp.Basic) -> list[list[Fact]]:
@@ -169,10 +196,10 @@ def _continue(
         change = {symbol: value}
         substitution = {old: substitute(new, change) for old, new in chart.substitution.items()}
         substitution.setdefault(symbol, value)
-        moved = [(substitute(expr, change), sign) for expr, sign in rest]
+        moved = [(value_at(expr, change), sign) for expr, sign in rest]
         if any(is_undefined(new) for new in substitution.values()):
             return [Chart(chart.substitution, tuple(rest))]
-        defined = [fact for fact in moved if not is_undefined(fact[0])]
+        defined = [fact for fact in moved if fact[0] is not None]
         charts += _absorb(Chart(substitution), extra + defined, room // len(outcomes))
     return charts
 

@@ -12,6 +12,10 @@ from flint import fmpq, fmpq_mpoly_ctx
 from symbolic import sizes
 
 Polynomial = Any
+# FLINT cannot be interrupted, so it is never given a polynomial on which it might stall.
+HIGHEST_DEGREE = 12_000
+HIGHEST_FACTORED = 120
+MOST_TERMS_FACTORED = 3000
 
 
 class Restart(Exception):
@@ -33,10 +37,24 @@ def _times(a: Polynomial, b: Polynomial) -> Polynomial:
 
 
 def _raised(p: Polynomial, n: int) -> Polynomial:
+    if max(p.total_degree(), 1) * n > HIGHEST_DEGREE:
+        raise sizes.TooLarge(f"this expands to a degree above {HIGHEST_DEGREE:,}", "Check the exponents.")
     if len(p) > 1 and n > 1:
         _limit(n * 25)
         _limit(min(math.comb(len(p) + n - 1, n), math.prod(int(d) * n + 1 for d in p.degrees())))
     return p**n
+
+
+def _factor(p: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    """Past the limits only the common monomial is taken out."""
+    if p.is_zero():
+        return fmpq(0), []
+    common = p.term_content()
+    rest = p / common
+    if max(rest.degrees()) <= HIGHEST_FACTORED and len(rest) <= MOST_TERMS_FACTORED:
+        return p.factor()
+    constant, factors = common.factor()
+    return constant * rest.leading_coefficient(), [*factors, (rest / rest.leading_coefficient(), 1)]
 
 
 @dataclass(frozen=True)
@@ -152,7 +170,7 @@ class Field:
 
     def factors(self, ratio: Ratio) -> tuple[sp.Rational, list[tuple[Polynomial, int]]]:
         ratio = self.settled(ratio)
-        (above, tops), (below, bottoms) = ratio.top.factor(), ratio.bottom.factor()
+        (above, tops), (below, bottoms) = _factor(ratio.top), _factor(ratio.bottom)
         return rational(above / below), [*((p, int(n)) for p, n in tops), *((p, -int(n)) for p, n in bottoms)]
 
 

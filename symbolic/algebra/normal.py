@@ -18,6 +18,7 @@ from symbolic.errors import Unsupported
 
 T = TypeVar("T")
 LARGEST_PRIME_SOUGHT = 10_000
+FINEST_POWER = 10_000
 
 
 class NormalForm(Field):
@@ -188,6 +189,9 @@ class NormalForm(Field):
         return parts
 
     def _exponential_of(self, unit: sp.Expr, power: sp.Rational) -> Ratio:
+        if abs(power.p) * power.q > FINEST_POWER:
+            # As a power of exp(unit) its degree would be vast, so it stands alone.
+            return self.atom(sp.exp(abs(power) * unit, evaluate=False), sp.sign(power))
         if unit in self.logarithms:
             return self.root(*self.logarithms[unit], power)
         if isinstance(unit, sp.LambertW) and power.is_Integer:

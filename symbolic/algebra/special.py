@@ -78,7 +78,9 @@ def _symmetric(form: NormalForm, expr: sp.Function) -> Ratio:
     argument = form.canonical(expr.args[0])
     if argument == 0:
         return form.of(expr.func(0))
-    flipped = form.settled(form.of(argument)).top.leading_coefficient() < 0
+    # The choice must not depend on the order in which the generators were met.
+    above, below = sp.fraction(argument, exact=True)
+    flipped = above.could_extract_minus_sign() != below.could_extract_minus_sign()
     if flipped:
         argument = form.canonical(-argument)
     law = (2, form.one + -(form.atom(sp.cos(argument, evaluate=False)) ** 2)) if expr.func is sp.sin else None
@@ -114,7 +116,7 @@ def _height(expr: sp.Basic) -> int:
 def _bound_name(body: sp.Expr, variable: sp.Symbol, place: int = 0) -> sp.Symbol:
     """A name that depends on nothing but the depth, so that equal integrals look equal."""
     kind = {"integer": True} if variable.is_integer else {"real": True}
-    return sp.Symbol(f"_{'uv'[place]}{_height(body)}", **kind)
+    return sp.Symbol(f"_{'uvw'[place]}{_height(body)}", **kind)
 
 
 def _accumulated(form: NormalForm, expr: sp.Integral | sp.Sum) -> Ratio:
@@ -125,7 +127,7 @@ def _accumulated(form: NormalForm, expr: sp.Integral | sp.Sum) -> Ratio:
     if not form.split:
         name = _bound_name(body, variable)
         return form.atom(expr.func(substitute(body, {variable: name}), (name, low, high)))
-    inner = sp.Dummy("w", **({"integer": True} if is_sum else {"real": True}))
+    inner = _bound_name(body, sp.Dummy(integer=True) if is_sum else sp.Dummy(), 2)
     ratio = form.settled(form.of(substitute(body, {variable: inner})))
     constant, below = form.factors(form.whole(ratio.bottom))
     outside, divisor = form.number(1 / constant), sp.S.One

@@ -129,5 +129,8 @@ def merge_exponentials(product: sp.Expr) -> sp.Expr:
             rest.append(factor)
     if exponent == 0:
         return product
-    exponent = min(sp.factor_terms(exponent), _by_common_factor(exponent), key=weight)
+    forms = [sp.factor_terms(exponent), _by_common_factor(exponent)]
+    if exponent.is_Add and 2 < len(exponent.args) <= 6 and exponent.is_rational_function():
+        forms.append(sp.factor(exponent))  # A normal density's square.
+    exponent = min(forms, key=weight)
     return sp.powsimp(sp.Mul(*rest), combine="exp") * sp.exp(exponent)

@@ -16,7 +16,7 @@ from symbolic.judging.posing import Unbounded
 from symbolic.judging.questions import Question, with_faces
 from symbolic.proving.identities import Steps
 from symbolic.proving.prover import Prover
-from symbolic.refuting.assertion import Assertion
+from symbolic.refuting.assertion import Assertion, effort
 from symbolic.refuting.search import counterexample
 from symbolic.refuting.support import DIGITS, support
 from symbolic.refuting.witness import Witness
@@ -26,6 +26,7 @@ from symbolic.verdicts import Judgement, Verdict
 
 # Special cases of a question that can be evaluated, each with a note of what was chosen for it.
 Cases = Callable[[], Iterable[tuple[Question, str]]]
+EAGER_BUDGET = 12
 OBSTACLES = (
     ((sp.Integral,), "an integral with no closed form"),
     ((Implicit,), "a root, recurrence or ODE with no closed form"),
@@ -36,9 +37,10 @@ OBSTACLES = (
 
 def decide(question: Question, cases: Cases, taken: Iterable[str], proof_seconds: float) -> Judgement:
     prover = Prover(taken)
-    is_identity = any(a.wanted == Sign.ZERO for a in question.assertions())
-    # A true identity is quicker to prove than to sample, so it gets one cheap attempt first.
-    steps = _proof(question, Prover(taken, budget=0), proof_seconds) if is_identity else None
+    equations = [a for a in question.assertions() if a.wanted == Sign.ZERO]
+    # A true identity is quicker to prove than to sample, above all where it holds integrals.
+    eager = Prover(taken, budget=EAGER_BUDGET if any(effort(a.gap) >= 20 for a in equations) else 0)
+    steps = _proof(question, eager, proof_seconds) if equations else None
     if steps is None:
         if refutation := _search(cases, lambda q: q.assertions(), thorough=False):
             return refutation

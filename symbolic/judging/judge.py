@@ -13,7 +13,7 @@ from symbolic.errors import InputError, Unsupported
 from symbolic.judging.deciding import decide
 from symbolic.judging.explaining import Mismatch, Sides, explained, is_reversed
 from symbolic.judging.inhabited import is_inhabited, require_inhabited
-from symbolic.judging.posing import assumed, model_for, questions
+from symbolic.judging.posing import Known, assumed, model_for, questions
 from symbolic.judging.questions import Question
 from symbolic.judging.repair import Fault, repaired
 from symbolic.model.instances import instances
@@ -35,7 +35,7 @@ def judge(claim: Claim, seconds: float = SECONDS, repair: bool = True) -> Judgem
     if repair and judgement.verdict is Verdict.REFUTED and judgement.sides:
         with suppress(OutOfTime, RecursionError):
             judgement = replace(
-                judgement, repair=within(seconds, lambda: repaired(trial.fault(judgement), _retry))
+                judgement, repair=within(seconds, lambda: repaired(trial.fault(judgement), trial.retry))
             )
     return replace(judgement, notation=claim.model.notation)
 
@@ -44,14 +44,6 @@ def is_true(claim: Claim, seconds: float) -> bool:
     """Whether the claim is proved, or is a true truncation."""
     verdict = limited(seconds, Trial(claim, seconds, hints=False).verdict).verdict
     return verdict in (Verdict.PROVED, Verdict.APPROXIMATE)
-
-
-def _retry(claim: Claim) -> tuple[Judgement, Fault | None]:
-    trial = Trial(claim, SECONDS, hints=False)
-    judgement = limited(SECONDS, trial.verdict)
-    return judgement, trial.fault(
-        judgement
-    ) if judgement.verdict is Verdict.REFUTED and judgement.sides else None
 
 
 def limited(seconds: float, work: Callable[[], Judgement]) -> Judgement:
@@ -70,7 +62,7 @@ def settled(question: Question, judgement: Judgement, has_point: bool) -> Judgem
     if judgement.verdict is not Verdict.PROVED:
         return judgement
     pinned = any(c.has(sp.Eq) for c in question.domain.conditions)
-    if not question.domain.charts or (
+    if not question.domain.light.charts or (
         "No point" in str(judgement.steps[:2]) and not is_inhabited(question.domain)
     ):
         return Judgement(Verdict.UNDECIDED, "the two sides are not both defined at any point")
@@ -82,11 +74,12 @@ def settled(question: Question, judgement: Judgement, has_point: bool) -> Judgem
 class Trial:
     def __init__(self, claim: Claim, seconds: float, hints: bool = True) -> None:
         self.claim, self.seconds, self.hints = claim, seconds, hints
+        self.known: Known = {}
         self._cases: list[tuple[Claim, list[Question], str]] = []
 
     @cached_property
     def questions(self) -> list[Question]:
-        return questions(self.claim)
+        return questions(self.claim, self.known)
 
     @cached_property
     def _instances(self) -> Iterator[tuple[Claim, list[Question], str]]:
@@ -101,7 +94,7 @@ class Trial:
                 special = replace(claim, model=instance.model)
                 yield (
                     special,
-                    questions(special),
+                    questions(special, self.known),
                     ", ".join(f"{k} = {v}" for k, v in instance.choices.items()),
                 )
 
@@ -199,6 +192,14 @@ class Trial:
 
         sides = self.oriented(index, self.questions)
         return Mismatch(sides, self.questions[index].domain, expandable) if sides else None
+
+    def retry(self, edited: Claim) -> tuple[Judgement, Fault | None]:
+        trial = Trial(edited, self.seconds, hints=False)
+        trial.known = self.known
+        judgement = limited(self.seconds, trial.verdict)
+        return judgement, trial.fault(
+            judgement
+        ) if judgement.verdict is Verdict.REFUTED and judgement.sides else None
 
     def fault(self, judgement: Judgement) -> Fault:
         index = (judgement.link or 1) - 1

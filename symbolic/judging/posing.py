@@ -9,12 +9,13 @@ from symbolic.algebra.signs import Sign
 from symbolic.errors import InputError, Unsupported, located
 from symbolic.judging.optimum import Optimum
 from symbolic.judging.questions import Comparison, Question, Shape
-from symbolic.model import Model
+from symbolic.model import Derived, Model
 from symbolic.printing import plain
 from symbolic.reading import Node
 from symbolic.reading.tree import CURVATURES, EXTREMES
 from symbolic.statement import Claim
 
+Known = dict[tuple[Model, Node, Domain], Derived]
 WANTED = {
     "=": Sign.ZERO, "~": Sign.ZERO, "!=": Sign.NONZERO,
     "<": Sign.NEGATIVE, "<=": Sign.NONPOSITIVE, ">": Sign.POSITIVE, ">=": Sign.NONNEGATIVE,
@@ -45,8 +46,9 @@ def assumed(claim: Claim, model: Model) -> Domain:
     )
 
 
-def questions(claim: Claim) -> list[Question]:
-    model = model_for(claim)
+def questions(claim: Claim, known: Known | None = None) -> list[Question]:
+    """`known` keeps each side's value, for when an edited claim is posed again."""
+    model, known = model_for(claim), {} if known is None else known
     domain, tree = assumed(claim, model), claim.says.tree
     with located(model.place(claim.place), claim.says.text):
         if tree.kind != "relation":
@@ -54,7 +56,9 @@ def questions(claim: Claim) -> list[Question]:
         extreme = next((side for side in tree.args if side.is_builtin(*EXTREMES)), None)
         if extreme is not None:
             return [_optimum(model, extreme, side, domain) for side in tree.args if side is not extreme]
-        sides = [model.interpret(side, domain) for side in tree.args]
+        for side in (s for s in tree.args if (model, s, domain) not in known):
+            known[model, side, domain] = model.interpret(side, domain)
+        sides = [known[model, side, domain] for side in tree.args]
         return [
             comparison(a.value, b.value, WANTED[op], domain.given(*a.guards, *b.guards))
             for op, a, b in zip(tree.text.split(), sides, sides[1:], strict=False)

@@ -132,10 +132,15 @@ def likely_small(
     rates = [s for s in ordered_symbols(exact) if s in inside and not s.is_integer]
     rates = sorted(rates, key=lambda s: not _is_greek(s))[: 6 if effort(exact - printed) < 20 else 2]
     for small in (*combinations(rates, 1), *combinations([r for r in rates if r.name[0] not in "tT"][:3], 2)):
-        if (seen_order(exact - printed, small, domain) or 0) < 1:
-            continue
+        start = seen_order(exact - printed, small, domain) or 0
+        own = seen_order(exact, small, domain) if start > 0 else None
         # As a time falls to zero both sides often vanish or blow up, which is no sign of a truncation.
-        if (all(map(_is_greek, small)) or seen_order(exact, small, domain) == 0) and (found := test(small)):
+        if (
+            own is not None
+            and start > own
+            and (own == 0 or all(map(_is_greek, small)))
+            and (found := test(small))
+        ):
             return small, found
     return None
 

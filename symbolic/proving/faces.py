@@ -38,7 +38,7 @@ def divisors(expr: sp.Expr, domain: Domain) -> list[sp.Expr]:
 
 
 def _may_vanish(expr: sp.Expr, domain: Domain) -> bool:
-    return Sign.ZERO in domain.sign(expr) and bool(domain.given(Sign.ZERO.relation(expr)).charts)
+    return Sign.ZERO in domain.light.sign(expr) and bool(domain.light.given(Sign.ZERO.relation(expr)).charts)
 
 
 def face_of(divisor: sp.Expr, domain: Domain) -> Face | None:

@@ -79,7 +79,7 @@ def _exact(value: float | sp.Expr) -> sp.Expr:
 
 def patches(symbols: Sequence[sp.Symbol], domain: Domain, counts: bool = False) -> list[Patch]:
     """With `counts`, integers stay small, since they set the length of a sum."""
-    return [Patch(symbols, domain, chart, counts) for chart in domain.charts]
+    return [Patch(symbols, domain, chart, counts) for chart in domain.light.charts]
 
 
 def scattered(

@@ -49,6 +49,8 @@ class Leaves:
     def function(self, node: Node) -> tuple[BallFunction, int] | None:
         """The part as a function of the symbols, with the effort of evaluating it."""
         if node not in self.functions:
+            if not node.free_names() <= self.model.notation.names.keys():
+                return None  # An edit took a bound variable out of its integral.
             try:
                 value = self.model.interpret(unmarked(node), self.domain).value
                 self.functions[node] = BallFunction(self.symbols, value, estimate=True), effort(value)

@@ -163,8 +163,8 @@ def _likely(fault: Fault, bench: Bench) -> Iterator[Edit]:
 
 def _in_several_places(fault: Fault, bench: Bench) -> Iterator[Edit]:
     names = _names(fault, bench)
-    yield from islice(spread.moved_brackets(bench.tree), FORWARD_EDITS)
     yield from _by_cost(spread.repeated_factors(bench, names))
+    yield from islice(spread.moved_brackets(bench.tree), FORWARD_EDITS)
     yield from islice(spread.repeated_parts(bench, names), FORWARD_EDITS)
 
 

@@ -134,7 +134,9 @@ def inner_edits(tree: Node, names: Sequence[Node]) -> Iterator[Edit]:
     )
     for stage in range(3):
         for path, node in inner:
-            nearby = {n.text for depth in range(len(path)) for n in tree.at(path[:depth]).variables}
+            nearby = {
+                n.text for depth, i in enumerate(path) if i == 0 for n in tree.at(path[:depth]).variables
+            }
             host = next(tree.at(path[:n]) for n in range(len(path), -1, -1) if path[:n] in outer)
             local = [
                 Node("name", n)

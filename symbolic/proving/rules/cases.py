@@ -56,7 +56,7 @@ def sides_of_case(goal: Goal) -> list[tuple[Goal, Step]]:
         side = Goal(choose(expr, found[0], holds), chosen).about(
             choose(expr, found[0], holds), (difference, sign)
         )
-        if side.domain.charts:
+        if side.domain.light.charts:
             sides.append((side, step("Where {}:", found[0] if holds else found[0].negated)))
     return sides
 
