@@ -122,6 +122,7 @@ class _Derivation:
             raise InputError(
                 "the formula repeats the entry's name", "Keep only what stands after the = sign."
             )
+        self.context.require(*map(self.interpreter.condition, self.formulas["is"].ranges))
         return neat(settle(self.role("is"), self.context.domain))
 
     def cases(self) -> sp.Expr:
