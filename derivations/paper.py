@@ -72,9 +72,9 @@ class Paper:
 
     def evaluate(self, formula: str, example: str | None = None, values: Values = None) -> float:
         """A formula's value. A decision that has no value is taken at the optimum."""
-        from derivations.solving.evaluating import evaluate
+        from derivations.solving.evaluating import compiled_values, evaluate
 
-        return evaluate(self.scenario(example, values), formula)
+        return evaluate(self.scenario(example, values), formula, compiled_values)
 
     def solve(
         self,

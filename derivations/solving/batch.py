@@ -62,10 +62,7 @@ class Batch:
         if feed.example not in self._sources:
             source = self.scenario.source(feed)
             shared = {x: c for x, c in self.columns.items() if self.scenario.passes_on(x, source.example)}
-            # The placeholders mark the changed inputs, and any decision of the source that they fix.
-            fixed = {x: "1" for x, c in shared.items() if not np.isnan(c).any() and x in source.decisions}
-            kept = {x: c for x, c in shared.items() if x in fixed or x not in source.decisions}
-            self._sources[feed.example] = Batch(source.changed(fixed), kept, self.count)
+            self._sources[feed.example] = Batch(source, shared, self.count)
         return self._sources[feed.example]
 
     def _computed(self, exprs: Sequence[sp.Expr]) -> Array:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from derivations.solving.scenario import Scenario
 
 Point = Mapping[sp.Symbol, sp.Expr]
-CONFIRMED_BITS = 46
+Method = Callable[[Sequence[sp.Expr], Point], list[float]]
+CONFIRMED_BITS = 50
 WHY_UNDEFINED = (
     "Look for a zero divisor, a log or root of a negative, or an equation with no root in its range."
 )
@@ -44,33 +45,53 @@ def point_for(scenario: Scenario, *exprs: sp.Basic) -> dict[sp.Symbol, sp.Expr]:
     return point
 
 
+def compiled_values(exprs: Sequence[sp.Expr], point: Point) -> list[float]:
+    """By the compiled evaluator, unless an enclosure shows it wrong: a float may miss an exact join."""
+    values = []
+    for expr, value in zip(exprs, _compiled(exprs, point), strict=True):
+        enclosed = _enclosed(expr, point)
+        values.append(value if enclosed is None or math.isclose(value, enclosed, rel_tol=1e-14) else enclosed)
+    return values
+
+
 def values_at(exprs: Sequence[sp.Expr], point: Point) -> list[float]:
-    """Compiled values, each held against its enclosure where one can be had. NaN is undefined."""
+    """From enclosures, which need no compilation, as far as there are any. NaN is undefined."""
+    enclosed = [_enclosed(expr, point) for expr in exprs]
+    rest = iter(
+        _compiled([expr for expr, value in zip(exprs, enclosed, strict=True) if value is None], point)
+    )
+    return [next(rest) if value is None else value for value in enclosed]
+
+
+def _compiled(exprs: Sequence[sp.Expr], point: Point) -> list[float]:
+    if not exprs:
+        return []
     from numeric.optimise.compiled_cell import stacked
 
     symbols = ordered_symbols(*exprs)
-    computed = stacked(symbols, exprs)([float(point[s]) for s in symbols], 1)[:, 0]
-    return [_confirmed(expr, point, float(value)) for expr, value in zip(exprs, computed, strict=True)]
+    return stacked(symbols, exprs)([float(point[s]) for s in symbols], 1)[:, 0].tolist()
 
 
-def _confirmed(expr: sp.Expr, point: Point, value: float) -> float:
-    """A float misses a join that an exact input meets, and a formula may be ill conditioned."""
+def _enclosed(expr: sp.Expr, point: Point) -> float | None:
+    """None at a removable singularity, and for quadratures, which are slow in balls."""
     if expr.has(sp.Integral, OdeSolution):
-        return value
-    exact = enclose(expr, {s: point[s] for s in ordered_symbols(expr)})
-    if exact.is_finite() and exact.contains(0) and exact.rad() < 1e-40:
+        return None
+    ball = enclose(expr, {s: point[s] for s in ordered_symbols(expr)})
+    if ball.is_finite() and ball.contains(0) and ball.rad() < 1e-300:
         return 0.0
-    return float(exact) if exact.is_finite() and exact.rel_accuracy_bits() >= CONFIRMED_BITS else value
+    return float(ball) if ball.is_finite() and ball.rel_accuracy_bits() >= CONFIRMED_BITS else None
 
 
-def evaluate(scenario: Scenario, text: str) -> float:
-    (value,) = evaluate_all(scenario, [text])
+def evaluate(scenario: Scenario, text: str, method: Method = values_at) -> float:
+    (value,) = evaluate_all(scenario, [text], method=method)
     if isinstance(value, InputError):
         raise value
     return value
 
 
-def evaluate_all(scenario: Scenario, texts: Sequence[str], solved: bool = True) -> list[float | InputError]:
+def evaluate_all(
+    scenario: Scenario, texts: Sequence[str], solved: bool = True, method: Method = values_at
+) -> list[float | InputError]:
     """Each formula's value, or the error that it meets. Without `solved`, the decisions have no value."""
     results: dict[str, float | InputError] = {}
     formulas, point = {}, scenario.plain_inputs()
@@ -83,7 +104,7 @@ def evaluate_all(scenario: Scenario, texts: Sequence[str], solved: bool = True) 
             formulas[text] = found
         except InputError as error:
             results[text] = error
-    values = values_at([found.value for found in formulas.values()], point)
+    values = method([found.value for found in formulas.values()], point)
     for (text, found), value in zip(formulas.items(), values, strict=True):
         guard = _failing_guard(found.guards, point)
         needs = "" if guard is None else f": it needs {plain(guard, scenario.model.notation)}"

@@ -64,6 +64,8 @@ def _general(scenario: Scenario, effort: int, progress: Callable[[float], None] 
     except NoOptimum as failure:
         raise scenario.error(*no_optimum(scenario, failure.outcome, failure.proved)) from None
     point = scenario.plain_inputs() | inputs | {x: optimum.point[x] for x in problem.symbols}
+    if not problem.decisions:
+        optimum = replace(optimum, reason="every decision is fixed") if optimum.certified else optimum
     ranges = {d.symbol.name: (_number(d.low, point), _number(d.high, point)) for d in problem.decisions}
     return Solution(
         values=_by_name(scenario, point),

@@ -95,10 +95,11 @@ def together(
     found = [Result() for _ in rows]
     columns = _columns(scenario, rows, found)
     # Rows that fix different decisions are different problems.
+    decisions = sorted({x for other in scenario.workspace.scenarios.values() for x in other.decisions})
     groups: dict[tuple[str, ...], list[int]] = {}
     for i, row in enumerate(rows):
         if not found[i].problem:
-            groups.setdefault(tuple(x for x in scenario.decisions if x in row), []).append(i)
+            groups.setdefault(tuple(x for x in decisions if x in row), []).append(i)
     done = 0
     for members in groups.values():
         given = {x: column[members] for x, column in columns.items() if not np.isnan(column[members]).all()}

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from numeric.optimise import Optimum, Problem, Search
 
 PLAIN_NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,2})?\Z")
+LARGEST = sp.Integer(10) ** 300
 
 
 class Workspace:
@@ -154,6 +155,10 @@ class Scenario:
         declared = self.model.symbols[split_name(label)[0]]
         if is_undefined(value) or value.is_infinite:
             raise self.error(f"the value of {label} is not a finite real number", "Give one.")
+        if abs(value) > LARGEST or 0 < abs(value) < 1 / LARGEST:
+            raise self.error(
+                f"the value of {label} is beyond the range of floating point", "Change the units."
+            )
         if not in_domain(declared, value):
             raise self.error(*outside_domain(declared, label, shown(value)))
         return value

@@ -37,7 +37,7 @@ def branch_and_bound(
     effort: int,
     progress: Callable[[float], None] | None,
 ) -> Proof:
-    if best.point and any(cell.formula.has(OdeSolution) for cell in cells.values()):
+    if best.exists and any(cell.formula.has(OdeSolution) for cell in cells.values()):
         return Proof(-math.inf, "an ODE with no closed form cannot be bounded over a range of decisions")
     bounders = {k: Bounder(cell) for k, cell in cells.items()}
     windows = {k: window(cell, best.place_in(k)) for k, cell in cells.items()}

@@ -34,13 +34,17 @@ class Incumbent:
         self._places: dict[int, Sequence[float]] = {}
 
     @property
+    def exists(self) -> bool:
+        return self.objective < math.inf
+
+    @property
     def tolerance(self) -> float:
         return max(RELATIVE_GAP * abs(self.objective), ABSOLUTE_GAP)
 
     @property
     def level(self) -> float:
         """What each box must be shown not to fall below."""
-        return self.objective - self.tolerance if self.point else math.inf
+        return self.objective - self.tolerance if self.exists else math.inf
 
     def place_in(self, k: int) -> Sequence[float] | None:
         """The best point that was offered for a cell, in the cell's own variables."""
@@ -66,7 +70,7 @@ class Incumbent:
 
     def _consider(self, k: int, place: Sequence[float], value: float) -> None:
         # A tie is looked at too: the cell beyond a join may hold the point exactly.
-        if self.point and value > self.objective + self.tolerance:
+        if self.exists and value > self.objective + self.tolerance:
             return
         checked = verified(self.cells[k], place)
         if checked is None or not checked[1].is_finite():

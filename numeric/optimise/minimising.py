@@ -56,9 +56,9 @@ def minimise(
     found = {k: search.best(search.cells[k], parameters, 1, THOROUGH) for k in cells}
     for k in sorted(found, key=lambda k: found[k].objective[0]):
         best.offer(k, found[k])
-    if best.point and search.runs_away({x: float(value) for x, value in best.point.items()}):
+    if best.exists and search.runs_away({x: float(value) for x, value in best.point.items()}):
         raise NoOptimum(Outcome.UNBOUNDED)
-    if best.point and (not effort or best.ceiling == math.inf):
+    if best.exists and (not effort or best.ceiling == math.inf):
         proof = Proof(-math.inf, UNVERIFIED if effort else "no proof was sought")
     else:
         # Boxes multiply with each dimension, while a proof of convexity does not.
@@ -67,7 +67,7 @@ def minimise(
         proof = first or branch_and_bound(cells, best, meter, effort or FULL_EFFORT // 20, progress)
         if proof.obstacle and not many:
             proof = _by_convexity(search, values, best) or proof
-    if not best.point:
+    if not best.exists:
         raise NoOptimum(Outcome(search.failures(parameters, 1)[0]), proved=not proof.obstacle)
     gap = max(0.0, math.nextafter(best.ceiling - proof.floor, math.inf))
     obstacle = proof.obstacle or ("" if gap <= 10 * best.tolerance else UNVERIFIED)
@@ -77,7 +77,7 @@ def minimise(
 
 
 def _by_convexity(search: Search, values: Mapping[sp.Symbol, sp.Expr], best: Incumbent) -> Proof | None:
-    floor = convex_floor(search.problem, values, best.point) if best.point else -math.inf
+    floor = convex_floor(search.problem, values, best.point) if best.exists else -math.inf
     return (
         Proof(floor, method="the problem is proved convex, and no direction leads down")
         if floor >= best.level
