@@ -69,7 +69,7 @@ def _density(model: Model, symbol: Declaration, case: int) -> str:
         tree = formulas["density"].tree
         if (tree.kind, tree.text) != ("call", symbol.name) or tree.args[0].kind != "name":
             continue
-        x, rate = symbol.arguments[0], case + 1
+        x, rate = symbol.arguments[0], case + 2
         if any(x in formulas[end].tree.free_names() for end in ("low", "high")):
             continue
         ((_, low, high),) = model.law(name).pieces
@@ -77,6 +77,6 @@ def _density(model: Model, symbol: Declaration, case: int) -> str:
             return f"{rate}*exp(-{rate}*abs({x}))/2"
         if low.is_infinite or high.is_infinite:
             distance = plain(high) + f" - {x}" if low.is_infinite else f"{x} - ({plain(low)})" if low else x
-            return f"{rate}*exp(-{rate}*({distance}))"
+            return f"{rate}*exp(-{rate}*{distance if distance == x else f'({distance})'})"
         return f"1/({plain(high - low)})"
     return ""

@@ -17,7 +17,7 @@ from symbolic.errors import InputError, SeveralErrors, collecting, did_you_mean,
 from symbolic.model import derive
 from symbolic.model.entries import Declaration, Derived, Entry
 from symbolic.model.interpreter import Interpreter
-from symbolic.reading import Formula, Node, Notation, read
+from symbolic.reading import Formula, Node, Notation, read, read_definition
 from symbolic.timelimit import OutOfTime, within
 
 T = TypeVar("T")
@@ -89,6 +89,8 @@ class Model(Mapping[str, sp.Basic]):
     def _read_role(self, entry: Entry, role: str, scope: Notation) -> Formula:
         text = entry.texts[role]
         with located(self.place(f"[model] {entry.name}" + f" ({role})" * (role != "is")), text):
+            if role == "is":
+                return read_definition(text, scope, entry.name, entry.arguments)
             if role != "distribution":
                 return read(text, scope)
             # The law's name may also be a symbol's, as beta often is, so it is taken off first.

@@ -156,11 +156,11 @@ def _optimum(
 
 def _shown_stocks(optimum: Optimum, first: int) -> list[float]:
     """Round stocks of the grid, from `first` strides up to past the level that is ordered up to."""
-    from matplotlib.ticker import MaxNLocator
+    from derivations.papers.multistage.iteration import round_step
 
     programme = optimum.programme
     top = min(1.5 * max(optimum.level(0), programme.demand.mean), programme.stocks[-1])
-    stride = max(MaxNLocator(SHOWN_STOCKS, steps=[1, 2, 5]).tick_values(0, top)[1], programme.step)
+    stride = max(round_step(top, SHOWN_STOCKS), programme.step)
     places = programme.place([stride * k for k in range(first, int(top / stride) + 2)])
     return [round(float(programme.stocks[place]), 12) for place in dict.fromkeys(places.tolist())]
 

@@ -14,7 +14,8 @@ from derivations.solving.scenario import Scenario
 
 USUAL_POINTS = 1500
 MOST_POINTS = 4000
-MOST_SWEEPS = 20_000
+MOST_SWEEPS = 3000
+SWEEPS_BETWEEN_JUMPS = 25
 WIDENINGS = 7
 DEMAND_TAIL = 1e-8
 TOLERANCE = 1e-10
@@ -81,6 +82,7 @@ class Programme:
         """The least costs, the places ordered up to, and the number of sweeps.
 
         The fixed point lies within MacQueen's bounds, which close long before the values stop moving.
+        Long order cycles keep them apart, so now and then the values jump to the current policy's cost.
         """
         values, totals = np.zeros(len(self.stocks)), np.empty_like(self.costs)
         horizon = self.discount / (1 - self.discount)
@@ -93,6 +95,8 @@ class Programme:
                 TOLERANCE * np.abs(centre).min(), 1e-13 * horizon * np.ptp(values)
             ):
                 return centre, self.floor + totals.argmin(axis=1), sweep
+            if sweep % SWEEPS_BETWEEN_JUMPS == 0:
+                values = self.cost_of(self.floor + totals.argmin(axis=1))
             if progress:
                 progress(sweep, MOST_SWEEPS, "value iteration")
         raise self.scenario.error(
@@ -140,7 +144,7 @@ def value_iteration(
     below, above = demand.mean, demand.most / 2 + demand.mean
     for _ in range(WIDENINGS):
         low, high = min(start, 0) - below, max(start, 0) + above
-        programme = Programme(scenario, demand, low, high, step or _round_step(high - low + demand.most))
+        programme = Programme(scenario, demand, low, high, step or round_step(high - low + demand.most))
         values, targets, sweeps = programme.iterate(progress)
         ordered = targets > np.arange(len(targets))
         edges = np.column_stack([ordered & (targets == edge) for edge in (programme.floor, len(targets) - 1)])
@@ -152,10 +156,10 @@ def value_iteration(
     raise scenario.error("the best policy lets the stock run off every grid", "Check order, h and penalty.")
 
 
-def _round_step(span: float) -> float:
+def round_step(span: float, points: int = USUAL_POINTS) -> float:
     """A step of 1, 2 or 5 times a power of ten, so that whole demands fall on the grid where they can."""
-    power = 10.0 ** math.floor(math.log10(span / USUAL_POINTS))
-    return next(digit * power for digit in (1, 2, 5, 10) if digit * power * USUAL_POINTS >= span)
+    power = 10.0 ** math.floor(math.log10(span / points))
+    return next(digit * power for digit in (1, 2, 5, 10) if digit * power * points >= span)
 
 
 def classic_base_stock(scenario: Scenario, demand: Demand) -> tuple[float, float] | None:

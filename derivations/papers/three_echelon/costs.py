@@ -13,38 +13,59 @@ from itertools import count
 
 import numpy as np
 import sympy as sp
+from flint import arb
 from numpy.lib.stride_tricks import sliding_window_view
 
 from derivations.papers.three_echelon.network import Branch, Network
 from symbolic.balls import BallFunction, ball, precision
 from symbolic.errors import InputError
-from symbolic.functions import substitute
+from symbolic.functions import GammaP, substitute
 from symbolic.model import Model
 
 TAIL = 1e-22
-NEGLIGIBLE = 1e-60
-PRECISIONS = (128, 320, 1000, 4000, 16000)
+BITS = 512
+NEGLIGIBLE = 1e-100
+
+
+class _PoissonTails:
+    """The chance that a Poisson count reaches each level. One recurrence gives them all, in balls."""
+
+    def __init__(self, mean: sp.Expr) -> None:
+        self.tails = [arb(1)]
+        with precision(BITS):
+            rate = ball(mean)
+            mass = (-rate).exp()
+            while self.tails[-1] > NEGLIGIBLE**1.3:
+                self.tails.append(self.tails[-1] - mass)
+                mass *= rate / (len(self.tails) - 1)
+            self.tails.append(arb(0, self.tails[-1].upper()))
+
+    def __call__(self, level: int) -> arb:
+        return self.tails[min(level, len(self.tails) - 1)]
 
 
 class Table:
     """A formula of one whole number, each value worked out once and right to the last place."""
 
     def __init__(self, expr: sp.Expr, level: sp.Symbol) -> None:
-        self.function = BallFunction([level], expr)
+        erlangs = [g for g in expr.atoms(GammaP) if (g.args[0] - level).is_Integer and g.args[1].is_number]
+        stand_ins = [sp.Dummy(real=True) for _ in erlangs]
+        self.tails = [(_PoissonTails(g.args[1]), int(g.args[0] - level)) for g in erlangs]
+        self.function = BallFunction(
+            [level, *stand_ins], expr.xreplace(dict(zip(erlangs, stand_ins, strict=True)))
+        )
         self.values: dict[int, float] = {}
 
     def __call__(self, level: int) -> float:
         if level not in self.values:
-            self.values[level] = self._enclosed(level)
+            with precision(BITS):
+                value = self.function(ball(level), *(tails(level + shift) for tails, shift in self.tails))
+            if not (value.rel_accuracy_bits() >= 56 or value.rad() < NEGLIGIBLE):
+                raise InputError(
+                    f"a cost at level {level} cannot be worked out", "Check the size of the data."
+                )
+            self.values[level] = max(float(value), 0.0)
         return self.values[level]
-
-    def _enclosed(self, level: int) -> float:
-        for bits in PRECISIONS:
-            with precision(bits):
-                value = self.function(ball(level))
-            if value.is_finite() and (value.rel_accuracy_bits() >= 56 or value.rad() < NEGLIGIBLE):
-                return max(float(value), 0.0)
-        raise InputError(f"a cost at level {level} cannot be worked out", "Check the size of the data.")
 
 
 def _over(function: Callable[[int], float], low: int, high: int) -> np.ndarray:
@@ -63,6 +84,7 @@ class SystemCosts:
 
     def __init__(self, model: Model, network: Network) -> None:
         self.model, self.network = model, network
+        self._formulas: dict[str, sp.Expr] = {}
         cheapest = min(
             network.top_holding, *(min(b.middle_holding, b.retail_holding) for b in network.branches)
         )
@@ -78,7 +100,9 @@ class SystemCosts:
         self.branches = {branch: BranchCosts(self, branch) for branch in dict.fromkeys(network.branches)}
 
     def formula(self, text: str, data: dict[str, sp.Expr]) -> sp.Expr:
-        return substitute(self.model.expression(text).value, {self.model[n]: v for n, v in data.items()})
+        if text not in self._formulas:
+            self._formulas[text] = self.model.expression(text).value
+        return substitute(self._formulas[text], {self.model[n]: v for n, v in data.items()})
 
 
 class BranchCosts:

@@ -3,7 +3,7 @@
 Given the top level, the branches are independent. Delay never lowers the least cost of what lies
 downstream, because it only shifts the levels there by an independent amount. So a search upwards may stop
 once a site's own holding cost, which grows with its level, plus the least undelayed cost downstream,
-exceeds the best found.
+exceeds the best found. The same fact ends the search downwards for the top level.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from symbolic.model import Model
 
 # Each cost is a chain of under 50,000 roundings of positive terms, which is 6e-12 of it at most.
 ROUNDING = 1e-10
+LEVELS_BETWEEN_BOUNDS = 8
 Progress = Callable[[int, int, str], None]
 
 
@@ -36,12 +37,13 @@ class BranchPolicy:
 
 @dataclass(frozen=True)
 class Policy:
-    """No allowed levels cost less than `cost - gap`. No top level from `stop` up could beat `cost`."""
+    """No allowed levels cost less than `cost - gap`. Bounds rule out top levels outside `range(start, stop)`."""
 
     top_level: int
     top_cost: float
     branches: tuple[BranchPolicy, ...]
     gap: float = 0.0
+    start: int = 0
     stop: int = 0
 
     @property
@@ -57,16 +59,21 @@ def best_policy(model: Model, network: Network, progress: Progress | None = None
         b: _best_branch(costs, np.ones(1), Levels(), Levels()) for b, costs in system.branches.items()
     }
     floor = sum(undelayed[branch].cost for branch in network.branches)
-    best = None
+    best, start = None, levels[0]
     for level, owed in _descending(system, levels):
         if best is None or system.top_holding(level) + floor <= best.cost:
             policy = _best_at(system, level, owed)
             best = policy if best is None or policy.cost <= best.cost else best
+        if level % LEVELS_BETWEEN_BOUNDS == 0 and _least_below(system, level, owed) >= best.cost * (
+            1 - ROUNDING / 2
+        ):
+            start = level
+            break
         if progress:
             progress(levels[-1] - level + 1, len(levels), f"S_31 = {level}")
     assert best is not None
     stop = next((level for level in levels if system.top_holding(level) + floor > best.cost), levels.stop)
-    return replace(best, gap=ROUNDING * best.cost + _neglected(system, best), stop=stop)
+    return replace(best, gap=ROUNDING * best.cost + _neglected(system, best), start=start, stop=stop)
 
 
 def top_level_curve(model: Model, network: Network, highest: int) -> list[Policy]:
@@ -91,6 +98,24 @@ def _best_at(system: SystemCosts, level: int, owed: dict[Branch, np.ndarray]) ->
         for branch, costs in system.branches.items()
     }
     return Policy(level, system.top_holding(level), tuple(found[b] for b in system.network.branches))
+
+
+def _least_below(system: SystemCosts, level: int, owed: dict[Branch, np.ndarray]) -> float:
+    """A bound on the cost at any lower top level.
+
+    While the top warehouse is out of stock, a lower level only adds independent delay. The rest of the time
+    is counted as free.
+    """
+    stocked = system.top_demand[:level].sum()
+    if stocked > 0.5:
+        return 0.0
+    least = {}
+    for branch, costs in system.branches.items():
+        while_out = np.concatenate([np.maximum(owed[branch][:1] - stocked, 0), owed[branch][1:]]) / (
+            1 - stocked
+        )
+        least[branch] = _best_branch(costs, while_out, Levels(), Levels()).cost
+    return (1 - stocked) * sum(least[branch] for branch in system.network.branches)
 
 
 def _best_branch(costs: BranchCosts, owed: np.ndarray, middle: Levels, retail: Levels) -> BranchPolicy:

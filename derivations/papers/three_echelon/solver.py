@@ -49,6 +49,6 @@ def named_levels(policy: Policy) -> dict[str, int]:
 
 def stopping_reason(policy: Policy) -> str:
     return (
-        f"by trying every allowed S_31 below {policy.stop}; at each site the search stops where its own "
-        "holding cost, plus the least undelayed cost downstream, exceeds the best"
+        f"by trying S_31 from {policy.start} to {policy.stop - 1}, each with its best branches; any other "
+        "level is ruled out by a bound, since delay never lowers the least cost downstream"
     )

@@ -89,7 +89,7 @@ def test_the_evaluator_gives_the_reference_costs(run, example, levels, cost, err
 
 @pytest.mark.parametrize(("example", "levels", "cost", "error"), REFERENCE)
 def test_the_papers_integrals_give_them_too(bundled, example, levels, cost, error):
-    found = bundled("three-echelon").evaluate("C", example, dict(zip(LEVELS, levels, strict=True)))
+    found = bundled("three-echelon").evaluate("C_1 + C_2", example, dict(zip(LEVELS, levels, strict=True)))
     assert found == pytest.approx(cost, abs=max(error, 1e-10))
 
 
