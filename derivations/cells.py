@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
+# Nearly every cell is one of these, which need no closer look. Only three decimals can be thousands.
+PLAIN = re.compile(r"-?(\d+(\.(\d\d?|\d{4,}))?|0\.\d{3})(e[-+]?\d{1,3})?\Z", re.ASCII)
 DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d\d(\d\d)?\Z")
 
 
@@ -36,21 +38,30 @@ def is_number(text: str) -> bool:
     return bool(_readings(text))
 
 
+def _marks_shown(texts: Iterable[str]) -> set[str]:
+    marks: set[str] = set()
+    for text in texts:
+        if PLAIN.match(text):
+            marks.update("." * ("." in text))
+        elif len(readings := _readings(text)) == 1:
+            marks.update(readings)
+    return marks
+
+
 def decimal_marks(columns: Mapping[str, Iterable[str]], european: bool) -> dict[str, set[str]]:
     """The marks that each column's plain cases show, or failing those the whole table's.
 
     With nothing to go by, 1.234 has a decimal point, unless the table is separated by semicolons.
     """
-    shown = {
-        name: {mark for readings in map(_readings, texts) if len(readings) == 1 for mark in readings}
-        for name, texts in columns.items()
-    }
+    shown = {name: _marks_shown(texts) for name, texts in columns.items()}
     anywhere = set().union(*shown.values())
     return {name: marks or anywhere or (set() if european else {"usual"}) for name, marks in shown.items()}
 
 
 def normalised(text: str, marks: set[str]) -> tuple[str, str]:
     """The cell with any number in it written plainly, and why it cannot be trusted, if it cannot."""
+    if PLAIN.match(text):
+        return text, ""
     readings = _readings(text)
     if not readings:
         return text, "looks like a date, which a spreadsheet may have made of it" if DATE.match(text) else ""

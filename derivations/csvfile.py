@@ -58,15 +58,14 @@ def read_table(path: Path, names: Collection[str] = ()) -> CsvTable:
     if not records:
         raise InputError("the table has a header but no rows", "Add a row of values.", place=str(path))
     numeric = {column: i for column, i in places.items() if column in names or not names}
-    texts = {c: {r.fields[i] for r in records if i < len(r.fields)} for c, i in numeric.items()}
+    texts = {c: [r.fields[i] for r in records if i < len(r.fields)] for c, i in numeric.items()}
     marks = decimal_marks(texts, european=separator == ";" and len(places) > 1)
-    readings = {c: {text: normalised(text, marks[c]) for text in texts[c]} for c in numeric}
     rows = []
     for record in records:
         cells = {column: record.fields[i] if i < len(record.fields) else "" for column, i in places.items()}
         problem = record.problem or _shape_problem(record, places.values(), record is records[-1])
         for column in numeric:
-            cells[column], doubt = readings[column].get(cells[column], ("", ""))
+            cells[column], doubt = normalised(cells[column], marks[column])
             problem = problem or (doubt and f"{column} = {cells[column]} {doubt}")
         rows.append(Row(record.line, cells, problem))
     return CsvTable(tuple(places), tuple(rows))

@@ -19,7 +19,7 @@ from symbolic.reading.atoms import (
     text_at,
     too_deep,
 )
-from symbolic.reading.ranges import conditions, trimmed
+from symbolic.reading.ranges import conditions, is_name, trimmed
 from symbolic.reading.vocabulary import APART, GAPS, JOINERS, OPENERS, OPERATORS, RELATIONS, ROW, WIDE
 
 EQUATION_NUMBER = re.compile(r"([A-Z][.-]?)?[1-9]\d{0,2}([.-]\d+)*\.?[a-z]?'?\Z")
@@ -148,17 +148,18 @@ def _starts_range(ahead: Sequence[Atom], is_whole: bool) -> bool:
             break
         row.append(atom)
     relations = [atom.text for atom in row if atom.text in (*RELATIONS, r"\in")]
-    if not relations or ahead[0].space == APART:
-        return bool(relations)
-    first_side = split(row, *relations)[0]
-    if any(atom.text in OPERATORS or atom.space >= WIDE for atom in first_side[1:]):
+    if not relations:
         return False
-    if relations[0] in ("=", "~"):
+    sides, is_equation = split(row, *relations), bool({"=", "~"} & set(relations))
+    if ahead[0].space == APART:
+        is_range = is_equation or any(map(is_name, sides))
+    elif is_equation or any(atom.text in OPERATORS or atom.space >= WIDE for atom in sides[0][1:]):
         return False
-    if spelled(first_side) == "0" or relations[0] == r"\in" or len(relations) > 1:
-        return True
-    if sum(atom.is_letter or atom.text in OPENERS or atom.text == r"\frac" for atom in first_side) > 1:
-        return False
-    raise ahead[0].error(
-        "it is ambiguous whether a condition starts here", "Put a comma before it, or remove the space."
-    )
+    else:
+        is_range = spelled(sides[0]) == "0" or relations[0] == r"\in" or len(relations) > 1
+        if not is_range and not is_name(sides[0]):
+            return False
+    if not is_range:
+        cause = "it is ambiguous whether a condition starts here"
+        raise ahead[0].error(cause, r"Put a comma before a condition, or \times before a factor.")
+    return True

@@ -84,13 +84,8 @@ def _refuse_number(line: Lowering, before: Factor, factor: Factor) -> None:
     if factor.kind == "NUMBER":
         after_name = previous.is_letter or previous.text in ("_", "'") or before.is_number
         is_raised = previous.text == "^" and spelled(previous.parts[0]) in SIGNS
-        if (
-            after_name
-            or is_raised
-            or atom.space == APART
-            or atom.text == "."
-            or not factor.tokens[0].strip("0.")
-        ):
+        is_loose = atom.space == APART or atom.text == "." or not factor.tokens[0].strip("0.")
+        if after_name or is_raised or is_loose:
             cause = "a number straight after another factor is ambiguous"
             raise atom.error(cause, r"Write a subscript or a power in braces, or \cdot, or a comma.")
     if not before.is_number:

@@ -29,7 +29,7 @@ def clauses(atoms: Atoms) -> list[tuple[Atoms, bool]]:
     result += [(condition, False) for condition in conditions(first[len(formula) + 1 :] if rest else ())]
     for part in worded:
         if has_relation(part) or not all(
-            map(_is_name, split(trimmed(part), ","))
+            map(is_name, split(trimmed(part), ","))
         ):  # "For all t" adds nothing.
             result += [(condition, True) for condition in conditions(part)]
     return result
@@ -51,13 +51,13 @@ def conditions(atoms: Atoms) -> list[Atoms]:
             subject = split(piece, *RELATIONS, r"\in")[0]
             if found:
                 _refuse_shared_bounds(found[-1], piece)
-            shared = piece[len(subject) :] if all(map(_is_name, [subject, *names])) else ()
+            shared = piece[len(subject) :] if all(map(is_name, [subject, *names])) else ()
             found += [*(name + shared for name in names), piece]  # a, b > 0
             names = []
     return [_as_relation(piece) for piece in found + names]
 
 
-def _is_name(atoms: Atoms) -> bool:
+def is_name(atoms: Atoms) -> bool:
     return bool(atoms) and atoms[0].is_letter and all(a.text in ("_", "'", "star") for a in atoms[1:])
 
 
@@ -67,7 +67,7 @@ def _refuse_shared_bounds(before: Atoms, after: Atoms) -> None:
     if len(left) != 2 or len(right) != 2 or spelled(left[1]) == spelled(right[0]):
         return
     same_way = before[len(left[0])].text[0] == after[len(right[0])].text[0]
-    if same_way and left[0] and left[0][0].is_digit and _is_name(left[1]) and _is_name(right[0]):
+    if same_way and left[0] and left[0][0].is_digit and is_name(left[1]) and is_name(right[0]):
         raise after[0].error(
             "it is ambiguous whether these bounds hold for both names", "Give each name its own range."
         )
