@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
@@ -12,6 +13,9 @@ T = TypeVar("T")
 
 # Library code may swallow one interruption in a bare `except`, so the watchdog repeats it.
 REPEAT_SECONDS = 0.25
+# Work that gets little CPU time is stopped once this many times its limit have passed on the clock.
+PATIENCE = 8
+LEAST_WAIT = 0.001
 
 
 class OutOfTime(Exception):
@@ -19,7 +23,10 @@ class OutOfTime(Exception):
 
 
 def within(seconds: float, work: Callable[[], T]) -> T:
-    """Return `work()`, or raise OutOfTime. Limits may be nested."""
+    """Return `work()`, or raise OutOfTime. Limits may be nested.
+
+    The seconds are the process's CPU time, so that other programs on the machine cannot change a verdict.
+    """
 
     # One class for each call, so that an inner limit never catches an outer one's interruption.
     class Interruption(BaseException):
@@ -27,12 +34,20 @@ def within(seconds: float, work: Callable[[], T]) -> T:
 
     thread = ctypes.c_ulong(threading.get_ident())
     running = threading.Lock()
+    cpu_start, clock_start = time.process_time(), time.monotonic()
     finished = False
     fired = False
 
+    def seconds_left() -> float:
+        used, waited = time.process_time() - cpu_start, time.monotonic() - clock_start
+        return min(seconds - used, PATIENCE * seconds - waited)
+
     def watch() -> None:
         nonlocal fired
-        wait = min(max(seconds, 0), threading.TIMEOUT_MAX)
+        while (left := seconds_left()) > 0:
+            if running.acquire(timeout=min(left + LEAST_WAIT, threading.TIMEOUT_MAX)):
+                return
+        wait = 0.0
         while not running.acquire(timeout=wait):
             # Each thread sets its own flag before it reads the other's, so one always sees the other.
             fired = True

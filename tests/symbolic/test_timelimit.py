@@ -37,6 +37,21 @@ def test_work_that_swallows_one_interruption_is_still_stopped():
         within(0.05, stubborn)
 
 
+def test_time_without_the_processor_does_not_count():
+    assert within(1, lambda: time.sleep(1.2) or "done") == "done"
+
+
+def test_busy_work_is_stopped_by_its_cpu_time():
+    start = time.process_time()
+
+    def busy():
+        while time.process_time() - start < 1:
+            pass
+
+    with pytest.raises(OutOfTime):
+        within(0.2, busy)
+
+
 def test_limits_nest():
     assert within(AMPLE, lambda: attempt(0.01, forever) or "went on") == "went on"
     with pytest.raises(OutOfTime, match="0.05 s"):
@@ -51,7 +66,7 @@ def test_each_thread_has_its_own_limit():
 
 def test_work_that_ends_at_its_limit_leaves_no_interruption_or_thread_behind():
     before = set(threading.enumerate())
-    outcomes = {attempt(0.0005, lambda i=i: time.sleep(i % 20 * 5e-5) or "done") for i in range(300)}
+    outcomes = {attempt(0.0001, lambda i=i: time.sleep(i % 20 * 1e-4) or "done") for i in range(300)}
     time.sleep(0.3)  # A stray interruption would land here.
     for watchdog in set(threading.enumerate()) - before:
         watchdog.join(AMPLE)
