@@ -17,7 +17,7 @@ from symbolic.calculus.equations import all_roots, solve_between
 from symbolic.calculus.odes import solve_ode, solve_recurrence
 from symbolic.calculus.powers import neat
 from symbolic.errors import InputError, located
-from symbolic.functions import Root, substitute, unspecified
+from symbolic.functions import Implicit, Root, inner_first, substitute, unspecified
 from symbolic.model.entries import Declaration, Derived, Entry
 from symbolic.model.interpreter import Interpreter
 from symbolic.model.operations import join_cases
@@ -27,6 +27,8 @@ from symbolic.steps import equation
 
 if TYPE_CHECKING:
     from symbolic.model.model import Model
+
+MOST_OPAQUE_PARTS = 3
 
 
 def entry(model: Model, stated: Entry, argument_domains: tuple[str, ...]) -> Derived:
@@ -123,7 +125,10 @@ class _Derivation:
                 "the formula repeats the entry's name", "Keep only what stands after the = sign."
             )
         self.context.require(*map(self.interpreter.condition, self.formulas["is"].ranges))
-        return neat(settle(self.role("is"), self.context.domain))
+        value = settle(self.role("is"), self.context.domain)
+        # A sum of many opaque parts is slow to factor, and gains nothing by it.
+        opaque = sum(isinstance(node, sp.Piecewise | Implicit) for node in inner_first(value))
+        return value if opaque > MOST_OPAQUE_PARTS else neat(value)
 
     def cases(self) -> sp.Expr:
         branches, passed = [], []
