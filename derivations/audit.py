@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -67,13 +68,21 @@ class Audit:
             "examples": [example.as_json() for example in self.examples],
         }
 
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write the audit as one HTML page or a LaTeX document, as the file's suffix says."""
+        from derivations.reporting import write_report
+
+        write_report(self, path)
+
     def __str__(self) -> str:
-        return "\n".join(f"{f.claim.label}: {f.judgement.verdict}" for f in self.findings)
+        from derivations.reporting import audits, terminal
+
+        return terminal.render(audits.for_terminal(self)).plain
 
 
 def audit(paper: Paper, seconds: float = SECONDS, progress: Progress | None = None) -> Audit:
     """`seconds` limits each claim. `progress` is told how many are done, of how many, and which is next."""
-    require_inhabited(paper.model.domain, paper.model.place("assume"))
+    require_inhabited(paper.model.domain, paper.model.assume, paper.model.place("assume"))
     findings: list[Finding] = []
     errors: list[InputError] = []
     for done, claim in enumerate(paper.claims):

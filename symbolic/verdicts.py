@@ -49,6 +49,7 @@ class Judgement:
     | witness, values | refuted | a point of the domain, and each side's name and value there |
     | link | a chain | the link that fails or is truncated, counting from 1 |
     | sides | a refuted or approximate identity | the derived value and the printed one |
+    | places | the same | where those two stand among the sides of the claim |
     | repair, hint | refuted, where found | a small edit that makes the claim true; a likely cause |
     """
 
@@ -62,6 +63,7 @@ class Judgement:
     values: tuple[tuple[str, sp.Float], ...] = ()
     link: int | None = None
     sides: tuple[sp.Expr, sp.Expr] | None = None
+    places: tuple[int, int] | None = None
     repair: Repair | None = None
     hint: str = ""
     notation: Notation = field(default_factory=Notation, repr=False, compare=False)

@@ -11,6 +11,7 @@ from derivations.cli import algorithms, catalogue, checking, export, solving, st
 from symbolic.errors import InputError
 
 BAD_INPUT = 2
+INTERRUPTED = 130
 
 app = typer.Typer(
     help="Derive, check, typeset and compile inventory models. MODEL is a file or a bundled paper's name.",
@@ -35,6 +36,8 @@ def main(arguments: list[str] | None = None) -> None:
         if "--json" in arguments:
             print(json.dumps({"error": str(error)}))
         sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
 
 
 @app.callback()

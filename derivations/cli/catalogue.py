@@ -5,9 +5,6 @@ from __future__ import annotations
 import typer
 
 from derivations.cli.shared import JsonOption, print_json
-from derivations.files import read_text
-from derivations.loading import bundled_papers
-from derivations.modelfile.tables import parse_toml
 
 
 def register(app: typer.Typer) -> None:
@@ -16,6 +13,10 @@ def register(app: typer.Typer) -> None:
 
 def list_papers(as_json: JsonOption = False) -> None:
     """List the bundled papers."""
+    from derivations.files import read_text
+    from derivations.loading import bundled_papers
+    from derivations.modelfile.tables import parse_toml
+
     titles = {
         name: parse_toml(read_text(path), name).text("title") for name, path in bundled_papers().items()
     }

@@ -151,6 +151,8 @@ class NormalForm(Field):
         return result
 
     def _log_of_base(self, base: sp.Expr) -> Ratio:
+        if isinstance(base, sp.Abs):
+            return self._log_atom(base, self.of(base.args[0]))
         atom = sp.log(base, evaluate=False)
         return self.atom(atom) if atom in self.logarithms else self.logarithm(base)
 

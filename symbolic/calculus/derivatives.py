@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic import sizes
 from symbolic.algebra.cases import as_cases, conditions, has_bound_jump
 from symbolic.calculus.context import Context
 from symbolic.errors import Unsupported
@@ -24,6 +25,10 @@ def derivative(expr: sp.Expr, x: sp.Symbol, order: int = 1, context: Context | N
             context.require(*(sp.Ne(c.lhs, c.rhs) for c in conditions(expr) if c.has(x)))
             context.require(*(sp.Ne(n, n.args[0]) for n in steps if n.free_symbols <= expr.free_symbols))
         expr = _flat_steps(expr.diff(x)) if steps else expr.diff(x)
+        if sizes.tree_size(expr) > sizes.EXPRESSION_NODES:
+            raise sizes.TooLarge(
+                f"this derivative has more than {sizes.EXPRESSION_NODES:,} parts", "Lower its order."
+            )
         if any(d.variables[-1] == x and not d.expr.is_Function for d in expr.atoms(sp.Derivative)):
             raise Unsupported(
                 f"this cannot be differentiated by {x.name}", "Use differences for a whole number."

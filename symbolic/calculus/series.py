@@ -19,8 +19,10 @@ from symbolic.calculus.integrals import integrate
 from symbolic.calculus.sums import summate
 from symbolic.errors import Unsupported
 from symbolic.functions import GammaP, Implicit, Root, is_undefined, outermost, substitute
+from symbolic.sizes import tree_size
 
 SPARE_ORDERS = 8
+GROWTH = 12
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,9 @@ def expand(expr: sp.Expr, x: sp.Symbol, order: int, context: Context) -> Series:
     cutoff = order + 1
     while cutoff <= order + 1 + SPARE_ORDERS:
         try:
-            series = _Expansion(x, cutoff, context).of(as_cases(expr, x))
+            series = _Expansion(
+                x, cutoff, context, GROWTH * (tree_size(expr) + 20) * (max(order, 0) + 1) ** 2
+            ).of(as_cases(expr, x))
         except _TooShort:
             cutoff += 2
             continue
@@ -69,8 +73,8 @@ class _TooShort(Exception):
 
 
 class _Expansion:
-    def __init__(self, x: sp.Symbol, cutoff: int, context: Context) -> None:
-        self.x, self.cutoff, self.context = x, cutoff, context
+    def __init__(self, x: sp.Symbol, cutoff: int, context: Context, largest: int) -> None:
+        self.x, self.cutoff, self.context, self.largest = x, cutoff, context, largest
         self.known: dict[sp.Expr, Series] = {}
 
     def make(self, terms: dict[int, sp.Expr], cutoff: int) -> Series:
@@ -79,6 +83,8 @@ class _Expansion:
             if is_undefined(terms[power]):
                 raise Unsupported("the formula has no power series at zero")
             term = terms[power]
+            if tree_size(term) > self.largest:
+                raise Unsupported("the series grows too large")
             term = term if term.has(sp.Piecewise) else canonical(term, self.context.sign)
             if term != 0 and not (term.has(sp.log, sp.Integral, sp.Sum, GammaP) and is_zero(term)):
                 kept[power] = term

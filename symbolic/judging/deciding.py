@@ -1,4 +1,4 @@
-"""One question to its verdict: a quick search, a proof, a thorough search, and last of all samples."""
+"""One question to its verdict: searches and proofs in turn, each more thorough, and last of all samples."""
 
 from __future__ import annotations
 
@@ -27,6 +27,7 @@ from symbolic.verdicts import Judgement, Verdict
 # Special cases of a question that can be evaluated, each with a note of what was chosen for it.
 Cases = Callable[[], Iterable[tuple[Question, str]]]
 EAGER_BUDGET = 12
+BRIEF_BUDGET = 50
 OBSTACLES = (
     ((sp.Integral,), "an integral with no closed form"),
     ((Implicit,), "a root, recurrence or ODE with no closed form"),
@@ -36,25 +37,26 @@ OBSTACLES = (
 
 
 def decide(question: Question, cases: Cases, taken: Iterable[str], proof_seconds: float) -> Judgement:
-    prover = Prover(taken)
-    equations = [a for a in question.assertions() if a.wanted == Sign.ZERO]
-    # A true identity is quicker to prove than to sample, above all where it holds integrals.
-    eager = Prover(taken, budget=EAGER_BUDGET if any(effort(a.gap) >= 20 for a in equations) else 0)
-    steps = _proof(question, eager, proof_seconds) if equations else None
-    if steps is None:
-        if refutation := _search(cases, lambda q: q.assertions(), thorough=False):
-            return refutation
-        steps = _proof(question, prover, proof_seconds)
-    if steps is not None:
-        return Judgement(Verdict.PROVED, steps=tuple(map(_readable, steps)))
-
     def everything(case: Question) -> Iterator[Assertion]:
-        for assertion in case.assertions():
-            yield from with_faces(assertion)
-        for assertion in case.further(Prover(taken)):
+        for assertion in (*case.assertions(), *case.further(Prover(taken, BRIEF_BUDGET))):
             yield from with_faces(assertion)
 
-    return _search(cases, everything, thorough=True) or _sampled(question, cases, prover)
+    def by_proof(prover: Prover) -> Judgement | None:
+        steps = _proof(question, prover, proof_seconds)
+        return None if steps is None else Judgement(Verdict.PROVED, steps=tuple(map(_readable, steps)))
+
+    # A true identity is quicker to prove than to sample, above all where it holds integrals.
+    equations = [a for a in question.assertions() if a.wanted == Sign.ZERO]
+    eager = Prover(taken, EAGER_BUDGET if any(effort(a.gap) >= 20 for a in equations) else 0)
+    brief, patient = Prover(taken, BRIEF_BUDGET), Prover(taken)
+    return (
+        (by_proof(eager) if equations else None)
+        or _search(cases, lambda case: case.assertions(), thorough=False)
+        or by_proof(brief)
+        or _search(cases, everything, thorough=True)
+        or (by_proof(patient) if brief.budget < 0 or brief.was_cut_short else None)
+        or _sampled(question, cases, patient)
+    )
 
 
 def _proof(question: Question, prover: Prover, seconds: float) -> Steps | None:

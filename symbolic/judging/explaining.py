@@ -87,5 +87,10 @@ def _approximate(refutation: Judgement, small: Sequence[sp.Symbol], found: Trunc
         found.dropped is None
     )
     return Judgement(
-        Verdict.APPROXIMATE, reason, order=found.order, dropped=found.dropped, sides=refutation.sides
+        Verdict.APPROXIMATE,
+        reason,
+        order=found.order,
+        dropped=found.dropped,
+        sides=refutation.sides,
+        places=refutation.places,
     )

@@ -115,7 +115,7 @@ def _judge_relations(claim: sp.Basic, assume: list[sp.Basic], small: set[str], s
     real = {s: _real(s) for s in ordered_symbols(claim, *assume)}
     context = Context()
     context.domain = Domain().given(*(_prepared(a, real, context) for a in assume))
-    has_point = require_inhabited(context.domain, "")
+    has_point = require_inhabited(context.domain, map(str, assume), "")
     if isinstance(claim, sp.Or):
         raise Unsupported("a claim with `or` is not judged")
     judgement = Judgement(Verdict.PROVED)

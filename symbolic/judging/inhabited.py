@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import sympy as sp
 from sympy.core.relational import Relational
 
@@ -10,7 +12,6 @@ from symbolic.algebra.signs import Sign, required_sign
 from symbolic.balls import holds
 from symbolic.errors import InputError
 from symbolic.functions import is_abstract
-from symbolic.printing import plain
 from symbolic.proving.prover import Prover
 from symbolic.refuting.assertion import Assertion
 from symbolic.refuting.search import counterexample
@@ -49,12 +50,10 @@ def _has_no_value(n: sp.Symbol, domain: Domain) -> bool:
     return all(holds(sp.And(*own.conditions), {n: k}) is False for k in values if in_own_domain(n, k))
 
 
-def require_inhabited(domain: Domain, place: str) -> bool:
+def require_inhabited(domain: Domain, stated: Iterable[str], place: str) -> bool:
     """Refuse contradictory assumptions. False means that no point was found, though there may be one."""
     found = is_inhabited(domain)
     if found is False:
-        stated = " and ".join(plain(c) for c in domain.conditions if c != sp.false)
-        cause = f"no point meets the assumptions{f' {stated}' if stated and sp.false not in domain.conditions else ''}"
         remedy = "They contradict each other or a symbol's domain. Remove or correct one."
-        raise InputError(cause, remedy, place=place)
+        raise InputError(f"no point meets the assumptions: {'; '.join(stated)}", remedy, place=place)
     return bool(found)

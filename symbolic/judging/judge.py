@@ -17,6 +17,7 @@ from symbolic.judging.posing import Known, assumed, model_for, questions
 from symbolic.judging.questions import Question
 from symbolic.judging.repair import Fault, repaired
 from symbolic.model.instances import instances
+from symbolic.printing import plain
 from symbolic.reading.tree import EXTREMES
 from symbolic.statement import Claim
 from symbolic.steps import Step
@@ -111,7 +112,11 @@ class Trial:
 
     def verdict(self) -> Judgement:
         claim = self.claim
-        has_point = require_inhabited(assumed(claim, model_for(claim)), claim.model.place(claim.place))
+        stated = [
+            *claim.model.assume,
+            *(plain(formula.tree, claim.model.notation) for formula in claim.assume),
+        ]
+        has_point = require_inhabited(assumed(claim, claim.model), stated, claim.model.place(claim.place))
         links: list[Judgement] = []
         for index, question in enumerate(self.questions):
             links.append(settled(question, self.link(index), has_point))
@@ -140,6 +145,7 @@ class Trial:
         mismatch = self.mismatch(index)
         if mismatch is None:
             return judgement
+        judgement = replace(judgement, places=self.places(index))
         loosely = self.claim.says.tree.text.split()[index] == "~"
         if not (self.small or self.hints or loosely):
             return replace(judgement, sides=mismatch.sides)

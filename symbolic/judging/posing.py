@@ -27,7 +27,7 @@ def model_for(claim: Claim) -> Model:
     model = claim.model
     pins = [f.tree for f in claim.assume if f.tree.kind == "relation" and f.tree.text == "="]
     pins = [tree for tree in pins if not tree.free_names() & model.entries.keys()]
-    if pins and model.entries:
+    if any(_enters_calculus(model, tree.free_names()) for tree in pins):
         assume = (*model.assume, *(plain(tree, model.notation) for tree in pins))
         expandable, model = (
             model.expandable,
@@ -37,6 +37,18 @@ def model_for(claim: Claim) -> Model:
     tree = claim.says.tree
     heads = [side for side in tree.args if side.is_builtin(*EXTREMES)] if tree.kind == "relation" else [tree]
     return model.freeing(*(v.text for head in heads for v in head.args[1:] if v.text in model.entries))
+
+
+def _enters_calculus(model: Model, names: set[str]) -> bool:
+    """Whether a closed form was derived for general values of these symbols."""
+    for name, entry in model.entries.items():
+        nodes = (node for formula in model.formulas(name).values() for node in formula.tree.walk())
+        derived = entry.kind not in ("is", "cases") or any(
+            n.variables or n.is_builtin("expect", "prob") for n in nodes
+        )
+        if derived and names & model.depends_on(name):
+            return True
+    return False
 
 
 def assumed(claim: Claim, model: Model) -> Domain:

@@ -18,7 +18,7 @@ from symbolic.functions import ordered_symbols, substitute, value_at
 from symbolic.proving.convexity import convex, hessian, increasing, minor, principal_rows
 from symbolic.proving.faces import continued_or_none, faces
 from symbolic.proving.identities import Steps
-from symbolic.proving.pieces import opened
+from symbolic.proving.pieces import convex_part, opened
 from symbolic.proving.prover import Prover
 from symbolic.proving.relations import relation
 from symbolic.proving.smoothness import smoothness_needs
@@ -159,7 +159,8 @@ class Shape(Question):
     def further(self, prover: Prover) -> Iterator[Assertion]:
         """Steps across the joins and poles that a derivative misses, and along flat stretches."""
         needs = smoothness_needs(self.f, self.variables)
-        smooth = needs is not None and all(self.domain.sign(part) in sign for part, sign in needs)
+        whole = convex_part(self.domain, self.variables)
+        smooth = needs is not None and all(whole.sign(part) in sign for part, sign in needs)
         if self.is_discrete or (smooth and not self.strict):
             return
         axes = [{x: 1} for x in self.variables]

@@ -12,9 +12,19 @@ import sympy as sp
 
 from symbolic.algebra.domain import Chart, Domain, Fact, domain_of_facts
 from symbolic.algebra.signs import Sign
+from symbolic.calculus.terms import line
 from symbolic.functions import ordered_symbols, value_at
 from symbolic.proving.smoothness import smoothness_needs
 from symbolic.steps import Step
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A fact solved for one symbol. A `side` of 1 means that the symbol lies above the value."""
+
+    fact: Fact
+    value: sp.Expr
+    side: int
 
 
 @dataclass(frozen=True)
@@ -51,6 +61,16 @@ class Goal:
         facts = ((value_at(fact, values), sign) for fact, sign in self.facts)
         return None if expr is None else Goal(expr, tuple(fact for fact in facts if fact[0] is not None))
 
+    def bounds(self, x: sp.Symbol) -> list[Bound]:
+        """The facts that are inequalities, linear in x."""
+        found = []
+        for fact, sign in self.facts:
+            straight = line(fact, x) if fact.has(x) and sign.is_definite and sign != Sign.ZERO else None
+            if straight and (slope := self.ignoring(x).evident(straight[1])).is_strict:
+                side = 1 if Sign.POSITIVE in sign * slope else -1
+                found.append(Bound((fact, sign), -straight[0] / straight[1], side))
+        return found
+
     def is_smooth(self, expr: sp.Expr, *variables: sp.Symbol) -> bool:
         needs = smoothness_needs(expr, variables)
         return needs is not None and all(self.evident(part) in sign for part, sign in needs)
@@ -74,12 +94,16 @@ class Part:
 
 @dataclass(frozen=True)
 class Reduction:
-    """The goal follows from the parts. If it is `equivalent` to them, no other rule is tried after it."""
+    """The goal follows from the parts. If it is `equivalent` to them, no other rule is tried after it.
+
+    A `gamble` may make the goal harder, so only a few are allowed on the way to any part.
+    """
 
     step: Step | None
     parts: Sequence[Part] = ()
     can_be_strict: bool = True
     equivalent: bool = False
+    gamble: bool = False
 
 
 @dataclass(frozen=True)

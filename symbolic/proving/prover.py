@@ -16,7 +16,7 @@ from symbolic.refuting.assertion import effort
 from symbolic.sizes import tree_size
 from symbolic.steps import Step, step
 
-BUDGET = 500
+BUDGET = 400
 DEEPEST = 40
 LARGEST_GOAL = 6000
 
@@ -27,8 +27,10 @@ class Prover:
     def __init__(self, taken: Iterable[str] = (), budget: float = BUDGET) -> None:
         self.tools = Tools(Probe(), Names(taken))
         self.budget = budget
+        self.was_cut_short = False
+        self._gambles_left = 3 if budget >= BUDGET else 1
         self._proved: dict[Goal, Proof] = {}
-        self._failed: set[tuple[Goal, bool]] = set()
+        self._failed: dict[tuple[Goal, bool], int] = {}
 
     def show(self, expr: sp.Expr, wanted: Sign, domain: Domain) -> Proof | None:
         """A proof that the expression has the wanted sign, wherever it is defined in the domain."""
@@ -50,13 +52,18 @@ class Prover:
         if sign in (Sign.POSITIVE if strict else Sign.NONNEGATIVE):
             return Proof((), sign == Sign.POSITIVE)
         size = tree_size(goal.expr)
-        if (goal, strict) in self._failed or self.budget < 0 or depth > DEEPEST or size > LARGEST_GOAL:
+        if (
+            self._failed.get((goal, strict), -1) >= self._gambles_left
+            or self.budget < 0
+            or depth > DEEPEST
+            or size > LARGEST_GOAL
+        ):
             return None
         self.budget -= 1 + size / 150 + min(effort(goal.expr), 100) / 20
-        self._failed.add((goal, strict))  # Also stops a goal from being reduced to itself.
+        self._failed[goal, strict] = self._gambles_left  # Also stops a goal from being reduced to itself.
         proof = self._search(goal, strict, depth)
         if proof:
-            self._failed.discard((goal, strict))
+            del self._failed[goal, strict]
             self._proved[goal] = proof
         return proof
 
@@ -64,12 +71,22 @@ class Prover:
         for rule in RULES:
             try:
                 for reduction in rule(goal, self.tools):
-                    proof = self._combine(reduction, strict, depth + 1)
+                    proof = self._venture(reduction, strict, depth + 1)
                     if proof or reduction.equivalent or self.budget < 0:
                         return proof
             except InputError:  # A form too large or not supported only rules this rule out.
                 continue
         return None
+
+    def _venture(self, reduction: Reduction, strict: bool, depth: int) -> Proof | None:
+        if reduction.gamble and not self._gambles_left:
+            self.was_cut_short = True
+            return None
+        self._gambles_left -= reduction.gamble
+        try:
+            return self._combine(reduction, strict, depth)
+        finally:
+            self._gambles_left += reduction.gamble
 
     def _combine(self, reduction: Reduction, strict: bool, depth: int) -> Proof | None:
         parts = reduction.parts

@@ -198,7 +198,9 @@ class _Search:
         ties = sorted(dict.fromkeys(self.ties), key=lambda tie: sum(len(repr(x)) for x in tie[1]))
         tried = set()
         for patch, place in ties[:10] + ties[10:][-20:]:
-            for rounded in list(zip(*(roundings(sp.Float(x)) for x in place), strict=False))[:8] or [()]:
+            for rounded in (
+                list(zip(*(roundings(sp.Float(x)) for x in place), strict=False))[:8] if place else [()]
+            ):
                 if (patch, rounded) not in tried:
                     tried.add((patch, rounded))
                     if self.is_tie(patch, rounded) and (

@@ -83,6 +83,13 @@ def by_charts(goal: Goal, tools: Tools) -> Reductions:
             yield Reduction(None, [Part(moved, heading=told) for moved, told in found])
 
 
+def by_plain_charts(goal: Goal, tools: Tools) -> Reductions:
+    """The substitution first, where nothing more is needed after it."""
+    for reduction in by_charts(goal, tools):
+        if all(part.goal.evident(part.goal.expr) in Sign.NONNEGATIVE for part in reduction.parts):
+            yield reduction
+
+
 def by_solving_facts(goal: Goal, tools: Tools) -> Reductions:
     """A fact such as exp(x) < 2, monotone in x, says on which side of its root x lies."""
     for fact, sign in goal.facts:

@@ -60,4 +60,8 @@ def by_known_bound(goal: Goal, tools: Tools) -> Reductions:
             relation = {(1, True): sp.Gt, (1, False): sp.Ge, (-1, True): sp.Lt, (-1, False): sp.Le}[
                 side, strict
             ]
-            yield Reduction(step("Use the bound {}.", relation(kernel, bound, evaluate=False)), parts)
+            yield Reduction(
+                step("Use the bound {}.", relation(kernel, bound, evaluate=False)),
+                parts,
+                gamble=len(kernels(goal.expr)) > 2,
+            )

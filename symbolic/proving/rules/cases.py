@@ -137,4 +137,4 @@ def by_turning_point(goal: Goal, tools: Tools) -> Reductions:
                     Part(goal.about(goal.expr, (x - point, sign)), heading=step("Where {}:", kind(x, point)))
                     for sign, kind in sides
                 ]
-                yield Reduction(None, parts)
+                yield Reduction(None, parts, gamble=not point.is_Atom)

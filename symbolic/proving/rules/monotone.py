@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from symbolic.algebra.normal import factored
 from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.limits import limit_at_zero
@@ -16,9 +17,10 @@ from symbolic.proving.rules.algebra import coefficients, kernels
 from symbolic.proving.rules.tools import Reductions, Tools
 from symbolic.proving.smoothness import smoothness_needs
 from symbolic.sizes import tree_size
-from symbolic.steps import step
+from symbolic.steps import equation, step
 
 LARGEST_DIFFERENTIATED = 1200
+LARGEST_FOR_LIMIT = 150
 
 
 def by_slope(goal: Goal, tools: Tools) -> Reductions:
@@ -83,12 +85,53 @@ def _from_an_end(ray: Goal, x: sp.Symbol, weight: sp.Expr, closed: bool, tools: 
     ]
     parts += [Part(ray.about(at_zero))] if closed else []
     lead = "" if weight == 1 else "Divide by {}. "
-    text = (
-        "It starts from {} at {} = 0, and has the slope {}."
-        if side > 0
-        else ("It tends to {} as {} grows, and falls with the slope {}.")
+    text = "It starts from {} at {}" if side > 0 else "It tends to {} as {} grows"
+    formulas = [*[weight] * (weight != 1), start, equation(x, 0) if side > 0 else x, slope]
+    yield Reduction(
+        step(f"{lead}{text}, and has the slope {{}}.", *formulas), parts, gamble=_grows(ray, slope)
     )
-    yield Reduction(step(lead + text, *[weight] * (weight != 1), start, x, slope), parts)
+
+
+def _grows(goal: Goal, slope: sp.Expr) -> bool:
+    """Whether differentiating left no fewer functions and more terms, so that it might go on for ever."""
+
+    def measure(expr: sp.Expr) -> tuple[int, int]:
+        hard = [f for f, _ in factored(expr, goal.evident)[1] if not goal.evident(f).is_definite]
+        return len(kernels(sp.Add(*hard))), sum(len(sp.Add.make_args(f)) for f in hard)
+
+    return measure(slope) > measure(goal.expr)
+
+
+def by_slope_between(goal: Goal, tools: Tools) -> Reductions:
+    """The same argument for a variable with an upper bound, which a chart would bury in a fraction."""
+    if tree_size(goal.expr) > LARGEST_DIFFERENTIATED:
+        return
+    for x in ordered_symbols(*kernels(goal.expr)):
+        bounds = None if x.is_integer or x not in goal.symbols else goal.bounds(x)
+        if not bounds or not any(bound.side < 0 for bound in bounds):
+            continue
+        slope = goal.expr.diff(x)
+        side = None if slope.has(sp.Derivative, sp.Subs) else tools.probe.side(goal.about(slope))
+        # Between an end and x, the bounds on the far side still hold.
+        far = goal.ignoring(x).about(goal.expr, *(bound.fact for bound in bounds if bound.side != side))
+        ends = [(b.value, b.fact[1].is_strict) for b in bounds if b.side == side]
+        for end, is_open in ends + [(sp.S.Zero, bool(x.is_positive))] * (
+            side == 1 and bool(x.is_nonnegative)
+        ):
+            region = far.about(goal.expr, *[(side * (x - end), Sign.NONNEGATIVE)] * (end != 0))
+            start = value_at_zero(region, goal.expr, x) if end == 0 else value_at(goal.expr, {x: end})
+            inside = end == 0 or side < 0 or goal.evident(end) in goal.evident(x)
+            needs = smoothness_needs(goal.expr, [x])
+            if start is None or not inside or needs is None:
+                continue
+            if all(region.domain.sign(part) in sign for part, sign in needs):
+                interior = far.about(side * slope, (side * (x - end), Sign.POSITIVE))
+                parts = [
+                    Part(interior, Role.SOME if is_open else Role.WEAK),
+                    Part(goal.about(start), Role.SOME),
+                ]
+                told = step("It is {} at {}, and has the slope {}.", start, equation(x, end), slope)
+                yield Reduction(told, parts, gamble=_grows(goal, slope))
 
 
 def value_at_zero(ray: Goal, f: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
@@ -119,7 +162,11 @@ def _is_continuous_integral(ray: Goal, node: sp.Integral, x: sp.Symbol) -> bool:
 
 def _limit(ray: Goal, f: sp.Expr, x: sp.Symbol, side: int) -> sp.Expr | None:
     """A limit may be wrong for special parameters, so it gives only a weak bound, which is continuous."""
-    if any(Sign.ZERO in sign for _, sign in ray.facts) or f.has(sp.Integral, sp.Sum):
+    if (
+        any(Sign.ZERO in sign for _, sign in ray.facts)
+        or f.has(sp.Integral, sp.Sum)
+        or tree_size(f) > LARGEST_FOR_LIMIT
+    ):
         return None
     near = f if side > 0 else substitute(f, {x: 1 / x})
     try:

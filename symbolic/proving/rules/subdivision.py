@@ -10,18 +10,19 @@ from flint import arb
 from symbolic.algebra.normal import factored, is_zero
 from symbolic.algebra.signs import Sign
 from symbolic.balls import BallFunction, ball, precision
-from symbolic.calculus.terms import line
 from symbolic.functions import is_abstract, substitute, value_at
 from symbolic.proving.goals import Goal, Part, Reduction
 from symbolic.proving.rules.algebra import kernels
 from symbolic.proving.rules.tools import Reductions, Tools
 from symbolic.refuting.assertion import effort
+from symbolic.sizes import tree_size
 from symbolic.steps import equation, step
 
 BOXES = 3000
 HIGHEST_ORDER = 10
 MOST_DIMENSIONS = 3
 BITS = 100
+LARGEST_EXPANDED = 1500
 
 
 def positive_on(
@@ -56,15 +57,42 @@ def positive_on(
     return None
 
 
-def _range(goal: Goal, x: sp.Symbol) -> tuple[arb, arb] | None:
-    lows, highs = [arb(0)] * bool(x.is_nonnegative), []
-    for fact, sign in goal.facts:
-        straight = line(fact, x) if fact.free_symbols == {x} and sign.is_definite else None
-        if straight and (slope := goal.evident(straight[1])).is_strict:
-            bound = ball(-straight[0] / straight[1])
-            lows += [bound.lower()] * (Sign.NEGATIVE not in sign * slope)
-            highs += [bound.upper()] * (Sign.POSITIVE not in sign * slope)
-    return (max(lows), min(highs)) if lows and highs else None
+def _range(goal: Goal, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    numbers = [bound for bound in goal.bounds(x) if bound.value.is_number]
+    lows = [b.value for b in numbers if b.side > 0] + [sp.S.Zero] * bool(x.is_nonnegative)
+    highs = [b.value for b in numbers if b.side < 0]
+    return (max(lows, key=float), min(highs, key=float)) if lows and highs else None
+
+
+def _enclosing(low: sp.Expr, high: sp.Expr) -> tuple[arb, arb]:
+    return ball(low).lower(), ball(high).upper()
+
+
+def by_interval(goal: Goal, tools: Tools) -> Reductions:
+    """For one symbol between two numbers, where the expression vanishes at an end."""
+    if len(goal.symbols) != 1 or is_abstract(goal.expr) or not kernels(goal.expr) or effort(goal.expr) > 40:
+        return
+    (x,) = goal.symbols
+    ends = None if x.is_integer else _range(goal, x)
+    if ends is None or not ball(ends[1] - ends[0]) > 0:
+        return
+    p = sp.Dummy("p", positive=True)
+    with precision(BITS):
+        found = [
+            _positive_near_zero(substitute(goal.expr, {x: e + way * p}), p)
+            for e, way in zip(ends, (1, -1), strict=True)
+        ]
+        if not found[0] or not found[1] or not (found[0][1] or found[1][1]):
+            return
+        reach = [min(a, (ends[1] - ends[0]) / 3, key=float) for a, _ in found]  # type: ignore[misc]
+        pieces = positive_on(goal.expr, [x], [_enclosing(ends[0] + reach[0], ends[1] - reach[1])], goal)
+    touched = [e for e, near in zip(ends, found, strict=True) if near and near[1]]
+    if pieces:
+        text = f"{{}} is positive just inside each end, by Taylor's theorem, and on {pieces} pieces between, by ball arithmetic."
+        yield Reduction(
+            step(text, goal.expr),
+            can_be_strict=all(Sign.ZERO not in goal.domain.sign(x - e) for e in touched),
+        )
 
 
 def by_boxes(goal: Goal, tools: Tools) -> Reductions:
@@ -72,7 +100,7 @@ def by_boxes(goal: Goal, tools: Tools) -> Reductions:
     if not goal.facts or not 0 < len(goal.symbols) <= MOST_DIMENSIONS or is_abstract(goal.expr):
         return
     with precision(BITS):
-        box = [found for x in goal.symbols if (found := _range(goal, x))]
+        box = [_enclosing(*found) for x in goal.symbols if (found := _range(goal, x))]
         bounded = len(box) == len(goal.symbols) and not any(x.is_integer for x in goal.symbols)
         corner = bounded and BallFunction(goal.symbols, goal.expr)(*(low for low, _ in box)) > 0
         pieces = positive_on(goal.expr, goal.symbols, box, goal) if corner else None
@@ -85,7 +113,7 @@ def by_boxes(goal: Goal, tools: Tools) -> Reductions:
 def _positive_near_zero(f: sp.Expr, x: sp.Symbol) -> tuple[sp.Rational, int] | None:
     """An a such that f > 0 on (0, a]: the derivatives below some order vanish at 0, and that one is positive."""
     for order in range(HIGHEST_ORDER):
-        value = value_at(f, {x: 0})
+        value = value_at(f, {x: 0}) if tree_size(f) < LARGEST_EXPANDED else None
         if value is None:
             return None
         function = BallFunction([x], f)
@@ -134,7 +162,7 @@ def by_subdivision(goal: Goal, tools: Tools) -> Reductions:
         far = near and _end(goal, x, tools, far=True)
         if not near or not far:
             return
-        pieces = positive_on(goal.expr, [x], [(ball(near[0]).lower(), ball(far[0]).upper())], Goal(goal.expr))
+        pieces = positive_on(goal.expr, [x], [_enclosing(near[0], far[0])], Goal(goal.expr))
     if pieces:
         text = f"Ball arithmetic shows {{}} positive on {pieces} pieces, for {{}} from {{}} to {{}}."
         ends = [word for word, (_, part) in (("below", near), ("above", far)) if part is None]
