@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -132,10 +133,9 @@ def _table_figures(scenario: Scenario) -> list[Figure]:
     formulas = list(dict.fromkeys(figure.formula for row in table for figure in row.printed))
     quick = [rows.Result()] * len(table)
     if formulas and rows.can_go_together(scenario):
-        try:
+        # After an error each row meets the same fault alone, and reports it.
+        with suppress(InputError):
             quick = rows.together(scenario, [row.values for row in table], formulas)
-        except InputError:
-            pass  # Each row then meets the same fault alone, and reports it.
     found = []
     for row, result in zip(table, quick, strict=True):
         figures = _row_figures(scenario, row, result)

@@ -31,8 +31,8 @@ def load(model: str | os.PathLike[str]) -> Paper:
     papers = bundled_papers()
     path = papers[name] if name in papers and not os.path.isfile(name) else Path(name)
     if not os.path.exists(path):
-        raise InputError("there is no such file or bundled paper",
-                         f"{did_you_mean(name, papers)}The bundled papers are: {', '.join(papers)}.", place=name)  # fmt: skip
+        remedy = f"{did_you_mean(name, papers)}The bundled papers are: {', '.join(papers)}."
+        raise InputError("there is no such file or bundled paper", remedy, place=name)
     table = parse_toml(read_text(path), name)
     if table.text("format", str(FORMAT)) != str(FORMAT):
         raise table.error(

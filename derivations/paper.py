@@ -60,7 +60,7 @@ class Paper:
     def scenario(
         self, example: str | None = None, values: Values = None, *, partial: bool = False
     ) -> Scenario:
-        """The values are checked, unless they are `partial`, as they are before a table's rows change them."""
+        """If the values are `partial`, as before a table's rows complete them, no entry is checked."""
         scenario = self.workspace.scenarios[self.example(example).name].changed(values or {})
         check_values(scenario, through_entries=not partial)
         return scenario

@@ -63,9 +63,8 @@ def check_values(scenario: Scenario, through_entries: bool = True) -> None:
         name, index = split_name(key)
         if len(index) != len(scenario.model.symbols[name].arguments):
             raise scenario.error(f"{key} has the wrong number of indices", "Write it as it is declared.")
-        if name in scenario.stated and isinstance(whole := scenario.stated[name], tuple):
-            if not 1 <= index[0] <= len(whole):
-                raise scenario.error(f"there is no {key}", f"The list has {len(whole)} values, from 1.")
+        if isinstance(whole := scenario.stated.get(name), tuple) and not 1 <= index[0] <= len(whole):
+            raise scenario.error(f"there is no {key}", f"The list has {len(whole)} values, from 1.")
         known[scenario.symbol(name, index)] = scenario.value(name, *index)
     for text, condition in assumptions(scenario, through_entries):
         if condition.free_symbols <= known.keys() and truth(condition, known) is False:

@@ -97,6 +97,9 @@ def evaluate_all(
     formulas, point = {}, scenario.plain_inputs()
     for text in texts:
         try:
+            if solved and (own := _by_own_solver(scenario, text)) is not None:
+                results[text] = own
+                continue
             found = scenario.derived(text, "formula")
             if not solved and any(map(scenario.is_decision, found.value.free_symbols)):
                 raise scenario.error(f"{text} needs the optimum", "Give the decisions values.")
@@ -112,6 +115,15 @@ def evaluate_all(
         if guard is not None or not math.isfinite(value):
             results[text] = scenario.error(f"{text} has no finite value here{needs}", WHY_UNDEFINED)
     return [results[text] for text in texts]
+
+
+def _by_own_solver(scenario: Scenario, text: str) -> float | None:
+    """A paper's own solver also knows the best way to evaluate its objective."""
+    if text != scenario.example.objective or not scenario.example.solver:
+        return None
+    from derivations.solving.optimum import solve
+
+    return solve(scenario).objective
 
 
 def _failing_guard(guards: Sequence[sp.Basic], point: Point) -> sp.Basic | None:

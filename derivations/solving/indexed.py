@@ -28,7 +28,7 @@ def element(base: sp.IndexedBase, index: tuple[int, ...]) -> sp.Symbol:
 
 
 class Flattener:
-    """`known` gives a formula's value where the inputs fix it. `length` gives that of a list, or a sublist."""
+    """`known` gives a formula's value where the inputs fix it, and `length` that of a list."""
 
     def __init__(
         self, known: Callable[[sp.Expr], sp.Expr], length: Callable[[str, tuple[int, ...]], int]

@@ -159,7 +159,7 @@ def _candidates(
 
 
 def _redefined(model: Model, truncation: Truncation) -> Entry | None:
-    """The entry as printed. A function can be redefined only where the claim gives it at its own variables."""
+    """The entry as printed. A function needs a claim that gives it at its own variables."""
     stated = model.entries.get(truncation.entry_name)
     if stated is None or stated.is_random:
         return None
@@ -181,8 +181,8 @@ def _alike(scenario: Scenario, best: Solution, used: set[str]) -> Iterator[str]:
         if name not in used and not entry.arguments and not entry.is_random:
             with suppress(InputError):
                 expr = scenario.formula(name)
-                if expr.free_symbols <= best.point.keys() and any(
-                    map(scenario.is_decision, expr.free_symbols)
-                ):
-                    if abs(values_at([expr], best.point)[0] - best.objective) <= ALIKE * abs(best.objective):
-                        yield name
+                symbols = expr.free_symbols
+                if not (symbols <= best.point.keys() and any(map(scenario.is_decision, symbols))):
+                    continue
+                if abs(values_at([expr], best.point)[0] - best.objective) <= ALIKE * abs(best.objective):
+                    yield name

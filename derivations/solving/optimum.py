@@ -34,7 +34,7 @@ def solve(
     known = scenario.solution
     if known is None or (known.optimality == "searched" and effort > scenario.effort_spent):
         example = scenario.example
-        found = own_solution(scenario) if scenario.decisions else None
+        found = own_solution(scenario)
         found = _with_point(scenario, found) if found else _general(scenario, effort, progress)
         known = scenario.solution = replace(found, name=example.objective, maximise=example.maximise)
         scenario.effort_spent = effort
@@ -56,7 +56,7 @@ def _general(scenario: Scenario, effort: int, progress: Callable[[float], None] 
         low, high = (_number(end, inputs) for end in (decision.low, decision.high))
         if low > high:
             raise scenario.error(
-                f"the problem is infeasible: {decision.symbol} ranges from {shown(low)} down to {shown(high)}",
+                f"the problem is infeasible: {decision.symbol} is from {shown(low)} down to {shown(high)}",
                 "Write each range as [low, high].",
             )
     try:

@@ -26,7 +26,7 @@ def need_objective(scenario: Scenario) -> None:
     if not scenario.example.objective:
         raise scenario.error(
             "there is nothing to optimise",
-            'Give an [[example]] an objective and ranges, as in minimize = "TC" and over = { T = [0.01, 2] }.',
+            'Give an [[example]] minimize = "TC", with ranges such as over = { T = [0.01, 2] }.',
         )
 
 

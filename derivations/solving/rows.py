@@ -38,7 +38,7 @@ def results(
     certify: bool = False,
     progress: Progress | None = None,
 ) -> list[Result]:
-    """With `certify` each row gets a proof of its own. Without, the first row is a test of the quick search."""
+    """With `certify` each row gets a proof. Without, only the first does, to test the quick search."""
     if not certify and can_go_together(scenario):
         found = together(scenario, rows, formulas, progress)
         if not _missed_a_well(scenario, rows, found):

@@ -28,7 +28,7 @@ LARGEST = sp.Integer(10) ** 300
 
 
 class Workspace:
-    """What the examples of one file share: each other, as stated, and the problems compiled and solved so far."""
+    """What the examples of one file share: each other, and the problems compiled and solved so far."""
 
     def __init__(self, examples: Iterable[Example]) -> None:
         self.scenarios = {example.name: Scenario(example, self) for example in examples}
@@ -259,7 +259,7 @@ def _as_stated(name: str, value: Any) -> Value:
         return value.strip() if isinstance(value, str) else value
     if isinstance(value, numbers.Number | sp.Number) and not isinstance(value, bool | complex):
         return str(value)
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "shape", ()):
         return tuple(_as_stated(name, item) for item in value)
     raise InputError(f"{value!r} is not a value for {name}", "Give a number, a formula as text, or a list.")
 

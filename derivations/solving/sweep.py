@@ -65,7 +65,7 @@ class Sweep:
         return {"base": self.base.as_json(), "rows": [entry(row) for row in self.rows]}
 
     def cells(self, count: int) -> Iterator[list[str]]:
-        """The heading and the rows as text, with `count` digits. Only the last cell of a row is its problem."""
+        """The heading and the rows as text, with `count` digits. A row's last cell is its problem."""
         varied = any(row.percent is not None or row.value is not None for row in self.rows)
         heads = ["parameter", "change %", "value"] if varied else ["row"]
         yield [*heads, *self.columns, f"{self.base.name} change %", "problem"]
@@ -158,7 +158,7 @@ def sweep(
         trials = list(_trials(scenario, parameters, percents or PERCENTS))
     columns = tuple(dict.fromkeys([*base.values, example.objective, *example.show, *show]))
     trials.insert(0, ("base", None, None, {}))
-    rows = []
+    rows: list[SweepRow] = []
     found = results(scenario, [trial[3] for trial in trials], columns, certify, progress)
     for (name, percent, value, _), result in zip(trials, found, strict=True):
         objective = result.values.get(example.objective)

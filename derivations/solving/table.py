@@ -88,7 +88,7 @@ def solve_table(
             place=str(path),
         )
     notes = [
-        f"the column {column} is no symbol of the model, so it is only copied. {did_you_mean(column, names)}".strip()
+        f"the column {column} is no symbol, so it is only copied. {did_you_mean(column, names)}".strip()
         for column in given.columns
         if column not in names
     ]

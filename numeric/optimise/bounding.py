@@ -97,7 +97,7 @@ class Bounder:
         if bound < level and not objective.centre < level:
             bound = max(bound, least_value(objective, box.offsets))
         if bound < level and constraints and box.offsets:
-            # Adding a constraint's excess, which is not positive where it is met, can only lower the objective.
+            # A constraint's excess is not positive where it is met, so adding it only lowers the objective.
             weights = multipliers(objective, constraints, box.offsets)
             terms = [Jet.constant(arb(w)) * jet for w, jet in zip(weights, constraints, strict=True) if w]
             if terms:
@@ -125,9 +125,9 @@ class Bounder:
         self, piece: Piece, objective: Jet, constraints: Sequence[Jet], level: float
     ) -> tuple[Piece, ...]:
         centre = objective.centre
-        if centre.is_finite() and piece.bits < MOST_BITS and centre.rad() * 8 > abs(centre.mid() - level):
-            if centre.rad() > abs(centre.mid()) * 1e-13:
-                return (replace(piece, bits=piece.bits * 2),)
+        blurred = centre.rad() * 8 > abs(centre.mid() - level) and centre.rad() > abs(centre.mid()) * 1e-13
+        if blurred and piece.bits < MOST_BITS:
+            return (replace(piece, bits=piece.bits * 2),)
         if not constraints:
             # Where the objective is monotone along an axis, its least value lies on one face.
             ranges = list(piece.ranges)
@@ -138,10 +138,10 @@ class Bounder:
                 )
             if tuple(ranges) != piece.ranges and objective.range.is_finite():
                 return (replace(piece, ranges=tuple(ranges)),)
-        i = self._axis_to_cut(piece.ranges, [objective, *constraints])
-        if i is None:
+        axis = self._axis_to_cut(piece.ranges, [objective, *constraints])
+        if axis is None:
             return ()
-        return tuple(replace(piece, ranges=half) for half in self.halves(piece.ranges, i))
+        return tuple(replace(piece, ranges=half) for half in self.halves(piece.ranges, axis))
 
     def halves(self, ranges: Ranges, i: int) -> list[Ranges]:
         low, high = ranges[i]

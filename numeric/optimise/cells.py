@@ -107,7 +107,7 @@ def limits_of(condition: sp.Basic, guard: bool) -> list[Limit]:
         parts = sorted(condition.args, key=sp.default_sort_key)
         return [limit for part in parts for limit in limits_of(part, guard)]
     if isinstance(condition, sp.Eq):
-        return [Limit(*condition.args, guard=guard), Limit(*condition.args[::-1], guard=guard)]
+        return [Limit(a, b, guard=guard) for a, b in (condition.args, condition.args[::-1])]
     if isinstance(condition, Relational) and not isinstance(condition, sp.Ne):
         return [Limit(condition.lts, condition.gts, "=" not in condition.rel_op, guard)]
     return [Limit(sp.Piecewise((0, condition), (1, True)), sp.S.Zero, guard=guard)]
@@ -131,7 +131,8 @@ def _layouts(reals: Sequence[sp.Symbol], limits: list[Limit], branching: bool) -
     *earlier, x = reals
     lows: list[Limit] = []
     highs: list[Limit] = []
-    rest, curved = [], []
+    rest: list[Limit] = []
+    curved: list[Limit] = []
     for limit in undecided:
         bound = _as_bound(limit, x, earlier, Limit(limit.right, limit.left) in undecided)
         if bound is None or (not branching and bound.has(*earlier)):

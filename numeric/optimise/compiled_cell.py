@@ -150,7 +150,7 @@ class CompiledCell:
 def stacked(
     symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], often: bool = False
 ) -> Callable[[Arguments, int], Array]:
-    """A function of (arguments, count) with a row for each formula. Machine code is made if it is called `often`."""
+    """A function of (arguments, count), with a row for each formula. Machine code pays if called `often`."""
     hard = [expr for expr in exprs if not expr.is_Atom]
     used = sp.Tuple(*hard).free_symbols
     places = [i for i, symbol in enumerate(symbols) if symbol in used]

@@ -22,7 +22,7 @@ from symbolic.calculus.specialising import specialised
 from symbolic.functions import inner_first, substitute
 
 # Only a backstop: the prover counts its steps.
-CONVEXITY_SECONDS = 20
+CONVEXITY_SECONDS = 10
 BITS = 100
 SMOOTH = (sp.Add, sp.Mul, sp.exp, sp.erf, sp.erfc)
 

@@ -87,7 +87,7 @@ def _minimiser(matrix: Array, gradient: Array, low: Array, high: Array) -> list[
 
 
 def multipliers(objective: Jet, constraints: Sequence[Jet], offsets: Mapping[int, arb]) -> list[float]:
-    """The weights of the constraints that best raise the linear bound. Any that are not negative are valid."""
+    """The constraints' weights that best raise the linear bound. Any that are not negative are valid."""
     reach = {i: float(offset.abs_upper()) for i, offset in offsets.items()}
     rows = np.array(
         [[float(jet.slope.get(i, 0)) * w for i, w in reach.items()] for jet in (objective, *constraints)]

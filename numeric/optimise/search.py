@@ -74,7 +74,7 @@ class Best:
 
 
 class Search:
-    """`search(values, count)` minimises for each row, where `values` gives each parameter as a number or an array."""
+    """`search(values, count)` minimises for each row. A parameter's value is a number or an array."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem = problem.without_steps()
@@ -120,7 +120,7 @@ class Search:
         return Search(replace(self.problem, objective=sp.S.Zero, guards=()))
 
     def failures(self, parameters: Arguments, count: int) -> Array:
-        """Why rows have no point: the objective is undefined wherever the constraints are met, or they never are."""
+        """Why rows have no point: the constraints are never met, or the objective is undefined there."""
         if not count or self.problem.objective == 0:
             return np.full(count, Outcome.INFEASIBLE)
         found = self._constraints_alone(dict(zip(self.problem.parameters, parameters, strict=True)), count)
@@ -164,7 +164,7 @@ class Search:
 def _best_among(
     cell: CompiledCell, parameters: Arguments, choices: Array, box: tuple[Array, Array], start: Effort | Array
 ) -> Best:
-    """`choices[i, row, k]` is integer i of a row's k-th choice. `start` is an effort, or a point for each row."""
+    """`choices[i, row, k]` is integer i of a row's choice k. `start` is an effort, or each row's point."""
     integers, rows, each = choices.shape
     owner = np.repeat(np.arange(rows), each)
     flat = choices.reshape(integers, rows * each)

@@ -264,13 +264,19 @@ def _exactly_at(expr: sp.Basic, values: Mapping[Any, Any]) -> sp.Basic:
     free = set(exact) - _bound_symbols(expr)
     decided = {}
     for node in inner_first(expr):
-        if isinstance(node, Relational | sp.floor | sp.ceiling | sp.sign) and node.free_symbols <= free:
-            if all(n.is_Atom or n.is_Add or n.is_Mul or (n.is_Pow and n.exp.is_Integer and abs(n.exp) < 50)
-                   for arg in node.args for n in inner_first(arg)):  # fmt: skip
-                sides = [substitute(arg, exact) for arg in node.args]
-                if all(side.is_Rational for side in sides):
-                    decided[node] = node.func(*sides)
+        is_join = isinstance(node, Relational | sp.floor | sp.ceiling | sp.sign)
+        if is_join and node.free_symbols <= free and all(map(_is_rational_function, node.args)):
+            sides = [substitute(arg, exact) for arg in node.args]
+            if all(side.is_Rational for side in sides):
+                decided[node] = node.func(*sides)
     return expr.xreplace(decided) if decided else expr
+
+
+def _is_rational_function(expr: sp.Basic) -> bool:
+    return all(
+        n.is_Atom or n.is_Add or n.is_Mul or (n.is_Pow and n.exp.is_Integer and abs(n.exp) < 50)
+        for n in inner_first(expr)
+    )
 
 
 def enclose(expr: sp.Basic, values: Mapping[Any, Any], bits: int = 60, estimate: bool = False) -> arb:
