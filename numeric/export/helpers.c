@@ -340,7 +340,7 @@ static double ode_solution(body_of_two *f, const double *values, double start, d
             for (int i = 0; i + order < 7; i++)
                 table[i] = table[i + 1] + (table[i + 1] - table[i])/(pow(counts[i + order]/counts[i], 2) - 1.0);
         }
-        error = fabs(table[0] - previous)/(1e-14*fmax(fmax(fabs(y), fabs(table[0])), 1e-3*scale) + 1e-300);
+        error = fabs(table[0] - previous)/(1e-13*fmax(fmax(fabs(y), fabs(table[0])), 1e-3*scale) + 1e-300);
         if (tiny && error > 1e8 && scale > 0.0 && fabs(t - start) > 1e6*fabs(span)) return NAN;
         if (error <= 1.0 || tiny) {
             t = target;

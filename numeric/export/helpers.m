@@ -334,7 +334,7 @@ function y = ode_solution(f, limits)
             previous = row(1);
             row = row(2:end) + diff(row)./((counts(1 + order:end)./counts(1:end - order)).^2 - 1);
         end
-        miss = abs(row - previous)/(1e-14*max([abs(y), abs(row), 1e-3*scale]) + 1e-300);
+        miss = abs(row - previous)/(1e-13*max([abs(y), abs(row), 1e-3*scale]) + 1e-300);
         tiny = abs(span) <= 1e-15*abs(t) + 1e-40*abs(finish - start);
         if tiny && miss > 1e8 && scale > 0 && abs(t - start) > 1e6*abs(span)
             break

@@ -10,7 +10,7 @@ from numeric.export import helpers
 from numeric.export.module import Function
 from numeric.export.text import needed
 from numeric.export.writer import INDENT, Code, Writer
-from numeric.running import drivers
+from numeric.loops import integrals, odes, roots, sampling, sums
 
 IN_NUMPY = "exp log sqrt floor sin cos tan tanh abs"
 IN_SCIPY = "erf erfc erfi erfcx gamma rgamma digamma"
@@ -52,8 +52,12 @@ class PythonWriter(Writer):
     )
 
     def helper_sources(self) -> dict[str, str]:
-        members = [item for module in (helpers, drivers) for item in vars(module).items()]
-        return {name: inspect.getsource(item).rstrip() for name, item in members if inspect.isfunction(item)}
+        return {
+            name: inspect.getsource(item).rstrip()
+            for module in (helpers, sampling, integrals, sums, roots, odes)
+            for name, item in vars(module).items()
+            if getattr(item, "__module__", "") == module.__name__
+        }
 
     def loop_call(self, driver: str, body: str, limits: list[str], values: list[str]) -> str:
         return f"{driver}({body}, [{', '.join(limits)}], [{', '.join(values)}])"

@@ -15,7 +15,7 @@ from numeric.export.text import WIDTH, Names, prose
 from numeric.graph.nodes import CONDITIONS, LOOPS, Node, Rational, to_float, walk
 from numeric.graph.program import CannotCompile, Program
 from numeric.graph.schedule import Fallback, Step, schedule
-from numeric.running.drivers import DRIVERS
+from numeric.loops import DRIVERS
 from numeric.stable import stabilised
 
 LONGEST_EXPRESSION = 64

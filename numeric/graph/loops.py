@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 
 from numeric.graph.program import CannotCompile
 from symbolic.algebra.cases import as_cases, choose
-from symbolic.functions import Implicit, Iterate, inner_first, outermost, substitute
+from symbolic.functions import Implicit, Iterate, OdeSolution, inner_first, outermost, rewritten, substitute
 
 LONGEST_WRITTEN_SUM = 24
 
@@ -92,10 +92,28 @@ def _if_between(place: Any, low: Any, high: Any, value: Any) -> Any:
     return sp.Piecewise((value, forwards), (-value, backwards), (0, True))
 
 
+class Varied(OdeSolution):
+    """Its derivative is one more ODE, which is far quicker to solve than the nested integrals that equal it."""
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        rule, start, initial, end = self.args
+        (t, y), slope = rule.variables, rule.expr
+        s, change = sp.Dummy("s", real=True), sp.Dummy("dy", real=True)
+        forcing = slope.diff(symbol) if symbol in rule.free_symbols else sp.S.Zero
+        first = initial.diff(symbol)
+        if start.has(symbol):
+            first -= substitute(slope, {t: start, y: initial}) * start.diff(symbol)
+        result = substitute(slope, {t: end, y: self}) * end.diff(symbol) if end.has(symbol) else sp.S.Zero
+        if forcing == 0 and first == 0:
+            return result
+        tangent = substitute(forcing + slope.diff(y) * change, {t: s, y: Varied(rule, start, initial, s)})
+        return result + Varied(sp.Lambda((s, change), tangent), start, first, end)
+
+
 def loop_derivative(expr: Any, symbol: sp.Symbol) -> Any:
     """SymPy's own rule forgets that a jump in an integrand may move."""
     if not isinstance(expr, sp.Integral | sp.Sum):
-        return expr.diff(symbol)
+        return rewritten(expr, lambda e: Varied(*e.args) if type(e) is OdeSolution else None).diff(symbol)
     body, x, low, high = outermost(expr)
     body = as_cases(body, symbol)
     inside = loop_derivative(body, symbol) if symbol in body.free_symbols - {x} else sp.S.Zero

@@ -21,6 +21,7 @@ from symbolic.functions import GammaP, Iterate, OdeSolution, Root, inner_first
 
 Functions = Mapping[str, Callable[..., Any]]
 LOOP_KINDS = {sp.Integral: "integral", sp.Sum: "total", Root: "root", OdeSolution: "ode", Iterate: "iterate"}
+LOOP_KINDS[loops.Varied] = "ode"
 OPERATIONS = {
     sp.exp: "exp", sp.log: "log", sp.Abs: "abs", sp.floor: "floor", sp.sin: "sin", sp.cos: "cos",
     sp.tan: "tan", sp.atan: "atan", sp.erf: "erf", sp.erfc: "erfc", sp.erfi: "erfi", sp.gamma: "gamma",

@@ -273,3 +273,15 @@ def transform(roots: Sequence[Node], rule: Callable[[Node], Node]) -> list[Node]
     for node in walk(roots):
         done[node] = rule(node.graph.rebuild(node, [done[arg] for arg in node.args]))
     return [done[root] for root in roots]
+
+
+def coefficients(roots: Sequence[Node]) -> list[Node]:
+    """The inputs that are never inside a function or a power, as a unit cost is not."""
+    nodes, curved = list(walk(roots)), 0
+    for node in nodes:
+        if node.op == "product":
+            for part, power in node.factors():
+                curved |= part.inputs if power != 1 else 0
+        elif node.op not in ("sum", "select", "guarded", "input"):
+            curved |= node.inputs
+    return [node for node in nodes if node.op == "input" and not node.inputs & curved]

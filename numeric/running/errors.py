@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from numeric.graph.derivatives import derivatives
 from numeric.graph.functions import PARTIALS, call
-from numeric.graph.nodes import CONDITIONS, Node, walk
+from numeric.graph.nodes import CONDITIONS, Node, coefficients, walk
 
 # An error is accepted if it is within this factor of what rounding the inputs would cause anyway.
 TOLERATED_EXCESS = 32
@@ -125,17 +125,9 @@ def _least_changes(outputs: Sequence[Node]) -> list[Node]:
 
     It is cheap, and clears nearly every point at which an output simply passes through zero.
     """
-    graph, nodes = outputs[0].graph, list(walk(outputs))
-    curved = 0
-    for node in nodes:
-        if node.op == "product":
-            for part, power in node.factors():
-                curved |= part.inputs if power != 1 and part.op != "input" else 0
-        elif node.op not in ("sum", "select", "guarded", "input"):
-            curved |= node.inputs
-    coefficients = [node for node in nodes if node.op == "input" and not node.inputs & curved]
+    graph, size = outputs[0].graph, sum(1 for _ in walk(outputs))
     changes = [graph.zero] * len(outputs)
-    for x in coefficients[: DERIVATIVE_ALLOWANCE // len(nodes)]:
+    for x in coefficients(outputs)[: DERIVATIVE_ALLOWANCE // size]:
         slopes = derivatives(outputs, x, graph.wrap)
         changes = [change + call("abs", x * slope) for change, slope in zip(changes, slopes, strict=True)]
     return changes

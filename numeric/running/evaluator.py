@@ -24,7 +24,7 @@ TOLERATED_LOSS = 512
 TOLERATED_IN_BODIES = {"root": 0, "ode": 0}
 TOLERATED_IN_OTHER_BODIES = 1 << 20
 SMALL_CALL = 1 << 14
-POINTS_WITH_LOOPS = 512
+POINTS_WITH_LOOPS = 512  # An integral or a sum samples hundreds of places for each.
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Evaluator:
         shapes = {value.shape for value in values}
         shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
         count, results = math.prod(shape), len(self._program.outputs)
-        limit = POINTS_WITH_LOOPS if self._stages.has_loops else SMALL_CALL
+        limit = POINTS_WITH_LOOPS if self._stages.has_wide_loops else SMALL_CALL
         if 0 < count <= limit:
             return list(self._small(values, shape, count, tables).reshape(results, *shape))
         outputs = [np.empty(shape) for _ in range(results)]

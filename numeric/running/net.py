@@ -41,7 +41,7 @@ class SafetyNet:
         """The inputs for which a whole number may be just that: they choose a case, or end a sum."""
         discrete = 0
         for node in walk(self._program.outputs):
-            if node.op in ("select", "floor"):
+            if node.op in ("select", "floor", "gammap", "gammaq"):
                 discrete |= node.args[0].inputs
             elif node.op in ("lookup", "call", "pow") or node.op in LOOPS:
                 discrete |= node.inputs

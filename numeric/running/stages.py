@@ -10,8 +10,8 @@ import numpy as np
 
 from numeric.graph.nodes import LOOPS, Node, walk
 from numeric.graph.program import Loop, Program
+from numeric.loops import DRIVERS
 from numeric.running.arithmetic import machine_operations
-from numeric.running.drivers import DRIVERS
 from numeric.running.interpreter import IN_SCIPY, InterpretedKernel, array_function
 
 Tables = Mapping[Any, np.ndarray]
@@ -74,11 +74,11 @@ class Stages:
 
     def __init__(self, program: Program, backend: Any, compile_body: CompileBody) -> None:
         self._program, self._backend = program, backend
-        graph = program.graph
+        graph, outputs = program.graph, _skipping_unused_loops(program.outputs)
         cut: dict[Node, Node] = {}
         depth: dict[Node, int] = {}
         levels: dict[int, list[Node]] = {}
-        for node in walk(program.outputs):
+        for node in walk(outputs):
             depth[node] = max((depth[arg] for arg in node.args), default=0)
             if self._is_outside(node):
                 depth[node] += 1
@@ -94,10 +94,11 @@ class Stages:
             )
             self._stages.append(_Stage(nodes, arguments, [*program.inputs, *self.results]))
             self.results += [cut[node] for node in nodes]
-        self.outputs = [cut[output] for output in program.outputs]
+        self.outputs = [cut[output] for output in outputs]
         loops = [result.data for result in self.results if result.data.op in LOOPS]
         self._bodies = {node: compile_body(node.op, node.data) for node in loops}
-        self.has_loops = bool(loops)
+        self._last: dict[Node, tuple[np.ndarray, np.ndarray]] = {}
+        self.has_wide_loops = any(node.op in ("integral", "total") for node in loops)
 
     def _is_outside(self, node: Node) -> bool:
         if node.op in LOOPS or node.op in ("call", "lookup"):
@@ -120,22 +121,58 @@ class Stages:
                 values.update(zip(stage.arguments, table[len(stage.inputs) :], strict=True))
             for node in stage.nodes:
                 args = [values[self._cut[arg]] for arg in node.args]
-                if node.op in LOOPS and all((arg == arg[0]).all() for arg in args):
-                    args = [arg[:1] for arg in args]
                 with np.errstate(all="ignore"):
                     values[self._cut[node]] = np.broadcast_to(self._outside(node, args, tables), count)
         return [*rows, *(values[result] for result in self.results)]
 
+    def _loop(self, node: Node, args: np.ndarray, tables: Tables) -> np.ndarray:
+        if (args == args[:, :1]).all():
+            args = args[:, :1]
+        # An ODE's slope may hold a loop in time alone, which each of its iterations asks for again.
+        last = self._last.get(node)
+        if last is None or tables or not np.array_equal(last[0], args):
+            body, limits = self._bodies[node], node.data.limits
+            result = DRIVERS[node.op](lambda *values: body(values, tables)[0], args[:limits], args[limits:])
+            last = self._last[node] = args, result
+        return last[1]
+
     def _outside(self, node: Node, args: list[np.ndarray], tables: Tables) -> Any:
         if node.op in LOOPS:
-            body, limits = self._bodies[node], node.data.limits
-            return DRIVERS[node.op](lambda *values: body(values, tables)[0], args[:limits], args[limits:])
+            return self._loop(node, np.array(args), tables)
         if node.op == "lookup":
             return element(tables[node.data], *args)
         if node.op != "call":
             return array_function(node.op)(*args)
         result = np.asarray(node.data.function(*args))
         return np.where(result.imag == 0, result.real, np.nan)
+
+
+def _skipping_unused_loops(outputs: Sequence[Node]) -> Sequence[Node]:
+    """A loop gets a limit of NaN, and so does no work, wherever it is only in cases that are not taken."""
+    nodes = list(walk(outputs))
+    looping: set[Node] = set()
+    for node in nodes:
+        if node.op in LOOPS or not looping.isdisjoint(node.args):
+            looping.add(node)
+    if not looping:
+        return outputs
+    graph = outputs[0].graph
+    reasons = {output: [graph.true] for output in outputs}
+    needed: dict[Node, Node] = {}
+    for node in (node for node in reversed(nodes) if node in looping):
+        needed[node] = graph.apply("or", *reasons[node])
+        taken = [graph.true] * len(node.args)
+        if node.op == "select" and node.args[0] not in looping:
+            taken[1:] = node.args[0], graph.apply("not", node.args[0])
+        for arg, condition in zip(node.args, taken, strict=True):
+            reasons.setdefault(arg, []).append(graph.apply("and", needed[node], condition))
+    done: dict[Node, Node] = {}
+    for node in (node for node in nodes if node in looping):
+        args = [done.get(arg, arg) for arg in node.args]
+        if node.op in LOOPS:
+            args[0] = graph.apply("select", needed[node], args[0], graph.named("nan"))
+        done[node] = graph.rebuild(node, args)
+    return [done.get(output, output) for output in outputs]
 
 
 def element(table: np.ndarray, *indices: Any) -> Any:

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
 
-from numeric.graph.nodes import Node, Rational, transform, walk
+from numeric.graph.nodes import Node, Rational, coefficients, transform, walk
 from numeric.graph.program import Program
 from numeric.stable.fingerprints import Fingerprints
 from numeric.stable.poles import SMOOTH, Pole, linear_part
@@ -20,6 +20,7 @@ from numeric.stable.series import SERIES, in_range
 HIGHEST_ORDER = 16
 MOST_POLES = 7
 MOST_FORMS = 16
+MOST_COEFFICIENTS = 16
 WIDE_SUM = 60
 NODE_ALLOWANCE = 120_000
 CLEARLY_SMALL = Fraction(1, 8)
@@ -127,7 +128,26 @@ class Stabiliser:
         self.poles = self._written_poles()
 
     def outputs(self) -> list[Node]:
-        return [self.stable(output) for output in self.program.outputs]
+        return [self._by_coefficients(output) for output in self.program.outputs]
+
+    def _by_coefficients(self, output: Node) -> Node:
+        """In A + c (Q - D T), multiplied out, only the terms in c cancel. So they are set apart."""
+        poles = [
+            pole for pole in self._poles_of(output)[:MOST_POLES] if self.near(pole).removes(output, pole)
+        ]
+        rest, parts = output, []
+        for symbol in coefficients([output])[:MOST_COEFFICIENTS] if poles else ():
+            split = self._pole(symbol)
+            assert split
+            if any(self._hides_cancellation(split.quotient(self.near(p).of(rest)), p) for p in poles):
+                parts.append(symbol * self.stable(split.quotient(rest)))
+                rest = split.at_zero(rest)
+        return self.graph.add([self.stable(rest), *parts])
+
+    def _hides_cancellation(self, node: Node, pole: Pole) -> bool:
+        if node is self.graph.zero or self.is_spent():
+            return False
+        return pole.vanishes(pole.times_power(node, -Fraction(pole.order(node))))
 
     def is_spent(self) -> bool:
         return len(self.graph) > self._limit
