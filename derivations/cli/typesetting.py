@@ -9,6 +9,7 @@ import typer
 
 from derivations.cli.progress import showing_progress
 from derivations.cli.shared import ExampleOption, JsonOption, ModelArgument, SetOption, print_json, settings
+from derivations.cli.solving import ItemsOption
 from derivations.files import write_file
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -74,6 +75,7 @@ def plot(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="FILE.png, .svg or .pdf.")],
     example: ExampleOption = None,
     assignments: SetOption = None,
+    items: ItemsOption = None,
     phase: Annotated[
         list[str] | None, typer.Option(metavar="P", help='stock: a phase, as in "I(t), 0 <= t <= T".')
     ] = None,
@@ -105,9 +107,10 @@ def plot(
     check_output(output, paper, PICTURES)
     options = {"phase": phase, "over": over, "parameter": parameter, "percent": percent}
     options |= {"of": of, "order": order, "claim": claim, "small": small}
+    values = (paper.items(items, example) if items else {}) | settings(assignments)
     with showing_progress() as progress:
         progress(0, 1, f"{kind} plot")
-        figure = drawing.plot(paper, kind, example, settings(assignments), **options)
+        figure = drawing.plot(paper, kind, example, values, **options)
         write_file(output, canvas.picture_bytes(figure, output.suffix.lower()[1:]))
     if as_json:
         print_json({"file": str(output), "caption": figure.caption})

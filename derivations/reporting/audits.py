@@ -100,13 +100,12 @@ def _findings(audit: Audit) -> Iterator[Block]:
 
 
 def _example_fault(check: ExampleCheck) -> tuple[Text, ...]:
-    faults = examples.faults(check)
-    named = [
-        f"{f.name}{f' in row {f.row}' * bool(f.row)} is {f.shown}, printed as {f.printed}"
-        for f in faults[:MOST_FIGURES_NAMED]
-        if f.verdict == "differs"
-    ]
-    rest = len(faults) - len(named)
-    words = "; ".join([*named, f"and {rest} more"] if named and rest else named)
-    verdict = "differs" if any(f.verdict == "differs" for f in faults) else "undecided"
-    return (f"Example {check.name}",), (Badge(verdict),), (words or check.problem or "see its table",)
+    differing = [figure for figure in check.figures if figure.verdict == "differs"]
+    named = [f"{f.name}{f' in row {f.row}' * bool(f.row)} is {f.shown}, not {f.printed}" for f in differing]
+    if not differing:
+        words = check.problem or examples.faults(check)[0].problem
+    elif len(named) > MOST_FIGURES_NAMED:
+        words = f"{len(named)} of {len(check.figures)} figures, such as: {named[0]}"
+    else:
+        words = "; ".join(named)
+    return (f"Example {check.name}",), (Badge("differs" if differing else "undecided"),), (words,)

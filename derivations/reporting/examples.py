@@ -49,12 +49,15 @@ def example_blocks(check: ExampleCheck, whole_tables: bool) -> Iterator[Block]:
     few = len(check.figures) <= MOST_FIGURES_LISTED
     if not few:
         yield Field("figures", tally(check.figures))
-    if chosen := (list(check.figures) if few else faults(check)):
+    chosen = list(check.figures) if few else faults(check)
+    # Many faults are easier to read in their places than as a list.
+    in_place = whole_tables and len(chosen) > MOST_FIGURES_LISTED
+    if chosen := [figure for figure in chosen if not (in_place and figure.row)]:
         yield _figure_list(chosen)
     problems = dict.fromkeys(figure.problem for figure in check.figures if figure.problem != check.problem)
     yield from (Field("problem", (problem,)) for problem in problems if problem)
     if whole_tables and not few:
-        yield from _whole_tables(check.figures)
+        yield from _whole_tables(check.figures, folded=not in_place)
 
 
 def _figure_list(figures: Sequence[Figure], folded: str = "") -> Table:
@@ -64,7 +67,7 @@ def _figure_list(figures: Sequence[Figure], folded: str = "") -> Table:
     return Table("llrrl"[skip:], head[skip:], tuple(row[skip:] for row in rows), folded)
 
 
-def _whole_tables(figures: Sequence[Figure]) -> Iterator[Table]:
+def _whole_tables(figures: Sequence[Figure], folded: bool) -> Iterator[Table]:
     """Rows as the paper prints them, with the computed value beside each figure that differs."""
     if loose := [figure for figure in figures if not figure.row and figure.verdict == "matches"]:
         yield _figure_list(loose, f"The {counted(len(loose), 'matching figure')} outside the table")
@@ -74,7 +77,8 @@ def _whole_tables(figures: Sequence[Figure]) -> Iterator[Table]:
         columns = names[start : start + MOST_COLUMNS]
         body = tuple(((row,), *(_cell(cells.get((row, name))) for name in columns)) for row in rows)
         head = tuple((word,) for word in ("row", *columns))
-        yield Table("l" + "r" * len(columns), head, body, f"The table as printed: {', '.join(columns)}")
+        caption = f"The table as printed: {', '.join(columns)}" if folded else ""
+        yield Table("l" + "r" * len(columns), head, body, caption)
 
 
 def _cell(figure: Figure | None) -> Text:

@@ -23,12 +23,12 @@ from derivations.reporting.blocks import (
     relation,
 )
 from derivations.reporting.claims import stated, worded
-from derivations.reporting.entries import Form, regenerate_tree
+from derivations.reporting.entries import Form, regenerate, regenerate_tree
 from derivations.reporting.naming import CALCULUS
 from derivations.reporting.numbers import percent, shown
 from symbolic.errors import InputError
-from symbolic.model import Model
 from symbolic.printing import to_tree
+from symbolic.printing.authored import IMPLICIT
 from symbolic.reading import Node, Notation
 from symbolic.reading.tree import EXTREMES, number
 from symbolic.statement import Claim
@@ -37,6 +37,7 @@ from symbolic.verdicts import Judgement, Verdict, decimal
 if TYPE_CHECKING:
     from derivations.audit import Finding
 
+SIDES = {"left": "left side", "right": "right side"}
 ORDERS = {0: "zeroth", 1: "first", 2: "second", 3: "third"}
 
 
@@ -71,7 +72,7 @@ def _evidence(finding: Finding) -> Iterator[Block]:
     if judgement.verdict == Verdict.PROVED:
         yield from [proof(judgement.steps, judgement.notation)] * bool(judgement.steps)
         return
-    if judgement.sides and (right := _right_formula(claim, judgement)):
+    if right := _right_formula(claim, judgement):
         yield Field("exact" if judgement.verdict == Verdict.APPROXIMATE else "right", right)
     if judgement.verdict == Verdict.APPROXIMATE:
         yield from _truncation_fields(finding)
@@ -108,35 +109,27 @@ def _truncation_fields(finding: Finding) -> Iterator[Field]:
 
 def _right_formula(claim: Claim, judgement: Judgement) -> Text:
     """What the printed side should be, in the names that it uses, so that the two can be compared."""
-    assert judgement.sides
-    model, link = claim.model, judgement.link or 1
-    exact, printed = claim.says.tree.args[link - 1 : link + 1]
-    if _derivedness(printed, model) > _derivedness(exact, model):
-        exact, printed = printed, exact
-    if not _derivedness(exact, model):
-        return ()  # Both sides are written out in the claim itself.
+    if not judgement.sides or not judgement.places:
+        return ()
+    model = claim.model
+    exact, printed = (claim.says.tree.args[place] for place in judgement.places)
+    worked_out = any(node.is_builtin(*CALCULUS, *EXTREMES) for node in exact.walk())
+    if not worked_out and not exact.free_names() & model.entries.keys():
+        return ()  # The claim itself shows that side in full.
     value = to_tree(judgement.sides[0], judgement.notation)
     kept = tuple(sorted((printed.free_names() - {exact.text}) & model.entries.keys()))
-    if _derivedness(exact, model) == _derivedness(printed, model):
-        return (Math(value, model.notation),)
     # The claim's own assumptions may be needed to derive it, and then the judgement's value stands.
     with suppress(InputError):
         named = regenerate_tree(model, exact, Form(expand=True, keep=kept)).value or value
         value = min(named, value, key=lambda tree: sum(1 for _ in tree.walk()))
+    if exact.kind == "name" and any(node.is_builtin(*IMPLICIT.values()) for node in value.walk()):
+        # With no closed form, the definition says more than the nest of roots that it unfolds to.
+        return listed(
+            (Math(tree, model.notation),) for tree in regenerate(model, exact.text, Form()).equations
+        )
     if not Math(exact, model.notation).fits_in_line:
         return (Math(value, model.notation),)
     return by_cases(Math(relation("=", exact, value), model.notation))
-
-
-def _derivedness(side: Node, model: Model) -> int:
-    """How surely a side is the one that the model works out, and not the one that the paper prints."""
-    if side.is_builtin(*EXTREMES):
-        return 4
-    if side.kind in ("name", "call", "index") and side.text in model.entries:
-        return 3
-    if any(node.is_builtin(*CALCULUS) or node.kind == "prime" for node in side.walk()):
-        return 2
-    return int(bool(side.free_names() & model.entries.keys()))
 
 
 def _assignment(symbol: str, value: sp.Expr, notation: Notation) -> Text:
@@ -153,4 +146,4 @@ def _values(values: Sequence[tuple[str, sp.Float]]) -> str:
     """With as many digits as it takes to tell them apart."""
     distinct = len({value for _, value in values})
     digits = next((n for n in range(8, 40) if len({shown(v, n) for _, v in values}) == distinct), 8)
-    return "; ".join(f"{name}: {shown(value, digits)}" for name, value in values)
+    return "; ".join(f"{SIDES.get(name, name)}: {shown(value, digits)}" for name, value in values)

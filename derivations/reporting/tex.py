@@ -107,8 +107,9 @@ class _Writer:
         rows = latex_rows(block.math.tree, block.math.notation, self.limit)
         if _is_tall(rows):
             return self.display(block)
+        rows[-1] += block.punctuation
         source = aligned(rows).replace(r"\begin{aligned}", r"\begin{aligned}[t]", len(rows) > 1)
-        return rf"\fit{{{source}{block.punctuation}}}"
+        return rf"\fit{{{source}}}"
 
     def items(self, items: tuple[b.Item, ...]) -> str:
         inner = self.narrower(LIST_INDENT)

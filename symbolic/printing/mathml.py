@@ -81,7 +81,7 @@ def _element(box: Box) -> str:
         name, flag = ("munder", "accentunder") if text == r"\underline" else ("mover", "accent")
         return _tag(name, _row(parts[0]), _tag("mo", ACCENTS[text]), **{flag: "true"})
     if text in SIZES:
-        return _tag("mrow", _tag("mo", _text(parts[0]), stretchy="true", symmetric="true", minsize="2em"))
+        return _tag("mo", _text(parts[0]), stretchy="true", symmetric="true", minsize="2em", maxsize="2em")
     if text == r"\left":
         return _fenced(_text(parts[0]).strip("."), _row(parts[1]), _text(parts[2]))
     if text == r"\binom":

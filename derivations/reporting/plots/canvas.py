@@ -14,6 +14,7 @@ from matplotlib.mathtext import MathTextParser
 
 from derivations.solving import Scenario
 from symbolic.printing import latex
+from symbolic.reading import Node
 
 COLOURS = ("#1f5fa8", "#d9730d", "#1b7340", "#6b3fa0", "#0e8a96", "#a8457c", "#7a6a3a")
 OPTIMUM, QUIET = "#b3261e", "#5f6670"
@@ -37,7 +38,6 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.8,
     "svg.hashsalt": "stockproof",
-    "pdf.fonttype": 42,
 }
 # Without a date, the same plot gives the same bytes.
 METADATA: dict[str, Any] = {"png": None, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -80,8 +80,10 @@ def words(text: str) -> str:
 
 def typeset(scenario: Scenario, formula: str) -> str:
     """A formula in the paper's symbols, or as it was typed where matplotlib cannot set it."""
+    model = scenario.model
     try:
-        source = f"${latex(scenario.model.read(formula).tree, scenario.model.notation)}$"
+        tree = Node("name", formula) if formula in model else model.read(formula).tree
+        source = f"${latex(tree, model.notation)}$"
         MathTextParser("path").parse(source)
     except ValueError:
         return words(formula)

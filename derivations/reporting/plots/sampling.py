@@ -99,7 +99,8 @@ def decisions(scenario: Scenario, names: Sequence[str] = ()) -> list[Axis]:
 def _axis(scenario: Scenario, symbol: sp.Symbol, best: float) -> Axis:
     name, index = split_name(symbol.name)
     low, high = (number(scenario, end) for end in scenario.bounds(name, *index))
-    reach = 10 * max(abs(best), 1)
+    # An endless range is cut short, and more so for an integer, where each point is shown.
+    reach = max(abs(best) / 2, 4) if symbol.is_integer else 10 * max(abs(best), 1)
     low = max(low, 0) if symbol.is_nonnegative else low
     low, high = (low if np.isfinite(low) else best - reach), (high if np.isfinite(high) else best + reach)
     if symbol.is_integer:
