@@ -30,18 +30,19 @@ def at_most(a: sp.Expr, b: sp.Expr) -> sp.Basic:
 def first_case(cases: list[Case], context: Context) -> sp.Expr:
     """The first case whose conditions hold, working out only those that the domain allows."""
     branches, passed = [], []
+    relevant = context.domain.about(*(need for needs, _ in cases for need in needs))
     for needs, work in cases:
-        remaining = context.domain.given(*passed)
+        remaining = relevant.given(*passed)
         needs = [c for c in needs if not remaining.truth(c)]
-        inside = context.branch(*passed, *needs)
-        if not inside.domain.charts:
+        if needs and not remaining.given(*needs).charts:
             continue
+        inside = context.branch(*passed, *needs)
         branches.append((work(inside), sp.And(*needs)))
         context.merge(inside, *passed, *needs)
         if not needs:
             break
         passed.append(sp.to_nnf(sp.Not(sp.And(*needs)), simplify=False))
-        if not context.domain.given(*passed).charts:
+        if not relevant.given(*passed).charts:
             branches[-1] = (branches[-1][0], sp.true)
             break
     return sp.Piecewise(*branches) if branches else sp.nan

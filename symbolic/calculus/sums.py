@@ -1,8 +1,9 @@
-"""Sums. A closed form is kept only if its differences give the terms back; else the sum stays."""
+"""Sums. A closed form is kept only if it differences back or is a named theorem; else the sum stays."""
 
 from __future__ import annotations
 
 import sympy as sp
+from sympy.functions.combinatorial.numbers import stirling
 
 from symbolic import sizes
 from symbolic.algebra.normal import canonical, is_zero
@@ -38,7 +39,7 @@ def summate(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: C
         inside.require(*trial.guards)
         return result
 
-    context.note("Summing, and checking by differences: {}.", equation(sp.Sum(body, (k, low, high)), result))
+    context.note("Summing: {}.", equation(sp.Sum(body, (k, low, high)), result))
     return first_case([([at_most(low, high + 1)], filled), ([], lambda inside: sp.S.Zero)], context)
 
 
@@ -57,6 +58,9 @@ def at_every_term(
 def _closed(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:
     total = sp.S.Zero
     for kernel, coefficient in split_terms(body, k).items():
+        if (whole := _binomial(kernel, k, low, high, context)) is not None:
+            total += coefficient * whole
+            continue
         shape = _shape(kernel, k)
         if shape is None:
             return _by_sympy(body, k, low, high, context)
@@ -122,7 +126,6 @@ def _geometric(k: sp.Symbol, degree: int, ratio: sp.Expr) -> tuple[sp.Expr, sp.E
 
 def _poisson(k: sp.Symbol, degree: int, ratio: sp.Expr, shift: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """The same for k^degree ratio^k/(k + shift)!, through falling factorials and Poisson tails."""
-    stirling = sp.functions.combinatorial.numbers.stirling
     running = sp.S.Zero
     for n in range(degree + 1):
         weight = sp.binomial(degree, n) * (-shift) ** (degree - n)
@@ -131,6 +134,19 @@ def _poisson(k: sp.Symbol, degree: int, ratio: sp.Expr, shift: sp.Expr) -> tuple
                 weight * stirling(n, j) * ratio ** (j - shift) * sp.exp(ratio) * GammaP(k + shift - j, ratio)
             )
     return running, sp.S.Zero
+
+
+def _binomial(kernel: sp.Expr, k: sp.Symbol, low: sp.Expr, n: sp.Expr, context: Context) -> sp.Expr | None:
+    """The binomial theorem, with a power of k. It holds over the whole range only, so has no running sum."""
+    choices = sp.binomial(n, k)
+    if not kernel.has(choices) or low not in (0, 1) or context.sign(n) not in Sign.NONNEGATIVE:
+        return None
+    shape = _shape(kernel / choices, k)
+    if shape is None or shape[3] is not None:
+        return None
+    scale, degree, ratio, _ = shape
+    terms = (stirling(degree, j) * sp.ff(n, j) * ratio**j * (1 + ratio) ** (n - j) for j in range(degree + 1))
+    return scale * (sp.Add(*terms) - int(low == 1 and degree == 0))
 
 
 def _by_sympy(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:

@@ -40,8 +40,8 @@ class Declaration(Head):
 
     def __post_init__(self) -> None:
         if self.domain not in DOMAINS:
-            raise InputError(f"{self.domain!r} is not a domain",
-                             f"{did_you_mean(self.domain, DOMAINS)}Use one of: {', '.join(DOMAINS)}.")  # fmt: skip
+            remedy = f"{did_you_mean(self.domain, DOMAINS)}Use one of: {', '.join(DOMAINS)}."
+            raise InputError(f"{self.domain!r} is not a domain", remedy)
 
     @property
     def value(self) -> sp.Basic:

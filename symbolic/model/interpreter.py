@@ -27,7 +27,8 @@ FUNCTIONS = {
     "floor": sp.floor, "ceil": sp.ceiling, "erf": sp.erf, "erfc": sp.erfc, "erfi": sp.erfi,
     "factorial": sp.factorial, "binomial": sp.binomial, "gamma": sp.gamma, "gammap": GammaP,
     "lowergamma": sp.lowergamma, "uppergamma": sp.uppergamma, "lambertw": sp.LambertW,
-    "sin": sp.sin, "cos": sp.cos, "tan": sp.tan, "atan": sp.atan, "sinh": sp.sinh, "cosh": sp.cosh, "tanh": sp.tanh,
+    "sin": sp.sin, "cos": sp.cos, "tan": sp.tan, "atan": sp.atan,
+    "sinh": sp.sinh, "cosh": sp.cosh, "tanh": sp.tanh,
 }  # fmt: skip
 NEEDS = {"log": Sign.POSITIVE, "sqrt": Sign.NONNEGATIVE}
 

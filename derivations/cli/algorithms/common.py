@@ -29,7 +29,7 @@ def open_scenario(
     needs: Sequence[str] = (),
     definitions: Mapping[str, Any] | None = None,
 ) -> Scenario:
-    """An example with a command's changes. `definitions` is a [model] table; `needs` are names it must have."""
+    """An example with a command's changes. `definitions` is a [model] table; `needs` must be in the file."""
     from derivations import load
     from derivations.modelfile import data
     from derivations.modelfile.definitions import varied

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
@@ -59,6 +59,10 @@ class Products:
         if (columns := columns_of(self.model)) is None:
             remedy = "Keep Z_total, space and the first argument of profit as the bundled file has them."
             raise scenario.error("the profit is not a plain sum over products that share one store", remedy)
+        if lone := [name for name in columns if name in scenario.changes]:
+            raise scenario.error(
+                f"{lone[0]} belongs to the one-product formulas", f"Set {columns[lone[0]]} instead."
+            )
         self.count = int(scenario.value("n"))
         self.tree = self.model.formulas("profit")["is"].tree
         self.term, self.level = self.model.interpret(self.tree), self.model["R"]
@@ -131,8 +135,6 @@ class Products:
 
     def is_concave(self) -> bool:
         """Whether the profit is proved concave in the level. A mean of concave functions is concave."""
-        from symbolic.proving import prove_convex
-
         tree = self.tree
         while (
             tree.kind == "name" and tree.text in self.model.entries and "is" in self.model.formulas(tree.text)
@@ -142,7 +144,15 @@ class Products:
         averaged = tree.is_builtin("expect") and "R" not in self.model.depends_on(*random)
         body = self.model.interpret(tree.args[0] if averaged else tree).value
         domain = Domain().given(*self.conditions).about(body)
-        return self.is_defined_everywhere and prove_convex(-body, [self.level], domain) is not None
+        return self.is_defined_everywhere and _is_proved_concave(body, self.level, domain)
+
+
+@lru_cache(maxsize=16)
+def _is_proved_concave(expr: sp.Expr, level: sp.Symbol, domain: Domain) -> bool:
+    """The proof does not depend on the data, so a sweep needs it only once."""
+    from symbolic.proving import prove_convex
+
+    return prove_convex(-expr, [level], domain) is not None
 
 
 def _fraction(value: sp.Expr) -> Fraction:

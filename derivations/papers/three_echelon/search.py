@@ -37,7 +37,7 @@ class BranchPolicy:
 
 @dataclass(frozen=True)
 class Policy:
-    """No allowed levels cost less than `cost - gap`. Bounds rule out top levels outside `range(start, stop)`."""
+    """No allowed levels cost less than `cost - gap`. Top levels were tried in `range(start, stop)`."""
 
     top_level: int
     top_cost: float

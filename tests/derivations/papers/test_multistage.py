@@ -10,7 +10,7 @@ from derivations.papers.multistage.control import solve_control
 from derivations.papers.multistage.iteration import value_iteration
 from derivations.papers.multistage.planning import best_schedule
 
-pytestmark = pytest.mark.xdist_group("multistage")
+pytestmark = [pytest.mark.xdist_group("multistage"), pytest.mark.usefixtures("papers_loaded_once")]
 DEMAND = stats.erlang(4, scale=2.5)
 REFUTED = [
     *(
@@ -202,7 +202,7 @@ def test_the_control_command_sets_the_two_costs_side_by_side(cli, optimum):
         (["iterate", "--holding", "2*w"], "w is not declared"),
         (["iterate", "--order", "log(z)"], "no finite value"),
         (["iterate", "--step", "0.0001"], "longer step"),
-        (["iterate", "--example", "one product"], "has no value"),
+        (["iterate", "--example", "one product"], "left unspecified"),
         (["plan", "--set", "s_1=1e12"], "periods"),
     ],
 )

@@ -8,7 +8,7 @@ from derivations import load
 from derivations.papers.random_interval import annealing, knapsack
 from derivations.papers.random_interval.products import Products
 
-pytestmark = pytest.mark.xdist_group("random-interval")
+pytestmark = [pytest.mark.xdist_group("random-interval"), pytest.mark.usefixtures("papers_loaded_once")]
 OPTIMUM, BEST_LEVELS = 103873.65225, [131, 21, 21, 131, 251, 40, 40, 350]
 COLUMNS = ("h_i", "pi_i", "W_i", "P_i", "D_i", "beta_i", "f_i", "T_min_i", "T_max_i")
 
@@ -169,6 +169,7 @@ def test_annealing_shows_its_gap(cli):
     ("options", "message"),
     [
         (["exact", "--set", "T_min_i[3]=80"], "product 3"),
+        (["exact", "--set", "h=3"], "Set h_i instead"),
         (["exact", "--set", "beta_i=1.5"], "beta <= 1"),
         (["exact", "--set", "R_i[1]=2000"], "fit in the store"),
         (["exact", "--interval", "cauchy(1)"], "not a known distribution"),

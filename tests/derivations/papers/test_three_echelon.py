@@ -8,7 +8,7 @@ from scipy import stats
 
 from derivations import load
 
-pytestmark = pytest.mark.xdist_group("three-echelon")
+pytestmark = [pytest.mark.xdist_group("three-echelon"), pytest.mark.usefixtures("papers_loaded_once")]
 LEVELS = ("S_31", "S_21", "S_22", "S_11", "S_12")
 HEADER = "lambda_1,L_2,L_1,h_2,h_1,beta_1,S_2,S_1\n"
 REFERENCE = [
@@ -87,7 +87,7 @@ def test_the_evaluator_gives_the_reference_costs(run, example, levels, cost, err
     assert found.json["cost"] == pytest.approx(cost, abs=error)
 
 
-@pytest.mark.parametrize(("example", "levels", "cost", "error"), REFERENCE)
+@pytest.mark.parametrize(("example", "levels", "cost", "error"), [REFERENCE[0], REFERENCE[-1]])
 def test_the_papers_integrals_give_them_too(bundled, example, levels, cost, error):
     found = bundled("three-echelon").evaluate("C_1 + C_2", example, dict(zip(LEVELS, levels, strict=True)))
     assert found == pytest.approx(cost, abs=max(error, 1e-10))

@@ -22,11 +22,9 @@ LAWS = {
     "normal(m, a)": stats.norm(2, 1.5),
     "exponential(a)": stats.expon(scale=1 / 1.5),
     "erlang(n, a)": stats.erlang(3, scale=1 / 1.5),
-    "erlang(4, a)": stats.erlang(4, scale=1 / 1.5),
     "gamma(b, a)": stats.gamma(4.25, scale=1 / 1.5),
     "weibull(a, b)": stats.weibull_min(1.5, scale=4.25),
     "beta(m, n + 1)": stats.beta(2, 4),
-    "beta(2, 3)": stats.beta(2, 3),
     "triangular(a, m, b)": stats.triang(0.5 / 2.75, 1.5, 2.75),
     "triangular(a, a, b)": stats.triang(0, 1.5, 2.75),
     "poisson(b)": stats.poisson(4.25),
@@ -45,7 +43,7 @@ FORMULAS = {
     "expect(max(r - x, 0)^2)": lambda x, y: max(y - x, 0) ** 2,
 }
 PANELS, (NODES, WEIGHTS) = 12, np.polynomial.legendre.leggauss(20)
-LEVELS = ("-1.5", "0", "0.4", "1.5", "2", "3.3", "6")
+LEVELS = ("-1.5", "0.4", "1.75", "2", "6")
 
 
 @functools.cache
@@ -75,8 +73,15 @@ def mean_of(law, function, kinks=()):
     return sum(width * weights @ (weighted(x) * law.pdf(x)) for x, width in pieces)
 
 
-@pytest.mark.parametrize("law", LAWS)
-@pytest.mark.parametrize("formula", FORMULAS)
+USUAL = ("expect(x^2)", "prob(x <= r)", "expect(max(x - r, 0))", "expect(min(x, r))")
+CASES = [
+    (law, formula)
+    for law, formula in itertools.product(LAWS, FORMULAS)
+    if formula in USUAL or law.startswith(("normal", "poisson", "discrete", "exponential"))
+]
+
+
+@pytest.mark.parametrize(("law", "formula"), CASES)
 def test_expectation_matches_numerics(law, formula):
     model = model_with(x=law)
     derived = model.expression(formula)

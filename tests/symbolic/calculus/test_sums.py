@@ -99,3 +99,13 @@ def test_a_guard_on_the_term_must_hold_at_every_term():
 def test_nested_sums():
     derived = MODEL.expression("sum(sum(i*k, i, k, j), k, 1, j)")
     assert value(derived, j=5) == sum(i * k for k in range(1, 6) for i in range(k, 6))
+
+
+@pytest.mark.parametrize("low", [0, 1])
+@pytest.mark.parametrize("power", [0, 1, 2])
+def test_the_binomial_theorem(low, power):
+    derived = MODEL.expression(f"sum(k^{power}*binomial(j, k)*q^k*x^(j - k), k, {low}, j)")
+    assert not derived.value.has(sp.Sum)
+    for j in range(5):
+        terms = (k**power * math.comb(j, k) * (-0.75) ** k * 2.5 ** (j - k) for k in range(low, j + 1))
+        assert value(derived, j=j) == pytest.approx(sum(terms), abs=1e-12)
