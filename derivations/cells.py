@@ -38,6 +38,11 @@ def is_number(text: str) -> bool:
     return bool(_readings(text))
 
 
+def are_plain(texts: Iterable[str]) -> bool:
+    """Whether these are as a program writes them, so that between commas they need no closer look."""
+    return not re.search(r"[^0-9.e\n-]|[0-9.]-|\.\d*\.", "\n".join(texts))
+
+
 def _marks_shown(texts: Iterable[str]) -> set[str]:
     marks: set[str] = set()
     for text in texts:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from derivations.cells import decimal_marks, is_number, normalised
+from derivations.cells import are_plain, decimal_marks, is_number, normalised
 from derivations.files import read_text, write_file
 from symbolic import sizes
 from symbolic.errors import InputError
@@ -59,12 +59,13 @@ def read_table(path: Path, names: Collection[str] = ()) -> CsvTable:
         raise InputError("the table has a header but no rows", "Add a row of values.", place=str(path))
     numeric = {column: i for column, i in places.items() if column in names or not names}
     texts = {c: [r.fields[i] for r in records if i < len(r.fields)] for c, i in numeric.items()}
-    marks = decimal_marks(texts, european=separator == ";" and len(places) > 1)
+    is_plain = separator == "," and all(map(are_plain, texts.values()))
+    marks = {} if is_plain else decimal_marks(texts, european=separator == ";" and len(places) > 1)
     rows = []
     for record in records:
         cells = {column: record.fields[i] if i < len(record.fields) else "" for column, i in places.items()}
         problem = record.problem or _shape_problem(record, places.values(), record is records[-1])
-        for column in numeric:
+        for column in marks:
             cells[column], doubt = normalised(cells[column], marks[column])
             problem = problem or (doubt and f"{column} = {cells[column]} {doubt}")
         rows.append(Row(record.line, cells, problem))
