@@ -191,9 +191,7 @@ def calls_and_memory(cost: Any, points: int) -> None:
         result = ours(*arrays)
         extra = tracemalloc.get_traced_memory()[1] - result.nbytes
         tracemalloc.stop()
-        print(
-            f"| {count:,} points, two arrays | {taken:.1f} ns a point; {extra / 1e6:.2f} MB beyond the output |"
-        )
+        print(f"| {count:,} points, two arrays | {taken:.1f} ns a point; {extra / 1e6:.2f} MB extra |")
 
 
 def main() -> None:

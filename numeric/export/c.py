@@ -17,16 +17,22 @@ from numeric.export.writer import INDENT, Code, Writer
 from numeric.graph.nodes import Rational
 from symbolic.errors import InputError
 
-KEYWORDS = """alignas alignof and and_eq asm auto bitand bitor bool break case catch char class compl concept const
-consteval constexpr constinit continue decltype default delete do double else enum explicit export extern false
-float for friend goto if inline int long mutable namespace new noexcept not not_eq nullptr operator or or_eq private
-protected public register requires restrict return short signed sizeof static static_assert struct switch template
-this thread_local throw true try typedef typeid typename typeof union unsigned using virtual void volatile while
-xor xor_eq linux unix i386 errno signgam math_errhandling size_t NULL NAN INFINITY MAXFLOAT"""
+KEYWORDS = """
+alignas alignof and and_eq asm auto bitand bitor bool break case catch char class compl concept const
+consteval constexpr constinit continue decltype default delete do double else enum explicit export extern
+false float for friend goto if inline int long mutable namespace new noexcept not not_eq nullptr operator
+or or_eq private protected public register requires restrict return short signed sizeof static
+static_assert struct switch template this thread_local throw true try typedef typeid typename typeof union
+unsigned using virtual void volatile while xor xor_eq linux unix i386 errno signgam math_errhandling
+size_t NULL NAN INFINITY MAXFLOAT
+"""
 MACROS = re.compile(
     r"(FP|MATH|HUGE)_[A-Z0-9_]*[A-Z0-9]|M_(E|LOG2E|LOG10E|LN2|LN10|(\d_)?(SQRT)?PI(_\d)?|SQRT(1_)?2)"
 )
-AS_NAMED = "exp log sqrt floor sin cos tan atan erf erfc lgamma tanh asin acos asinh acosh atanh erfi erfcx dawson digamma"
+AS_NAMED = """
+exp log sqrt floor sin cos tan atan erf erfc lgamma tanh asin acos asinh acosh atanh erfi erfcx dawson
+digamma
+"""
 BUILD_SECONDS = 300
 
 

@@ -6,13 +6,18 @@ from numeric.export.module import Function
 from numeric.export.text import helpers_in, needed
 from numeric.export.writer import INDENT, Code, Writer
 
-KEYWORDS = """arguments break case catch classdef continue do else elseif end end_try_catch end_unwind_protect
-endarguments endclassdef endenumeration endevents endfor endfunction endif endmethods endparfor endproperties endspmd
-endswitch endwhile for function global if otherwise parfor persistent return spmd switch try until unwind_protect
-unwind_protect_cleanup while"""
+KEYWORDS = """
+arguments break case catch classdef continue do else elseif end end_try_catch end_unwind_protect
+endarguments endclassdef endenumeration endevents endfor endfunction endif endmethods endparfor
+endproperties endspmd endswitch endwhile for function global if otherwise parfor persistent return spmd
+switch try until unwind_protect unwind_protect_cleanup while
+"""
 AS_NAMED = "exp floor sin cos tan atan tanh asinh erf erfc erfcx gamma abs"
-BUILT_IN = """all any cellfun diff double eps false find flip fliplr gammainc gammaln Inf isempty isfinite isinf isnan log
-max min mod NaN nargin numel ones pi prod psi reshape sign sinh cosh size sort sqrt sum true varargin zeros atan2"""
+BUILT_IN = """
+all any cellfun diff double eps false find flip fliplr gammainc gammaln Inf isempty isfinite isinf isnan
+log max min mod NaN nargin numel ones pi prod psi reshape sign sinh cosh size sort sqrt sum true varargin
+zeros atan2
+"""
 
 
 class MatlabWriter(Writer):
@@ -29,7 +34,8 @@ class MatlabWriter(Writer):
         "lowergamma": "incomplete_gamma({}, {}, 'lower')", "uppergamma": "incomplete_gamma({}, {}, 'upper')",
         "exp tail": "exp_tail({}, {})", "exp difference": "exp_difference({}, {})",
         "log tail": "log_tail({}, {})", "log difference": "log_difference({}, {})",
-        "let": "{} = {};", "let test": "{} = {};", "let vary": "{} = {};", "replace": "{0} = choose({1}, {0}, {2});",
+        "let": "{} = {};", "let test": "{} = {};", "let vary": "{} = {};",
+        "replace": "{0} = choose({1}, {0}, {2});",
         "unless": "if ~all({}(:))", "end": "end", "continued": " ...", "line": "{}",
     }  # fmt: skip
     RESERVED = frozenset(f"{KEYWORDS} {AS_NAMED} {BUILT_IN}".split())

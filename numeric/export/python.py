@@ -31,7 +31,8 @@ class PythonWriter(Writer):
         "LambertW": "lambert_w({}, {})",
         "exp tail": "exp_tail({}, {})", "exp difference": "exp_difference({}, {})",
         "log tail": "log_tail({}, {})", "log difference": "log_difference({}, {})",
-        "let": "{} = {}", "let test": "{} = {}", "let vary": "{} = {}", "replace": "{0} = np.where({1}, {0}, {2})",
+        "let": "{} = {}", "let test": "{} = {}", "let vary": "{} = {}",
+        "replace": "{0} = np.where({1}, {0}, {2})",
         "unless": "if not np.all({}):", "end": "", "continued": " \\", "line": "{}",
     }  # fmt: skip
     RESERVED = frozenset(

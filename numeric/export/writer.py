@@ -12,7 +12,7 @@ from typing import ClassVar
 
 from numeric.export.module import Function, Module
 from numeric.export.text import WIDTH, Names, prose
-from numeric.graph.nodes import CONDITIONS, LOOPS, Node, Rational, to_float, walk
+from numeric.graph.nodes import CONDITIONS, LOOPS, Node, Rational, to_float, unsigned, walk
 from numeric.graph.program import CannotCompile, Program
 from numeric.graph.schedule import Fallback, Step, schedule
 from numeric.loops import DRIVERS
@@ -23,6 +23,7 @@ LARGEST_PLAIN_NUMBER = 10**6
 INDENT = "    "
 LOGIC, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(6)
 BODY_NAMES = {"integral": "integrand", "total": "term", "root": "equation", "ode": "slope", "iterate": "step"}
+COMPARISONS = {"lt": "<", "le": "<=", "eq": "=="}
 METHOD = (
     "Formulas are in forms that stay accurate as a rate goes to zero, and at zero itself. Arguments are not "
     "checked against their domains. The result is NaN where a formula is undefined."
@@ -175,9 +176,7 @@ class _Statements:
         if op == "product":
             return self._product(node, args)
         if op in ("lt", "le", "eq"):
-            return f" {dict(lt='<', le='<=', eq='==')[op]} ".join(
-                _within(arg, SUM) for arg in args
-            ), COMPARISON
+            return f" {COMPARISONS[op]} ".join(_within(arg, SUM) for arg in args), COMPARISON
         if op in ("and", "or"):
             return self.spelt[op].join(_within(arg, ATOM) for arg in args), LOGIC
         if op in ("not", "select"):
@@ -200,7 +199,7 @@ class _Statements:
         return self.spelt[op].format(*plain), ATOM
 
     def _term(self, c: Rational, factor: Text | None) -> Text:
-        number, size = self.writer.number, abs(c)
+        number, size = self.writer.number, unsigned(c)
         is_plain = max(size.numerator, size.denominator) < LARGEST_PLAIN_NUMBER
         top, bottom = (size.numerator, size.denominator) if is_plain else (size, 1)
         parts = [number(top)] * (top != 1 or factor is None) + ([_within(factor, PRODUCT)] if factor else [])
@@ -214,17 +213,18 @@ class _Statements:
         first, *others = sorted(terms, key=lambda term: term[0] < 0)
         if not others:
             return self._term(*first)
-        rest = (f" {'+' if c > 0 else '-'} {self._term(abs(c), arg)[0]}" for c, arg in others)
+        rest = (f" {'+' if c > 0 else '-'} {self._term(unsigned(c), arg)[0]}" for c, arg in others)
         return self._term(*first)[0] + "".join(rest), SUM
 
     def _product(self, node: Node, args: list[Text]) -> Text:
-        above, below = [], []
+        above: list[str] = []
+        below: list[str] = []
         for arg, (_, power) in zip(args, node.factors(), strict=True):
             if power.denominator != 1:
                 arg, power = (self.spelt["sqrt"].format(arg[0]), ATOM), power.numerator
-            if abs(power) != 1:
+            if unsigned(power) != 1:
                 base = arg[0] if self.spelt["**"].startswith("pow(") else _within(arg, ATOM)
-                arg = self.spelt["**"].format(base, abs(power)), POWER
+                arg = self.spelt["**"].format(base, unsigned(power)), POWER
             (above if power > 0 else below).append(_within(arg, POWER))
         text = self.spelt["*"].join(above) or self.writer.number(1)
         if below:

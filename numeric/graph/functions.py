@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from numeric.graph.nodes import HALF, Node
+from numeric.graph.nodes import HALF, Node, Rational
 
 Partials = Callable[..., tuple[Node | None, ...]]
 
 
-def call(op: str, first: Node, *others: Node | int) -> Node:
+def call(op: str, first: Node, *others: Node | Rational) -> Node:
     return first.graph.apply(op, first, *others)
 
 
@@ -38,7 +38,11 @@ def _choice(condition: Node) -> tuple[Node, Node]:
 
 
 def _power(f: Node, x: Node, y: Node) -> tuple[Node, Node]:
-    return y * call("pow", x, y - 1), call("guarded", call("not", call("eq", x, 0)), f * call("log", x), 0)
+    """A time in the base may well be zero. For a base 1 + r, a guard would hide the logarithm's factor r."""
+    by_exponent = f * call("log", x)
+    if not x.is_sum:
+        by_exponent = call("guarded", call("not", call("eq", x, 0)), by_exponent, 0)
+    return y * call("pow", x, y - 1), by_exponent
 
 
 # Each rule takes the node and its arguments. None stands for a derivative that the graph cannot hold.

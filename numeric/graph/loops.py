@@ -93,7 +93,7 @@ def _if_between(place: Any, low: Any, high: Any, value: Any) -> Any:
 
 
 class Varied(OdeSolution):
-    """Its derivative is one more ODE, which is far quicker to solve than the nested integrals that equal it."""
+    """Its derivative is one more ODE, which is far quicker than the nested integrals that equal it."""
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         rule, start, initial, end = self.args

@@ -142,7 +142,7 @@ class Graph:
     def product(self, factors: Iterable[tuple[Node, Rational]]) -> Node:
         """Exponentials are merged, so that a large one and a small one never meet as numbers."""
         merged: dict[Node, Rational] = {}
-        scale: Rational = 1
+        scale: Any = 1
         pending = list(factors)
         while pending:
             node, power = pending.pop()
@@ -213,7 +213,7 @@ class Graph:
         elif op == "abs":
             content, core = self.content(first)
             plain = core.op in ("const", "abs", "exp")
-            return self.sum([(core if plain else self.raw("abs", (core,)), abs(content))])
+            return self.sum([(core if plain else self.raw("abs", (core,)), unsigned(content))])
         elif op == "log" and (first is self.one or first.op == "exp"):
             return first.args[0] if first.args else self.zero
         elif op == "pow" and first is self.one:
@@ -245,6 +245,10 @@ def _plain(value: Rational) -> Rational:
 
 def _ordered(weights: dict[Node, Any]) -> tuple[Node, ...]:
     return tuple(sorted((node for node, weight in weights.items() if weight), key=lambda node: node.index))
+
+
+def unsigned(value: Rational) -> Rational:
+    return -value if value < 0 else value
 
 
 def to_float(value: Rational) -> float:

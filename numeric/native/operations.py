@@ -13,6 +13,7 @@ from numeric.native.library import address_of
 from numeric.running.interpreter import AT_LOW_ORDER
 
 INTRINSICS = {"sqrt": "sqrt", "abs": "fabs", "floor": "floor"}
+MOSTLY_TRUE = '!{!"branch_weights", i32 50, i32 1}'
 INLINED = {"exp": elementary.exp, "log": elementary.log, "pow": elementary.power}
 
 
@@ -34,9 +35,7 @@ def _kind(b: Builder, node: Node) -> str:
 def _fallback(b: Builder, step: Fallback, names: dict[Node, str]) -> None:
     condition, before = names[step.condition], b.block
     rare, after = f"rare{len(b.lines)}", f"after{len(b.lines)}"
-    b.do(
-        f'br i1 {b.all(condition)}, label %{after}, label %{rare}, !prof !{{!"branch_weights", i32 50, i32 1}}'
-    )
+    b.do(f"br i1 {b.all(condition)}, label %{after}, label %{rare}, !prof {MOSTLY_TRUE}")
     b.begin(rare)
     inner = dict(names)
     emit_steps(b, step.steps, inner)

@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from functools import reduce
 
-from numeric.graph.nodes import Node, Rational, to_float, walk
+from numeric.graph.nodes import Node, Rational, to_float, unsigned, walk
 from numeric.stable import series
 
 NAMED = {"pi": math.pi, "inf": math.inf, "nan": math.nan}
@@ -83,7 +83,7 @@ class _Arithmetic:
     def _sum(self, node: Node, args: Sequence[Node], strict: bool = False) -> Node:
         terms = []
         for term, value, c in zip(node.args, args, node.data, strict=True):
-            size = abs(c)
+            size = unsigned(c)
             if term is self.graph.one:
                 value = self.number(size)
             elif strict and 1 < size.denominator < 2**20:
@@ -111,7 +111,7 @@ class _Arithmetic:
         for part, power in sorted(node.factors(), key=lateness):
             base = self.done[part]
             operands.append(
-                self._power(base if power > 0 else self.op("div", self.number(1), base), abs(power))
+                self._power(base if power > 0 else self.op("div", self.number(1), base), unsigned(power))
             )
         return self._chain("mul", operands)
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from numeric.graph.derivatives import derivatives
 from numeric.graph.functions import PARTIALS, call
-from numeric.graph.nodes import CONDITIONS, Node, coefficients, walk
+from numeric.graph.nodes import CONDITIONS, Node, coefficients, unsigned, walk
 
 # An error is accepted if it is within this factor of what rounding the inputs would cause anyway.
 TOLERATED_EXCESS = 32
@@ -46,19 +46,19 @@ def _magnitude(node: Node, inexact: dict[Node, Node]) -> Node | None:
 
     if node.is_sum:
         terms = node.terms()
-        if len(terms) == 2 and all(_is_exact(t * abs(c)) for t, c in terms):
+        if len(terms) == 2 and all(_is_exact(t * unsigned(c)) for t, c in terms):
             return None
-        return graph.sum((size(term), abs(c)) for term, c in terms)
+        return graph.sum((size(term), unsigned(c)) for term, c in terms)
     if op == "log" and not _is_exact(node.args[0]):
         (x,) = node.args
         return call("abs", node) + (size(x) / call("abs", x) if x in inexact else 1)
     if not any(arg in inexact for arg in node.args):
         return None
     if op in ("sum", "abs"):
-        return size(node.args[0]) * (abs(node.data[0]) if op == "sum" else 1)
+        return size(node.args[0]) * (unsigned(node.data[0]) if op == "sum" else 1)
     if op == "product":
         return graph.sum(
-            (inexact[part] * call("abs", node / part), abs(power))
+            (inexact[part] * call("abs", node / part), unsigned(power))
             for part, power in node.factors()
             if part in inexact
         )
@@ -127,7 +127,7 @@ def _least_changes(outputs: Sequence[Node]) -> list[Node]:
     """
     graph, size = outputs[0].graph, sum(1 for _ in walk(outputs))
     changes = [graph.zero] * len(outputs)
-    for x in coefficients(outputs)[: DERIVATIVE_ALLOWANCE // size]:
+    for x in list(filter(_is_exact, coefficients(outputs)))[: DERIVATIVE_ALLOWANCE // size]:
         slopes = derivatives(outputs, x, graph.wrap)
         changes = [change + call("abs", x * slope) for change, slope in zip(changes, slopes, strict=True)]
     return changes

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.graph.nodes import Node, walk
+from numeric.graph.nodes import LOOPS, Node, walk
 from numeric.graph.program import Loop, Program
 from numeric.running import errors
 from numeric.running.arithmetic import machine_operations
@@ -29,17 +29,26 @@ POINTS_WITH_LOOPS = 512  # An integral or a sum samples hundreds of places for e
 
 @dataclass(frozen=True)
 class Options:
-    """`loss` is the factor by which a point's error may grow unexamined; 0 for any, None for no net at all."""
+    """`loss` is the factor by which a point's error may grow unexamined: 0 for any, None for no net."""
 
     backend: Any
     loss: int | None = TOLERATED_LOSS
     threads: int | None = None
 
 
+def _loop_depth(program: Program) -> int:
+    return max(
+        (1 + _loop_depth(node.data.body) for node in walk(program.outputs) if node.op in LOOPS), default=0
+    )
+
+
 class Evaluator:
     """`written` gives the same function as the user wrote it, for the precise path."""
 
     def __init__(self, program: Program, written: Callable[[], Program], options: Options) -> None:
+        self._is_checked = options.loss is not None
+        if self._is_checked and _loop_depth(program) > 1:
+            options = replace(options, loss=None)  # In ball arithmetic, nested loops take minutes a point.
         self._program, self._options = program, options
         self._stages = Stages(program, options.backend, self._body)
         self._inputs = [*program.inputs, *self._stages.results]
@@ -50,9 +59,7 @@ class Evaluator:
             self._used |= output.inputs
 
     def _body(self, kind: str, loop: Loop) -> Evaluator:
-        loss = (
-            None if self._options.loss is None else TOLERATED_IN_BODIES.get(kind, TOLERATED_IN_OTHER_BODIES)
-        )
+        loss = TOLERATED_IN_BODIES.get(kind, TOLERATED_IN_OTHER_BODIES) if self._is_checked else None
         return Evaluator(
             stabilised(loop.body), lambda: loop.body, replace(self._options, loss=loss, threads=1)
         )

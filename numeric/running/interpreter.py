@@ -66,6 +66,7 @@ class _Plan:
     def __init__(self, steps: Sequence[Step], kept: Sequence[Node]) -> None:
         self.used = set(kept)
         self._steps: list[tuple[Step, Any, set[Node]]] = []
+        action: Any
         for step in reversed(steps):
             if isinstance(step, Fallback):
                 action = _Plan(step.steps, [node.args[2] for node in step.nodes])

@@ -163,7 +163,7 @@ def _whole_or_half_power(x: acb, power: Rational) -> acb:
 def _truth(op: str, args: list[Any]) -> bool | None:
     """Sides are compared as doubles, as the fast path compares them, so that both take one case at a tie."""
     if op in TESTS:
-        sides = [_rounded(arg) for arg in args]
+        sides: list[Any] = [_rounded(arg) for arg in args]
         if None in sides and all(arg.is_finite() for arg in args) and not args[0].overlaps(args[1]):
             sides = [float(arg.real) for arg in args]
         return None if None in sides else TESTS[op](*sides)

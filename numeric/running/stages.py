@@ -132,7 +132,9 @@ class Stages:
         last = self._last.get(node)
         if last is None or tables or not np.array_equal(last[0], args):
             body, limits = self._bodies[node], node.data.limits
-            result = DRIVERS[node.op](lambda *values: body(values, tables)[0], args[:limits], args[limits:])
+            result = DRIVERS[node.op](
+                lambda *values: body(values, tables)[0], list(args[:limits]), list(args[limits:])
+            )
             last = self._last[node] = args, result
         return last[1]
 

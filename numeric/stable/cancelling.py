@@ -76,8 +76,10 @@ class NearForm:
                 order = Fraction(pole.order(core))
                 core, powers[pole] = pole.times_power(core, -order), powers[pole] + order
 
-        for pole in powers:
+        for pole in [*powers, *self.poles]:
             take_out(pole)
+        # Clearing denominators may be enough, as it is in 1 - 1/(1 + x).
+        removed.update(pole for pole in self.poles if powers[pole] > pole.order(node))
         for pole in self.poles:
             take_out(pole)
             for _ in range(HIGHEST_ORDER):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from numeric.graph.nodes import Node, Rational, transform
+from numeric.graph.nodes import Node, Rational, transform, unsigned
 
 Term = tuple[Node, Rational]
 WIDEST_SUM = 200
@@ -30,7 +30,7 @@ def _horner(terms: list[Term]) -> Node:
         if best is None or len(holders[best]) < 2:
             return graph.sum(terms)
         factor, sharing = best[0], dict(holders[best])
-        common = min(sharing.values(), key=abs)
+        common = min(sharing.values(), key=unsigned)
         inner = _horner([(graph.product([(node, 1), (factor, -common)]), c) for node, c in sharing])
         terms = [term for term in terms if term not in sharing]
         terms.append((graph.product([(inner, 1), (factor, common)]), 1))

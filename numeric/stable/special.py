@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 from numeric.graph.functions import call, two_over_root_pi
 from numeric.graph.nodes import HALF, Node, transform
@@ -177,7 +178,7 @@ def _symmetric_rule() -> list[tuple[Fraction, Fraction]]:
     places = [Fraction(2 * place - 1) for place, _ in gauss_rule(RULE_POINTS) if place > 0.5]
     rule = []
     for place in places:
-        basis = [Fraction(1)]  # Lagrange's polynomial in the square of the variable.
+        basis: list[Any] = [1]  # Lagrange's polynomial in the square of the variable.
         for other in (x**2 for x in places if x != place):
             basis = [
                 (a - other * b) / (place**2 - other) for a, b in zip([0, *basis], [*basis, 0], strict=True)
@@ -211,7 +212,7 @@ def _difference(op: str, start: Node, end: Node, coefficient: Node) -> Node:
 
 
 def _expanded(node: Node) -> Node:
-    """One level of brackets multiplied out, so that a part common to both ends drops from their difference."""
+    """One level of brackets multiplied out, so that what both ends share drops from their difference."""
     graph, terms = node.graph, []
     for term, c in node.terms():
         bracket = next((part for part, power in term.factors() if part.is_sum and power == 1), graph.one)
@@ -220,12 +221,12 @@ def _expanded(node: Node) -> Node:
 
 
 def _steep(rate: Node, ends: list[tuple[Node, Node]], growth: Node) -> Node:
-    """growth times the integral of exp(rate u^2), by the scaled functions, which neither overflow nor cancel."""
+    """growth times the integral of exp(rate u^2), by scaled functions that neither overflow nor cancel."""
     graph, root = rate.graph, call("abs", rate) ** HALF
     half_root_pi = two_over_root_pi(rate) ** -1
     rising, falling = [], []
     for u, height in ends:
-        # At a rate of zero u is infinite, but this is not; and so far out, a floor on the root changes nothing.
+        # At a rate of zero u is infinite but this is not. So far out, a floor on the root changes nothing.
         slope = rate * u
         scale = call("max", root, call("abs", slope) / 10**30)
         side = call("select", call("lt", slope, 0), -1, 1)

@@ -1,0 +1,72 @@
+"""Integrals, sums, roots and ODEs at their hard cases, against closed forms."""
+
+import math
+
+import numpy as np
+import pytest
+import sympy as sp
+from numpy.testing import assert_allclose
+from sympy import Integral, Lambda, Sum, exp, oo
+
+from numeric import lambdify, lambdify_derivatives
+from symbolic.functions import OdeSolution, Root
+
+x, t, y, k = sp.symbols("x t y k", real=True)
+nan = math.nan
+CASES = {
+    "any scale": (Integral(t**2 * exp(-x * t), (t, 0, oo)), [1e-6, 1, 1e6], [2e18, 2, 2e-18]),
+    "far bell": (Integral(exp(-((t - x) ** 2)), (t, -oo, oo)), [0, -500], [math.sqrt(math.pi)] * 2),
+    "slow tail": (Integral(1 / (1 + t**2), (t, x, oo)), [0, 1], [math.pi / 2, math.pi / 4]),
+    "curved kink": (Integral(abs(t**2 - x), (t, 0, 2)), [2], [(8 * math.sqrt(2) - 4) / 3]),
+    "jump": (Integral(sp.Piecewise((t, t < x), (0, True)), (t, 0, 1)), [1e-6, 2], [5e-13, 0.5]),
+    "singular end": (Integral(t ** (x - 1), (t, 0, 1)), [0.3, 0], [1 / 0.3, nan]),
+    "divergent tail": (Integral(t**-x, (t, 1, oo)), [3, 1], [0.5, nan]),
+    "backwards": (Integral(exp(t), (t, 0, x)), [-1, 0, nan], [math.expm1(-1), 0, nan]),
+    "nested": (Integral(y * t, (y, 0, t), (t, 0, x)), [2], [2]),
+    "untaken": (sp.Piecewise((Sum(1 / k, (k, 1, 10**x)), x < 1), (7, True)), [0, 15], [1, 7]),
+    "slow series": (Sum(k**-x, (k, 1, oo)), [2], [math.pi**2 / 6]),
+    "both ways": (Sum(x ** abs(k), (k, -oo, oo)), [0.5], [3]),
+    "product": (sp.Product(k, (k, 1, x)), [0, 5], [1, 120]),
+    "first root": (Root(Lambda(t, (t - x) * (t - 3)), 0, 5), [1, 4, 1e-12], [1, 3, 1e-12]),
+    "no root": (Root(Lambda(t, t**2 - x), 0, 2), [-1, 4, 9], [nan, 2, nan]),
+    "pole before the root": (Root(Lambda(t, 1 / (t - x) - 1), 0, 5), [1.1], [2.1]),
+    "shared solution": (
+        OdeSolution(Lambda((t, y), 1 - y), 0, 0, x),
+        [1e-9, 9, 0, -3],
+        -np.expm1([-1e-9, -9, 0, 3]),
+    ),
+    "kinked slope": (OdeSolution(Lambda((t, y), sp.Max(t - 0.3, 0)), 0, 1, x), [0.2, 1.3], [1, 1.5]),
+    "singular slope": (OdeSolution(Lambda((t, y), -1 - y / (2 * sp.sqrt(t))), x, 0, 0), [1], [2]),
+    "blow-up": (OdeSolution(Lambda((t, y), y**2), 0, 1, x), [0.5, 2], [2, nan]),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_case(name):
+    expr, points, wanted = CASES[name]
+    assert_allclose(lambdify([x], expr, checked=False)(np.array(points)), wanted, rtol=1e-13)
+
+
+def test_many_points_go_in_blocks():
+    rates = np.linspace(1, 2, 1200).reshape(30, 40)
+    assert_allclose(
+        lambdify([x], Integral(exp(x * t), (t, 0, 1)))(rates), np.expm1(rates) / rates, rtol=1e-14
+    )
+
+
+@pytest.mark.parametrize(
+    ("expr", "closed"),
+    [
+        (Integral(sp.Max(t - x, 0) * exp(-t), (t, 0, oo)), exp(-x)),
+        (Root(Lambda(t, t**3 - x), 0, 2), sp.cbrt(x)),
+        (OdeSolution(Lambda((t, y), -x * y**2), x, 1, 2), 1 / (1 + x * (2 - x))),
+    ],
+)
+def test_derivatives(expr, closed):
+    wanted = [float(closed.diff(x, order).subs(x, 0.5)) for order in range(3)]
+    assert_allclose(lambdify_derivatives([x], expr, [x], 2)(0.5), wanted, rtol=1e-12)
+
+
+def test_sympys_second_derivative_of_a_kink_keeps_its_impulse():
+    shortage = Integral(sp.Max(t - x, 0) * exp(-t), (t, 0, oo))
+    assert lambdify([x], shortage.diff(x, 2))(0.5) == pytest.approx(math.exp(-0.5), rel=1e-14)
