@@ -1,7 +1,8 @@
 """`solve --table` on vendor-buyer rows, beside a loop of SciPy's optimiser over SymPy's lambdify.
 
-stockproof is timed as a whole command from a cold start: reading the file, deriving, compiling, solving
-and writing. The loop is timed on a sample of the rows, after its function is built, and scaled up.
+Both sides start from the derived cost. The loop is timed on a sample of the rows, once its function is
+built, and scaled up. stockproof is timed in a new process, from reading the table, through compiling and
+solving, to writing the results. The time to start Python and derive the model is shown apart.
 """
 
 from __future__ import annotations
@@ -24,15 +25,17 @@ SIZES = (1_000, 10_000, 100_000)
 SAMPLE = 400
 BASE = {"P": 19200, "D": 1000, "A": 60, "C": 600, "H_v": 6, "H_b": 12, "V_1": 2, "V_2": 2.5}
 BASE |= {"L_1": 16 / 365, "L_2": 5 / 365, "theta": 0.2, "C_v": 50, "C_b": 100}
-# The command, followed by a line with its own CPU seconds and peak memory in kilobytes.
+# It prints the CPU seconds of starting and of solving, and the peak memory in kilobytes.
 MEASURED = """
 import resource, sys, time
-from derivations.cli import main
-try:
-    main(sys.argv[1:])
-finally:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(time.process_time(), peak / 1024 if sys.platform == "darwin" else peak)
+from pathlib import Path
+import derivations.solving.table
+paper = derivations.load("vendor-buyer")
+paper.model["TC"]
+ready = time.process_time()
+Path(sys.argv[2]).write_text(paper.solve_table(sys.argv[1]).csv())
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(ready, time.process_time() - ready, peak / 1024 if sys.platform == "darwin" else peak)
 """
 Optimum = tuple[float, int, int, float]
 
@@ -43,20 +46,22 @@ def random_rows(count: int) -> list[list[float]]:
     return [[float(f"{x:.6g}") for x in row] for row in factors * list(BASE.values())]
 
 
-def run_stockproof(rows: Sequence[Sequence[float]], folder: Path) -> tuple[float, float, list[Optimum]]:
+def run_stockproof(
+    rows: Sequence[Sequence[float]], folder: Path
+) -> tuple[float, float, float, list[Optimum]]:
     given, solved = folder / "items.csv", folder / "optima.csv"
     with given.open("w", newline="") as file:
         csv.writer(file).writerows([list(BASE), *rows])
-    arguments = ["solve", "vendor-buyer", "--table", str(given), "-o", str(solved)]
+    arguments = [str(given), str(solved)]
     run = subprocess.run(
         [sys.executable, "-c", MEASURED, *arguments], capture_output=True, text=True, check=True
     )
-    seconds, kilobytes = map(float, run.stdout.splitlines()[-1].split())
+    start, seconds, kilobytes = map(float, run.stdout.splitlines()[-1].split())
     with solved.open() as file:
         optima = [
             (float(r["TC"]), int(r["vehicle"]), int(r["n"]), float(r["T_v"])) for r in csv.DictReader(file)
         ]
-    return seconds, kilobytes / 1024, optima
+    return start, seconds, kilobytes / 1024, optima
 
 
 def scipy_optimum(cost: Callable[..., float], row: Sequence[float]) -> Optimum:
@@ -77,18 +82,18 @@ def main() -> None:
     start = time.process_time()
     expected = [scipy_optimum(cost, row) for row in random_rows(SAMPLE)]
     each = (time.process_time() - start) / SAMPLE
-    print(
-        f"| rows | stockproof, CPU s | peak MB | SciPy loop, CPU s | times faster | same vehicle and n, of {SAMPLE} | largest relative difference in cost |"
-    )
-    print("|---:|---:|---:|---:|---:|---:|---:|")
+    heads = ["rows", "SciPy loop, CPU s", "stockproof, CPU s", "times faster", "start, CPU s"]
+    heads += ["times faster with the start", "peak MB", f"same vehicle and n, of {SAMPLE}", "costs differ by"]
+    print(f"| {' | '.join(heads)} |\n{'|---:' * len(heads)}|")
     with tempfile.TemporaryDirectory() as folder:
         for size in SIZES:
-            seconds, megabytes, optima = run_stockproof(random_rows(size), Path(folder))
+            start, seconds, megabytes, optima = run_stockproof(random_rows(size), Path(folder))
             pairs = list(zip(optima, expected, strict=False))
             same = sum(ours[1:3] == theirs[1:3] for ours, theirs in pairs)
             apart = max(abs(ours[0] / theirs[0] - 1) for ours, theirs in pairs)
-            cells = f"{size:,} | {seconds:.1f} | {megabytes:.0f} | {each * size:.0f} | {each * size / seconds:.1f}"
-            print(f"| {cells} | {same} | {apart:.0e} |", flush=True)
+            loop = each * size
+            times = f"{loop:.0f} | {seconds:.1f} | {loop / seconds:.1f} | {start:.1f} | {loop / (start + seconds):.1f}"
+            print(f"| {size:,} | {times} | {megabytes:.0f} | {same} | {apart:.0e} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -139,7 +139,8 @@ def _table_figures(scenario: Scenario) -> list[Figure]:
     found = []
     for row, result in zip(table, quick, strict=True):
         figures = _row_figures(scenario, row, result)
-        if any(figure.verdict != "matches" for figure in figures):
+        searched = any(name not in row.values for name in scenario.decisions)
+        if any(f.verdict == "undecided" or (searched and f.verdict == "differs") for f in figures):
             _check_row(scenario, row)
             result = rows.alone(scenario, row.values, [figure.formula for figure in row.printed])
             figures = _row_figures(scenario, row, result)

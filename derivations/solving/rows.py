@@ -20,6 +20,8 @@ from symbolic.errors import InputError
 
 Changes = Mapping[str, Value]
 Progress = Callable[[int, int], None]
+# Branch and bound comes upon a missed well long before it could finish a proof.
+TEST_EFFORT = BRIEF_EFFORT // 16
 
 
 @dataclass(slots=True)
@@ -38,7 +40,7 @@ def results(
     certify: bool = False,
     progress: Progress | None = None,
 ) -> list[Result]:
-    """With `certify` each row gets a proof. Without, only the first does, to test the quick search."""
+    """With `certify` each row gets a proof. Without, one is begun on the first, to test the search."""
     if not certify and can_go_together(scenario):
         found = together(scenario, rows, formulas, progress)
         if not _missed_a_well(scenario, rows, found):
@@ -61,7 +63,10 @@ def _missed_a_well(scenario: Scenario, rows: Sequence[Changes], found: Sequence[
     first = next((i for i, result in enumerate(found) if name in result.values), None)
     if first is None:
         return False
-    quick, best = found[first].values[name], alone(scenario, rows[first], [name]).values.get(name, math.nan)
+    quick, best = (
+        found[first].values[name],
+        alone(scenario, rows[first], [name], TEST_EFFORT).values.get(name, math.nan),
+    )
     return bool((best - quick if scenario.example.maximise else quick - best) > 1e-7 * abs(best) + 1e-12)
 
 
@@ -69,7 +74,7 @@ def alone(scenario: Scenario, row: Changes, formulas: Sequence[str], effort: int
     try:
         changed = scenario.changed(row)
         check_values(changed)
-        if not changed.decisions:
+        if not scenario.decisions:
             return Result({text: _whole(changed, text, evaluate(changed, text)) for text in formulas})
         solution = solve(changed, effort)
         known = solution.values | {solution.name: solution.objective}

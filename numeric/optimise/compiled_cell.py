@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,12 +15,13 @@ from numeric import CannotCompile, lambdify, lambdify_derivatives
 from numeric.optimise.cells import Cell
 from numeric.optimise.problem import Limit, Problem
 from symbolic.algebra.cases import has_bound_jump
-from symbolic.functions import Implicit, OdeSolution
+from symbolic.functions import Implicit
 
 Array = NDArray[Any]
 # One array for each argument, with an item for each instance, or a scalar that all instances share.
 Arguments = list[Any]
 ROUNDING = 1e-13
+NEAR_GUARD = 1e-4
 DIFFERENCE_STEP = 2.0**-10
 
 
@@ -43,12 +44,33 @@ class CompiledCell:
     """Nothing is compiled until it is needed, since most cells are empty for given parameters."""
 
     def __init__(self, problem: Problem, cell: Cell) -> None:
-        self.cell = cell
+        self.problem, self.cell = problem, cell
         self.given = [*problem.parameters, *(decision.symbol for decision in problem.integers)]
         self.axes = [axis.symbol for axis in cell.axes]
         self._arguments = [*self.given, *self.axes]
         self.is_costly = sp.Tuple(cell.formula, *(x.excess for x in cell.limits)).has(sp.Integral, Implicit)
         self.is_guard = np.array([limit.guard for limit in cell.limits], dtype=bool)
+
+    @cached_property
+    def unguarded(self) -> CompiledCell:
+        """Without the guards that move with the axes, which seldom bind but cost as much as the objective."""
+        kept = tuple(x for x in self.cell.unabsorbed if not (x.guard and x.has(*self.cell.placement)))
+        return (
+            self
+            if kept == self.cell.unabsorbed
+            else CompiledCell(self.problem, replace(self.cell, unabsorbed=kept))
+        )
+
+    @cached_property
+    def _guard_sides(self) -> Callable[..., Array]:
+        return stacked(
+            self._arguments, [side for x in self.cell.limits if x.guard for side in (x.left, x.right)]
+        )
+
+    def is_near_a_guard(self, given: Arguments, x: Array) -> Array:
+        sides = self._guard_sides([*given, *x], x.shape[1])
+        left, right = sides[0::2], sides[1::2]
+        return np.any(left - right > -NEAR_GUARD * np.maximum(1, np.abs(right)), axis=0)
 
     @cached_property
     def _conditions(self) -> Callable[..., Array]:
@@ -81,13 +103,14 @@ class CompiledCell:
 
     @cached_property
     def _with_gradients(self) -> list[Callable[..., Any]] | None:
-        """None where differences serve better: for a numeric ODE, or a jump that moves inside an integral."""
+        """None where differences serve better: for a jump that moves inside an integral."""
         whole = sp.Tuple(*self._formulas)
-        if not self.axes or whole.has(OdeSolution) or any(has_bound_jump(whole, x) for x in self.axes):
+        if not self.axes or any(has_bound_jump(whole, x) for x in self.axes):
             return None
         try:
             return [
-                lambdify_derivatives(self._arguments, f, self.axes, checked=False) for f in self._formulas
+                lambdify_derivatives(self._arguments, f, self.axes, checked=False, threads=1)
+                for f in self._formulas
             ]
         except CannotCompile:
             return None

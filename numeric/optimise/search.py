@@ -19,7 +19,7 @@ from numeric.optimise.newton import Descent
 from numeric.optimise.problem import Problem
 from numeric.optimise.spreading import REACH, between, shares
 
-POINTS_AT_ONCE = 60_000
+ROWS_AT_ONCE = 300
 MOST_WALKS = 300
 RUNAWAY = 1e3 * REACH
 
@@ -91,9 +91,8 @@ class Search:
             np.full(count, np.inf),
             {symbol: np.full(count, np.nan) for symbol in self.problem.symbols},
         )
-        rows_at_once = POINTS_AT_ONCE // QUICK.points * (4 if self.problem.integers else 1)
-        for start in range(0, count, rows_at_once):
-            rows = np.arange(start, min(count, start + rows_at_once))
+        for start in range(0, count, ROWS_AT_ONCE):
+            rows = np.arange(start, min(count, start + ROWS_AT_ONCE))
             given = take(parameters, rows)
             for cell in self.cells:
                 self._record(found, rows, cell, given, self.best(cell, given, len(rows), QUICK))
@@ -136,6 +135,16 @@ class Search:
         return np.ceil(ends[0::2] - 1e-9), np.floor(ends[1::2] + 1e-9)
 
     def best(self, cell: CompiledCell, parameters: Arguments, count: int, effort: Effort) -> Best:
+        best = self._best(cell.unguarded, parameters, count, effort)
+        if cell.unguarded is not cell:
+            near = cell.is_near_a_guard([*parameters, *best.integers], best.x)
+            again = np.flatnonzero(near | (best.objective == np.inf))
+            if again.size:
+                best.objective[again] = np.inf
+                best.improve(again, self._best(cell, take(parameters, again), len(again), effort))
+        return best
+
+    def _best(self, cell: CompiledCell, parameters: Arguments, count: int, effort: Effort) -> Best:
         """Try every choice of integers, or else a spread of them and then walk from the best."""
         effort = COSTLY if cell.is_costly else effort
         with np.errstate(all="ignore"):
@@ -210,13 +219,17 @@ def _starts(
         1, max(8 * dimensions, min(effort.points // choices, effort.points // 5 * dimensions)) // slices
     )
     ratios = np.arange(points) % 2 == 0 if points > 16 else np.array(True)
-    x = between(low[:, :, None], high[:, :, None], shares(points, dimensions)[:, None, :], ratios)
+    shared = slice(1 if (low == low[:, :1]).all() and (high == high[:, :1]).all() else None)
+    x = between(low[:, shared, None], high[:, shared, None], shares(points, dimensions)[:, None, :], ratios)
+    x = np.broadcast_to(x, (dimensions, count, points))
     repeated = [np.repeat(argument, points) if np.ndim(argument) else argument for argument in given]
     values = cell.values(repeated, x.reshape(dimensions, -1)).reshape(-1, count, slices, points // slices)
-    excess = np.maximum(values[1:], 0).sum(axis=0)
-    feasible = np.where(excess > 0, np.inf, values[0])
-    nearest = np.where(values[0] < np.inf, excess, np.inf).argmin(axis=2)
-    chosen = np.where(feasible.min(axis=2) < np.inf, feasible.argmin(axis=2), nearest)
+    chosen = values[0].argmin(axis=2)
+    if len(values) > 1:
+        excess = np.maximum(values[1:], 0).sum(axis=0)
+        feasible = np.where(excess > 0, np.inf, values[0])
+        nearest = np.where(values[0] < np.inf, excess, np.inf).argmin(axis=2)
+        chosen = np.where(feasible.min(axis=2) < np.inf, feasible.argmin(axis=2), nearest)
     chosen += np.arange(slices) * (points // slices)
     return np.take_along_axis(x, chosen[None], axis=2)
 
