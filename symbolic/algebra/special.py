@@ -119,14 +119,20 @@ def _bound_name(body: sp.Expr, variable: sp.Symbol, place: int = 0) -> sp.Symbol
     return sp.Symbol(f"_{'uvw'[place]}{_height(body)}", **kind)
 
 
+def _with_exponentials_apart(product: sp.Expr) -> sp.Expr:
+    factors = sp.Mul.make_args(product)
+    return sp.Mul(*(sp.expand(f) if isinstance(f, sp.exp) and not f.has(sp.log) else f for f in factors))
+
+
 def _accumulated(form: NormalForm, expr: sp.Integral | sp.Sum) -> Ratio:
     """Linear in the body, and additive in the range."""
     body, variable, low, high = outermost(expr)
     low, high = form.canonical(low), form.canonical(high)
     is_sum = isinstance(expr, sp.Sum)
     if not form.split:
+        fixed, body = _with_exponentials_apart(body).as_independent(variable, as_Add=False)
         name = _bound_name(body, variable)
-        return form.atom(expr.func(substitute(body, {variable: name}), (name, low, high)))
+        return form.of(fixed) * form.atom(expr.func(substitute(body, {variable: name}), (name, low, high)))
     inner = _bound_name(body, sp.Dummy(integer=True) if is_sum else sp.Dummy(), 2)
     ratio = form.settled(form.of(substitute(body, {variable: inner})))
     constant, below = form.factors(form.whole(ratio.bottom))

@@ -31,7 +31,7 @@ from symbolic.verdicts import Judgement, Verdict
 
 
 def free_claim(
-    text: str,
+    says: str,
     assume: Iterable[str] = (),
     real: Iterable[str] = (),
     integer: Iterable[str] = (),
@@ -41,7 +41,7 @@ def free_claim(
     assume = tuple(assume)
     real, integer, small = ([ascii_name(name) for name in names] for names in (real, integer, small))
     trees: list[Node] = []
-    for place, source in (("claim", text), *(("assumption", a) for a in assume)):
+    for place, source in (("claim", says), *(("assumption", a) for a in assume)):
         with located(place, source):
             formula = read(source, Notation(open=True).with_symbols([*real, *integer, *small]))
         trees += [formula.tree, *formula.ranges]
@@ -60,7 +60,7 @@ def free_claim(
         )
         for name in sorted(names)
     ]
-    return Claim.read(Model(symbols), text, assume, [name for name in small if name in names])
+    return Claim.read(Model(symbols), says, assume, [name for name in small if name in names])
 
 
 def _uses_e_as_a_symbol(trees: Iterable[Node]) -> bool:

@@ -24,7 +24,7 @@ from symbolic.steps import Step
 from symbolic.timelimit import OutOfTime, within
 from symbolic.verdicts import Judgement, Verdict
 
-SECONDS = 60.0
+SECONDS = 30.0
 # The verdict of a chain is the gravest among its links.
 GRAVITY = (Verdict.PROVED, Verdict.SUPPORTED, Verdict.APPROXIMATE, Verdict.UNDECIDED, Verdict.REFUTED)
 

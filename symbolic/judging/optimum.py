@@ -21,7 +21,7 @@ from symbolic.judging.questions import Question, conditions_at
 from symbolic.proving.convexity import convex, increasing
 from symbolic.proving.goals import indented
 from symbolic.proving.identities import Steps
-from symbolic.proving.pieces import convex_part, is_smooth, opened
+from symbolic.proving.pieces import Piece, convex_part, is_smooth, opened, pieces
 from symbolic.proving.prover import Prover
 from symbolic.proving.relations import relation
 from symbolic.refuting.assertion import Assertion
@@ -131,19 +131,31 @@ class Optimum(Question):
     def by_convexity(self, prover: Prover, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
         # With `strict` the point may lie outside the domain, so the argument must cover every x there.
         region = convex_part(domain, [self.x])
-        if self.x.is_integer or not is_smooth(prover, f, [self.x], region):
+        if self.x.is_integer or (strict and any(c.has(self.x) for c in region.conditions)):
             return None
-        if strict and any(c.has(self.x) for c in region.conditions):
-            return None
-        slope = value_at(derivative(f, self.x), {self.x: self.point})
-        flat = None if slope is None else relation(prover, slope, Sign.ZERO, domain)
-        shape = flat and convex(prover, f, [self.x], domain, strict)
+        flat = all(
+            self.is_flat(prover, piece, region) for piece in pieces(f, [self.x], region) if piece.join is None
+        )
+        shape = convex(prover, f, [self.x], domain, strict) if flat else None
         if not shape or (strict and not self.is_only_root(prover, f, domain)):
             return None
         return (
             step("The slope is zero at {}.", equation(self.x, self.point)),
             step("The function is convex:"),
             *indented(shape),
+        )
+
+    def is_flat(self, prover: Prover, piece: Piece, region: Domain) -> bool:
+        """Whether a piece has a slope of zero at the point, if it reaches that far."""
+        if not is_smooth(prover, piece.formula, [self.x], region.given(*piece.closure)):
+            return False
+        slope, *reached = (
+            value_at(e, {self.x: self.point}) for e in (derivative(piece.formula, self.x), *piece.closure)
+        )
+        here = Domain(tuple(c for c in self.domain.conditions if not c.has(self.x)))
+        return (
+            None not in (slope, *reached)
+            and relation(prover, slope, Sign.ZERO, here.given(*reached)) is not None
         )
 
     def is_only_root(self, prover: Prover, f: sp.Expr, domain: Domain) -> bool:

@@ -42,6 +42,7 @@ def _with_stand_ins(expr: sp.Expr) -> sp.Expr:
 class Probe:
     def __init__(self) -> None:
         self._signs: dict[Goal, Sign] = {}
+        self._patchy: set[Goal] = set()
         self._points: dict[tuple[object, ...], list[list[arb]]] = {}
 
     def signs(self, goal: Goal) -> Sign:
@@ -52,6 +53,10 @@ class Probe:
 
     def allows(self, goal: Goal, strict: bool = False) -> bool:
         return not self.signs(goal) & (Sign.NONPOSITIVE if strict else Sign.NEGATIVE)
+
+    def holds_throughout(self, goal: Goal) -> bool:
+        """Whether the goal was seen to be defined and true at every point."""
+        return bool(self.signs(goal)) and self.allows(goal) and goal not in self._patchy
 
     def side(self, goal: Goal) -> int | None:
         """1 or -1 where the expression seems to keep one sign."""
@@ -74,7 +79,9 @@ class Probe:
                 self._points[key] = [values for _, _, values in scattered(found, PLACES, widest)]
             function, seen = BallFunction(symbols, expr, estimate=True), Sign(0)
             for values in self._points[key][: PLACES if cost < 20 else 8 if cost < 400 else 2]:
-                seen |= ball_sign(function(*values))
+                value = function(*values)
+                seen |= ball_sign(value)
+                self._patchy |= set() if value.is_finite() else {goal}
                 if Sign.NONZERO in seen:
                     break
         return seen

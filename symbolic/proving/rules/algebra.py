@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import sympy as sp
 
 from symbolic.algebra.normal import NormalForm, factored
-from symbolic.algebra.signs import Sign
+from symbolic.algebra.signs import ODD_INCREASING, Sign
 from symbolic.functions import GammaP, binds, inner_first, ordered_symbols
 from symbolic.proving.goals import Goal, Part, Reduction, Role
 from symbolic.proving.rules.tools import Reductions, Tools
@@ -52,6 +52,24 @@ def by_written_terms(goal: Goal, tools: Tools) -> Reductions:
     if goal.expr.is_Add and goal.expr.has(sp.Piecewise, sp.Max, sp.Min, sp.Abs, sp.Integral, sp.Sum):
         parts = [Part(goal.about(term), Role.SOME) for term in goal.expr.args]
         yield Reduction(step("No term of {} is negative.", goal.expr), parts)
+
+
+def by_argument(goal: Goal, tools: Tools) -> Reductions:
+    """A root, or an odd increasing function, has the sign of its argument."""
+    side, node = goal.expr.as_coeff_Mul()
+    if node.is_Pow and not node.exp.is_integer and side > 0:
+        yield Reduction(None, [Part(goal.about(node.base))], equivalent=True)
+    elif isinstance(node, ODD_INCREASING) and len(node.args) == 1:
+        yield Reduction(None, [Part(goal.about(side * node.args[0]))], equivalent=True)
+
+
+def by_exponentiating(goal: Goal, tools: Tools) -> Reductions:
+    """A sum of logarithms is positive where the product of their arguments exceeds 1."""
+    terms = [term.as_coeff_Mul() for term in sp.Add.make_args(goal.expr)]
+    if all(isinstance(node, sp.log) and k.is_Integer and abs(k) < 10 for k, node in terms):
+        above, below = (sp.Mul(*(node.args[0] ** (k * s) for k, node in terms if k * s > 0)) for s in (1, -1))
+        told = step("Take exponentials, and compare {} with {}.", above, below)
+        yield Reduction(told, [Part(goal.about(above - below))])
 
 
 def _factors(goal: Goal) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
@@ -116,7 +134,8 @@ def by_collecting(goal: Goal, tools: Tools) -> Reductions:
 
 def by_rescaling(goal: Goal, tools: Tools) -> Reductions:
     """Name a product such as theta*T, where that leaves fewer symbols in what is not plainly signed."""
-    arguments = (n for k in kernels(goal.expr) for n in inner_first(k, lambda node: not binds(node)))
+    curved = (k for k in kernels(goal.expr) if not (k.is_Pow and k.exp.is_Rational))
+    arguments = (n for k in curved for n in inner_first(k, lambda node: not binds(node)))
     products = dict.fromkeys(n.as_coeff_Mul()[1] for n in arguments if n.is_Mul and len(n.free_symbols) > 1)
     for product in products:
         factors = sp.Mul.make_args(product)
@@ -135,7 +154,12 @@ def by_rescaling(goal: Goal, tools: Tools) -> Reductions:
             if fewer or len(ordered_symbols(*kernels(sp.Mul(*hard)))) < len(
                 ordered_symbols(*kernels(goal.expr))
             ):
-                yield Reduction(step("Put {}.", equation(new, product)), [Part(moved)], equivalent=fewer)
+                yield Reduction(
+                    step("Put {}.", equation(new, product)),
+                    [Part(moved)],
+                    equivalent=fewer,
+                    gamble=len(products) > 2,
+                )
                 return
 
 

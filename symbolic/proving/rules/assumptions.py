@@ -41,9 +41,10 @@ def without_facts(goal: Goal, tools: Tools) -> Reductions:
         yield Reduction(None, [Part(Goal(goal.expr, facts))], equivalent=tools.probe.finds_point(goal.facts))
         return
     # That a symbol is not zero costs nothing to keep, and strictness often needs it.
-    for fact in (f for f in goal.facts if not f[0].is_Symbol):
+    lengths = [limit[2] - limit[1] for node in goal.expr.atoms(sp.Integral) for limit in node.limits]
+    for fact in (f for f in goal.facts if not (f[0].is_Symbol or f[0] in lengths or -f[0] in lengths)):
         fewer = Goal(goal.expr, tuple(other for other in facts if other != fact))
-        facts = fewer.facts if tools.probe.signs(fewer) and tools.probe.allows(fewer) else facts
+        facts = fewer.facts if tools.probe.holds_throughout(fewer) else facts
     if facts != goal.facts:
         yield Reduction(None, [Part(Goal(goal.expr, facts))])
 

@@ -68,6 +68,21 @@ def by_cases(goal: Goal, tools: Tools) -> Reductions:
         yield Reduction(None, parts, equivalent=True)
 
 
+def by_sign_of_factor(goal: Goal, tools: Tools) -> Reductions:
+    """A linear factor that changes sign, as a - b does below exp(a) - exp(b)."""
+    factors = factored(goal.expr, goal.evident)[1]
+    for factor, n in factors if len(factors) > 1 else ():
+        is_linear = any(line(factor, x) for x in goal.symbols) and not kernels(factor)
+        if is_linear and n % 2 and tools.probe.side(goal.about(factor)) is None:
+            parts = [
+                Part(goal.about(goal.expr, (factor, sign)), heading=step("Where {}:", sign.relation(factor)))
+                for sign in (Sign.POSITIVE, Sign.NEGATIVE)
+            ]
+            yield Reduction(
+                None, parts, can_be_strict=n < 0 or Sign.ZERO not in goal.evident(factor), equivalent=True
+            )
+
+
 def _at_values(goal: Goal, x: sp.Symbol, values: list[sp.Expr]) -> list[Part] | None:
     parts = []
     for value in values:
@@ -109,11 +124,7 @@ def by_edge(goal: Goal, tools: Tools) -> Reductions:
 
 
 def _landmarks(goal: Goal, x: sp.Symbol) -> Iterator[sp.Expr]:
-    """Where a factor changes sign, where the expression touches zero, and where it is stationary."""
-    for factor, _ in factored(goal.expr, goal.evident)[1]:
-        straight = line(factor, x)
-        if straight and factor != goal.expr and goal.evident(straight[1]).is_strict:
-            yield -straight[0] / straight[1]
+    """Where the expression touches zero, and where it is stationary."""
     if not any(kernel.has(x) for kernel in kernels(goal.expr)) and len(goal.symbols) == 1:
         return
     for point in (sp.S.One, *(other for other in goal.symbols if other != x)):

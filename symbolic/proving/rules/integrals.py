@@ -8,10 +8,12 @@ import sympy as sp
 
 from symbolic.algebra.domain import Domain, Fact
 from symbolic.algebra.signs import Sign
+from symbolic.calculus.terms import split_terms
 from symbolic.functions import outermost, rewritten, substitute
 from symbolic.proving.goals import Goal, Part, Reduction, Role
 from symbolic.proving.rules.algebra import coefficients, kernels
 from symbolic.proving.rules.tools import Reductions, Tools
+from symbolic.proving.smoothness import smoothness_needs
 from symbolic.steps import step
 
 LONGEST_PEELED = 4
@@ -37,6 +39,26 @@ def peeled(expr: sp.Expr, domain: Domain) -> sp.Expr:
 def by_peeling_sums(goal: Goal, tools: Tools) -> Reductions:
     if goal.expr.has(sp.Sum) and (expr := peeled(goal.expr, goal.domain)) != goal.expr:
         yield Reduction(step("Take the last terms out of the longer sums."), [Part(goal.about(expr))])
+
+
+def by_splitting_integrands(goal: Goal, tools: Tools) -> Reductions:
+    """One integral for each term, so that equal ones can cancel."""
+    nodes = [k for k in kernels(goal.expr) if isinstance(k, sp.Integral)]
+    apart = {}
+    for node in nodes if len(nodes) > 1 else ():
+        body, t, low, high = outermost(node)
+        terms = split_terms(body, t)
+        is_proper = not (low.is_infinite or high.is_infinite) and smoothness_needs(body, [t]) is not None
+        if (
+            len(terms) > 1
+            and is_proper
+            and not any(p.exp.is_negative and p.has(t) for p in body.atoms(sp.Pow))
+        ):
+            apart[node] = sp.Add(*(c * sp.Integral(kernel, (t, low, high)) for kernel, c in terms.items()))
+    if apart:
+        yield Reduction(
+            step("Integrate term by term."), [Part(goal.about(goal.expr.xreplace(apart)))], gamble=True
+        )
 
 
 def by_integrand(goal: Goal, tools: Tools) -> Reductions:

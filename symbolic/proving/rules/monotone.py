@@ -88,18 +88,32 @@ def _from_an_end(ray: Goal, x: sp.Symbol, weight: sp.Expr, closed: bool, tools: 
     text = "It starts from {} at {}" if side > 0 else "It tends to {} as {} grows"
     formulas = [*[weight] * (weight != 1), start, equation(x, 0) if side > 0 else x, slope]
     yield Reduction(
-        step(f"{lead}{text}, and has the slope {{}}.", *formulas), parts, gamble=_grows(ray, slope)
+        step(f"{lead}{text}, and has the slope {{}}.", *formulas), parts, gamble=_is_gamble(ray, slope, x)
     )
 
 
-def _grows(goal: Goal, slope: sp.Expr) -> bool:
-    """Whether differentiating left no fewer functions and more terms, so that it might go on for ever."""
+def _is_gamble(goal: Goal, slope: sp.Expr, x: sp.Symbol) -> bool:
+    """Whether differentiating removed neither a function nor a power of x, so that it might go on for ever."""
 
     def measure(expr: sp.Expr) -> tuple[int, int]:
-        hard = [f for f, _ in factored(expr, goal.evident)[1] if not goal.evident(f).is_definite]
-        return len(kernels(sp.Add(*hard))), sum(len(sp.Add.make_args(f)) for f in hard)
+        hard = sp.Add(*(f for f, _ in factored(expr, goal.evident)[1] if not goal.evident(f).is_definite))
+        moving = [kernel for kernel in kernels(hard) if kernel.has(x)]
+        degrees: dict[sp.Expr, int] = {}
+        for term in sp.Add.make_args(hard):
+            factors = sp.Mul.make_args(term)
+            functions = sp.Mul(*(f for f in factors if f.has(*moving)))
+            power = max(
+                (
+                    int(f.exp) if f.is_Pow else 1
+                    for f in factors
+                    if f == x or (f.is_Pow and f.base == x and f.exp.is_Integer)
+                ),
+                default=0,
+            )
+            degrees[functions] = max(degrees.get(functions, 0), power + 1)
+        return sum(not isinstance(kernel, sp.exp) for kernel in moving), sum(degrees.values())
 
-    return measure(slope) > measure(goal.expr)
+    return measure(slope) >= measure(goal.expr)
 
 
 def by_slope_between(goal: Goal, tools: Tools) -> Reductions:
@@ -131,7 +145,7 @@ def by_slope_between(goal: Goal, tools: Tools) -> Reductions:
                     Part(goal.about(start), Role.SOME),
                 ]
                 told = step("It is {} at {}, and has the slope {}.", start, equation(x, end), slope)
-                yield Reduction(told, parts, gamble=_grows(goal, slope))
+                yield Reduction(told, parts, gamble=_is_gamble(goal, slope, x))
 
 
 def value_at_zero(ray: Goal, f: sp.Expr, x: sp.Symbol) -> sp.Expr | None:

@@ -1,0 +1,48 @@
+import pytest
+import sympy as sp
+
+from symbolic.judging import truncated
+from symbolic.model import Declaration, Entry, Model
+
+theta, T = sp.symbols("theta T", positive=True)
+GROWTH = "(exp(theta*T) - 1)/theta"
+
+
+@pytest.mark.parametrize("order", range(4))
+def test_the_order_and_the_first_dropped_term_are_taylors(order, judged):
+    printed = " + ".join(f"theta^{k}*T^{k + 1}/{sp.factorial(k + 1)}" for k in range(order + 1))
+    _, judgement = judged(f"{GROWTH} = {printed}", small=["theta"])
+    assert judgement.order == order
+    assert judgement.dropped == theta ** (order + 1) * T ** (order + 2) / sp.factorial(order + 2)
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"),
+    [
+        ("1 + a*t", "approximate"),
+        ("1 + b*t^2", "approximate"),
+        ("1 + a*t + b*t", "refuted"),
+        ("2 + a*t", "refuted"),
+    ],
+)
+def test_a_partial_first_order_must_hold_only_true_terms(printed, verdict, judged):
+    assert judged(f"exp(a*t + b*t^2) = {printed}", small=["a", "b"])[1].verdict == verdict
+
+
+def test_an_undeclared_truncation_is_refuted_with_a_hint(judged):
+    _, judgement = judged(f"{GROWTH} = T + theta*T^2/2")
+    assert judgement.verdict == "refuted"
+    assert "theta" in judgement.hint and "order 1" in judgement.hint
+
+
+def test_a_wrong_series_gets_no_hint(judged):
+    assert judged(f"{GROWTH} = T + theta*T^2/3")[1].hint == ""
+
+
+def test_an_entry_is_truncated_through_an_integral_with_no_closed_form():
+    model = Model(
+        [Declaration("theta"), Declaration("T")],
+        [Entry("Q", texts={"is": "integral(exp(theta*t^3), t, 0, T)"})],
+    )
+    expected = T + theta * T**4 / 4 + theta**2 * T**7 / 14
+    assert sp.expand(truncated(model, "Q", ["theta"], 2) - expected) == 0
