@@ -12,7 +12,7 @@ from symbolic.model import Declaration, Entry, Model
 def is_as_bundled(model: Model, paper: str, *names: str) -> bool:
     """Whether these names, and all that they depend on, are stated as in the bundled file."""
     symbols, entries = definitions(parse_toml(read_text(bundled_papers()[paper]), paper))
-    original = {head.name: _meaning(head) for head in (*symbols, *entries)}
+    original = {s.name: _meaning(s) for s in symbols} | {e.name: _meaning(e) for e in entries}
     stated = model.symbols | model.entries
     return all(
         name in stated and _meaning(stated[name]) == original.get(name)

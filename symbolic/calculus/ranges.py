@@ -29,7 +29,8 @@ def at_most(a: sp.Expr, b: sp.Expr) -> sp.Basic:
 
 def first_case(cases: list[Case], context: Context) -> sp.Expr:
     """The first case whose conditions hold, working out only those that the domain allows."""
-    branches, passed = [], []
+    branches: list[tuple[sp.Expr, sp.Basic]] = []
+    passed: list[sp.Basic] = []
     relevant = context.domain.about(*(need for needs, _ in cases for need in needs))
     for needs, work in cases:
         remaining = relevant.given(*passed)

@@ -29,7 +29,7 @@ class Head:
 
     def reading(self, scalar: Literal["symbol", "entry"]) -> Name:
         kind = "indexed" if self.indexed else "function" if self.arguments else scalar
-        return Name(self.name, kind, len(self.arguments), self.spellings)  # type: ignore[arg-type]
+        return Name(self.name, kind, len(self.arguments), self.spellings)
 
 
 @dataclass(frozen=True)

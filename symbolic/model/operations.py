@@ -111,7 +111,8 @@ def _first_order(
 
 
 def _cases(outer: Interpreter, *parts: Node) -> sp.Expr:
-    branches, passed = [], []
+    branches: list[tuple[sp.Expr, sp.Basic]] = []
+    passed: list[sp.Basic] = []
     for i in range(0, len(parts), 2):
         condition = outer.condition(parts[i]) if i + 1 < len(parts) else sp.true
         inner = replace(outer, context=outer.context.branch(*passed, condition))

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from derivations.papers.multistage.formulas import Function, compiled
@@ -74,7 +75,7 @@ class Programme:
     def _lookup(self, table: np.ndarray, start: float) -> Function:
         return lambda at: table[np.rint((at - start) / self.step).astype(int)]
 
-    def place(self, stocks: np.ndarray | float) -> np.ndarray:
+    def place(self, stocks: ArrayLike) -> np.ndarray:
         nearest = np.rint((np.asarray(stocks) - self.stocks[0]) / self.step)
         return np.clip(nearest, 0, len(self.stocks) - 1).astype(int)
 

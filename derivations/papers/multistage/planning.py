@@ -97,7 +97,8 @@ def best_schedule(scenario: Scenario) -> Schedule:
         )
         choices[period] = int(totals.argmin())
         costs[period] = data.fixed + totals.min()
-    orders, period = [], data.first
+    orders: list[Order] = []
+    period = data.first
     while not orders or orders[-1].period < data.last:
         span = choices.get(period, further)
         orders.append(Order(period, span, tuple(data.bought(period, period + span + 1).tolist())))

@@ -72,7 +72,8 @@ def best_policy(model: Model, network: Network, progress: Progress | None = None
         if progress:
             progress(levels[-1] - level + 1, len(levels), f"S_31 = {level}")
     assert best is not None
-    stop = next((level for level in levels if system.top_holding(level) + floor > best.cost), levels.stop)
+    higher = range(best.top_level + 1, levels.stop)
+    stop = next((level for level in higher if system.top_holding(level) + floor > best.cost), levels.stop)
     return replace(best, gap=ROUNDING * best.cost + _neglected(system, best), start=start, stop=stop)
 
 

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from derivations import load
+from derivations.papers.three_echelon.solver import solve
 
 pytestmark = [pytest.mark.xdist_group("three-echelon"), pytest.mark.usefixtures("papers_loaded_once")]
 LEVELS = ("S_31", "S_21", "S_22", "S_11", "S_12")
@@ -117,6 +118,15 @@ def test_three_branches_match_brute_force(run):
         assert cost(other, levels) >= found["cost"] - 1e-12
 
 
+@pytest.mark.parametrize("top_holding", [0.05, 0.45, 3])
+def test_the_bounds_rule_out_no_better_top_level(run, top_holding):
+    options, values = ("--example", "uneven"), {"lambda_11": 8, "lambda_12": 12, "h_31": top_holding}
+    found = run("levels", *options, **values).json
+    every = run("figure", "--highest", 80, *options, **values).json["costs"]["uneven"]
+    assert found["stop"] - found["start"] < 50
+    assert found["cost"] == pytest.approx(min(every), rel=1e-10)
+
+
 def test_a_range_that_binds_is_honoured(bundled, model_file):
     text = bundled("three-echelon").path.read_text().replace('S_11 = [0, "oo"]', "S_11 = [0, 4]")
     found = load(model_file(text)).solve(values={"S_31": 3, "S_22": 0, "S_12": 8})
@@ -138,8 +148,6 @@ def test_simulation_confirms_the_exact_cost(run):
 
 
 def test_an_edited_formula_is_not_solved_as_the_papers(bundled, model_file, run):
-    from derivations.papers.three_echelon.solver import solve
-
     path = model_file(bundled("three-echelon").path.read_text().replace('"C_1 + C_2"', '"C_1 + 2*C_2"'))
     assert solve(load(path).scenario()) is None
     assert "paper's own formulas" in run("levels", "--model", path).err
