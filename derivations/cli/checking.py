@@ -64,17 +64,18 @@ def check(
         reports.check_path(report, paper)
     with showing_progress() as progress:
         result = audit(paper, **limit, progress=progress)
-        if report:
-            options = [word for label in only or () for word in ("--only", label)]
-            options += ["--time-limit", f"{time_limit:g}"] if time_limit else []
-            command = shlex.join(["stockproof", "check", model, *options, "--report", report.name])
+    if not as_json:
+        _show(audits.for_terminal(result, proofs))
+    if report:
+        options = [word for label in only or () for word in ("--only", label)]
+        options += ["--time-limit", f"{time_limit:g}"] if time_limit else []
+        command = shlex.join(["stockproof", "check", model, *options, "--report", report.name])
+        with showing_progress() as progress:
             reports.write_report(result, report, command, progress)
     if as_json:
         print_json(result.as_json())
-    else:
-        _show(audits.for_terminal(result, proofs))
-        if report:
-            print(f"wrote {report}")
+    elif report:
+        print(f"wrote {report}")
     raise typer.Exit(FAULT_FOUND * result.has_fault)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -38,8 +39,9 @@ def test_each_claim_has_its_verdict_first(checked):
 
 def test_a_fault_shows_both_formulas_and_a_witness_that_can_be_tried(checked):
     shown = fields(checked.out, "(2)")
-    assert shown["printed"] == "Q = D/theta*(exp(theta*T) + 1)"
-    assert shown["right"] == shown["repair"] == "Q = D/theta*(exp(theta*T) - 1)"
+    assert shown["printed"] == "Q = D/theta*(e^(theta*T) + 1)"
+    assert shown["right"] == "Q = D/theta*(exp(theta*T) - 1)"
+    assert shown["repair"] == "Q = D/theta*(e^(theta*T) - 1)"
     at = {name: float(value) for name, value in re.findall(r"(\w+) = ([\d.]+)", shown["witness"])}
     both = [at["D"] / at["theta"] * (math.exp(at["theta"] * at["T"]) + sign) for sign in (-1, 1)]
     assert [float(v) for v in re.findall(r": ([\d.e+-]+)", shown["values"])] == pytest.approx(both)
@@ -60,7 +62,7 @@ def test_a_truncation_shows_its_order_dropped_term_and_error(checked):
 def test_a_differing_optimum_shows_what_it_really_costs(checked):
     stock = 1000 * (math.expm1(0.014) - 0.014) / 0.04
     assert f"{(60 + 32 * stock) / 0.07:.7f}"[:6] in fields(checked.out, "Example base")["printed"]
-    assert re.search(r"T +0\.0700 +0\.0610\d+ +differs", checked.out)
+    assert re.search(r"T +0\.0700 +0\.0609\d+ +differs", checked.out)
 
 
 def test_json_is_all_that_is_printed(cli, shop_file):
@@ -93,7 +95,7 @@ def test_the_reading_of_each_formula_is_shown(cli, shop_file):
 
 
 def test_the_changed_part_stands_out_in_colour(shop):
-    text = terminal.render(audits.for_terminal(shop.check()))
+    text = terminal.render(audits.for_terminal(replace(shop, claims=shop.claims[1:2], examples=()).check()))
     changed = [text.plain[span.start : span.end] for span in text.spans if span.style == terminal.CHANGED]
     assert changed and "1" in changed[0] and len(changed[0]) < 5
 

@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from derivations import load
+from derivations.reporting.plots.canvas import picture_bytes
 
 SIGNATURES = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
 BACKLOG = """
@@ -45,6 +46,10 @@ def test_stock_falls_to_zero_over_the_best_cycle(shop):
     T = best_shop_cost().x
     assert (times[0], times[-1]) == pytest.approx((0, T))
     assert levels == pytest.approx(5000 * np.expm1(0.2 * (T - times)), abs=1e-4)
+
+
+def test_the_same_plot_gives_the_same_bytes(shop):
+    assert picture_bytes(shop.plot("stock"), "svg") == picture_bytes(shop.plot("stock"), "svg")
 
 
 def test_phases_on_their_own_clocks_are_joined(bundled):

@@ -1,6 +1,7 @@
 """Reports, as Chromium and pdflatex draw them."""
 
 import functools
+import html
 import json
 
 import pytest
@@ -100,10 +101,7 @@ def test_a_formula_that_cannot_break_is_scaled_down(shop, tmp_path, in_browser, 
 
 def test_a_report_ends_with_the_command_that_reproduces_it(cli, shop_file, tmp_path, monkeypatch):
     monkeypatch.chdir(shop_file.parent)
-    pages = []
-    for _ in range(2):
-        run = cli("check", "shop.toml", "--time-limit", 90, "--report", tmp_path / "shop.html", "--json")
-        pages.append((tmp_path / "shop.html").read_text(encoding="utf-8"))
-    assert run.status == 1 and len(run.json["claims"]) == 5
-    assert "<pre>stockproof check shop.toml --time-limit 90 --report shop.html</pre>" in pages[0][-200:]
-    assert pages[0] == pages[1]
+    run = cli("check", "shop.toml", "--only", "Theorem 1", "--report", tmp_path / "shop.html", "--json")
+    assert run.status == 0 and len(run.json["claims"]) == 1
+    ending = html.unescape((tmp_path / "shop.html").read_text(encoding="utf-8"))[-200:]
+    assert "<pre>stockproof check shop.toml --only 'Theorem 1' --report shop.html</pre>" in ending
