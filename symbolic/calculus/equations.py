@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import sympy as sp
 
+from symbolic.algebra.cases import choose, conditions
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical, factored, is_zero
-from symbolic.algebra.signs import Sign
+from symbolic.algebra.signs import Sign, required_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.equalities import pinned
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.powers import neat, vanishing_powers
-from symbolic.calculus.ranges import at_most
-from symbolic.calculus.terms import singular_bases, split_terms
+from symbolic.calculus.ranges import at_most, first_case
+from symbolic.calculus.terms import line, singular_bases, split_terms
 from symbolic.calculus.transforms import travel_time
 from symbolic.errors import InputError
 from symbolic.functions import Implicit, OdeSolution, Root, is_undefined, substitute
@@ -29,6 +32,10 @@ def solve_between(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context
     root = _time_to_level(f, x, trial)
     if root is None:
         trial = context.branch()
+        if (root := _in_phases(f, x, low, high, trial)) is not None:
+            context.require(*trial.guards)
+            return root
+        trial = context.branch()
         root = _closed_form(f, x, low, high, trial)
     if root is None:
         return Root(sp.Lambda(x, f), low, high)
@@ -36,6 +43,27 @@ def solve_between(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context
     if not _changes_sign(f, x, low, high, context):
         context.require(*(need for need in needs if not context.domain.truth(need)))
     return root
+
+
+def _in_phases(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:
+    """The root of the first phase's formula if it comes before the join, and else that of the second."""
+    found = conditions(f)
+    if len(found) != 1 or (straight := line(required_sign(found[0])[0], x)) is None:
+        return None
+    join, direction = canonical(-straight[0] / straight[1]), context.sign(straight[1])
+    if not direction.is_strict or low.is_infinite or not context.domain.truth(at_most(low, join)):
+        return None
+    holds = required_sign(found[0])[1] * direction
+    before, after = (choose(f, found[0], side in holds) for side in (Sign.NEGATIVE, Sign.POSITIVE))
+    if not is_zero(substitute(before - after, {x: join})):
+        return None
+    early = solve_between(before, x, low, sp.oo, context)
+    if isinstance(early, Root) or context.guards or context.sign(early - low) != Sign.POSITIVE:
+        return None
+    late = partial(solve_between, after, x, join, sp.oo)
+    root = first_case([([early <= join], lambda _: early), ([], late)], context)
+    context.require(at_most(root, high))
+    return None if root.has(Root) else root
 
 
 def _closed_form(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:

@@ -49,6 +49,7 @@ def _methods() -> tuple[transforms.Method, ...]:
         _by_table,
         _by_beta,
         partial(transforms.by_exponential, _by_table),
+        partial(transforms.by_base, _by_table),
         partial(transforms.by_level, integrate),
         partial(transforms.by_parts, integrate),
         _by_sympy,

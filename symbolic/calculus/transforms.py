@@ -59,6 +59,24 @@ def by_exponential(
     return None
 
 
+def by_base(
+    method: Method, body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context
+) -> sp.Expr | None:
+    """g(B) times the derivative of B, by u = B, for a positive and continuous B such as 1 + a x^b."""
+    u = sp.Dummy("u", positive=True)
+    for base, _ in singular_bases(body, x) if not (low.is_infinite or high.is_infinite) else ():
+        plain = all(isinstance(f, sp.exp) for f in base.atoms(sp.Function) if f.has(x))
+        if not plain or not base.is_Add or line(base, x) or context.sign(base) != Sign.POSITIVE:
+            continue
+        if any(
+            n.is_Pow and n.base.has(x) and context.sign(n.exp) != Sign.POSITIVE for n in inner_first(base)
+        ):
+            continue
+        if not (moved := canonical(body.xreplace({base: u}) / base.diff(x))).has(x):
+            return method(moved, u, substitute(base, {x: low}), substitute(base, {x: high}), context)
+    return None
+
+
 def by_parts(
     integrate: Accumulate, body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context
 ) -> sp.Expr | None:

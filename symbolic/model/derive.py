@@ -195,6 +195,8 @@ class _Derivation:
         y = sp.Dummy("y", real=True)
         slope = self.isolated(residual.xreplace({here: y}), rate, remedy)
         start, initial = self.boundary(t)
+        # The stock may be finite where its rate is not, as at t = 0 under Weibull decay of shape below 1.
+        self.context.guards[:] = [g for g in self.context.guards if not (isinstance(g, sp.Ne) and g.has(t))]
         # A rate such as (t - t_d)^b has to be real at the start, as well as at t.
         real_rates = [g for g in self.context.guards if isinstance(g, sp.GreaterThan) and g.has(t)]
         require_at(real_rates, {t: start}, self.context)

@@ -28,12 +28,19 @@ def solved(f, high, *assumed):
     return solve_between(f, x, sp.S.Zero, high, context), context
 
 
+def after_a_fresh_phase(join):
+    decaying = (Q - a * join + a / b) * sp.exp(b * (join - x)) - a / b
+    return sp.Piecewise((Q - a * x, x <= join), (decaying, True))
+
+
 CLOSED = {
     "line": (Q - a * x, sp.oo),
     "stock runs out": ((Q + a / b) * sp.exp(-b * x) - a / b, sp.oo),
     "two curves meet": (Q * (1 - sp.exp(-b * x)) - a * (sp.exp(b * (T - x)) - 1), T),
     "rising demand": (Q - a * x - g * x**2 / 2, sp.oo),
     "falling demand, two positive roots": (Q - a * x + b * x**2 / 2, sp.oo),
+    "out in the fresh phase": (after_a_fresh_phase(T), sp.oo),
+    "out in the decaying phase": (after_a_fresh_phase(b), sp.oo),
     "logarithm": (a * sp.log(1 + b * x) - Q, sp.oo),
     "power": (Q - a * (1 + x) ** b, sp.oo),
     "a root at the open end is passed over": (x * (Q - a * x), sp.oo),

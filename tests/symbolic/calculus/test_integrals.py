@@ -47,6 +47,7 @@ CLOSED = {
     "logarithm from zero": (x * sp.log(x) ** 2, 0, T),
     "seasonal": (x * sp.exp(a * x) * sp.sin(b * x), 0, T),
     "logistic": (1 / (1 + b * sp.exp(-a * x)), 0, T),
+    "log-logistic": (x ** (b - 1) / (1 + a * x**b), 0, T),
     "arctangent": (1 / (a + b * x**2), 0, T),
     "tail": (x**2 * sp.exp(-a * x), T, sp.oo),
     "whole line": (sp.exp(-a * x**2 + x), -sp.oo, sp.oo),
