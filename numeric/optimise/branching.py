@@ -6,6 +6,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -14,7 +15,7 @@ from numeric.optimise.bounding import Bounder, Piece
 from numeric.optimise.exact_cell import ExactCell
 from numeric.optimise.incumbent import Incumbent
 from numeric.optimise.tails import rises_beyond, window
-from symbolic.balls.evaluator import Meter
+from symbolic.balls.evaluator import Meter, OutOfWork
 from symbolic.functions import OdeSolution
 
 # The cost of a box, beside that of its formulas, in operations on balls.
@@ -67,11 +68,14 @@ def _exhaust(
     pending = sorted((-math.inf, next(order), k, piece) for k, piece in pieces)
     floor, obstacle, boxes, start = math.inf, "", 0, meter.work
     while pending and pending[0][0] < best.level and not obstacle:
-        if meter.work - start > effort:
+        known, _, k, piece = pending[0]
+        finding = None
+        with suppress(OutOfWork), meter.allowing(start + effort - meter.work):
+            finding = bounders[k].examine(piece, best.level) if meter.work <= meter.limit else None
+        if finding is None:
             obstacle = f"the proof was not finished after {boxes:,} boxes"
             break
-        known, _, k, piece = heapq.heappop(pending)
-        finding = bounders[k].examine(piece, best.level)
+        heapq.heappop(pending)
         boxes += 1
         meter.work += BOX_WORK
         if finding.value < best.level:

@@ -19,7 +19,7 @@ from symbolic.balls.evaluator import Meter
 from symbolic.balls.expanding import Box, JetFunctions
 from symbolic.balls.jets import Jet
 from symbolic.calculus.specialising import specialised
-from symbolic.functions import inner_first, substitute
+from symbolic.functions import Implicit, inner_first, substitute
 
 # Only a backstop: the prover counts its steps.
 CONVEXITY_SECONDS = 10
@@ -49,6 +49,8 @@ def convex_floor(problem: Problem, values: Mapping[sp.Symbol, sp.Expr], point: P
     if problem.integers or not all(end.is_finite for pair in ends for end in pair):
         return -math.inf
     objective = specialised(problem.objective, values)
+    if sp.Tuple(objective, *problem.constraints).has(sp.Integral, Implicit):
+        return -math.inf
     stated = (limit for c in (*problem.bounds, *problem.constraints) for limit in limits_of(c, False))
     excesses = [specialised(limit.excess, values) for limit in stated]
     with precision(BITS):

@@ -27,7 +27,7 @@ class ExactCell:
     def __init__(
         self, problem: Problem, cell: Cell, values: Mapping[sp.Symbol, sp.Expr], meter: Meter
     ) -> None:
-        self.cell, self.values = cell, values
+        self.cell, self.values, self.meter = cell, values, meter
         self.variables = [*problem.integers, *cell.axes]
         self.symbols = [variable.symbol for variable in self.variables]
         self.integers = len(problem.integers)

@@ -26,9 +26,15 @@ class Incumbent:
     """`ceiling` is a proved upper bound on the minimum. It is infinite while `point` is not verified."""
 
     def __init__(
-        self, search: Search, parameters: Arguments, cells: Mapping[int, ExactCell], meter: Meter
+        self,
+        search: Search,
+        parameters: Arguments,
+        cells: Mapping[int, ExactCell],
+        meter: Meter,
+        verifying: bool,
     ) -> None:
         self.search, self.parameters, self.cells, self.meter = search, parameters, cells, meter
+        self.verifying = verifying
         self.point: Point = {}
         self.objective = self.ceiling = math.inf
         self._places: dict[int, Sequence[float]] = {}
@@ -72,11 +78,13 @@ class Incumbent:
         # A tie is looked at too: the cell beyond a join may hold the point exactly.
         if self.exists and value > self.objective + self.tolerance:
             return
-        checked = verified(self.cells[k], place)
+        # Without a proof in view, a quadrature in balls is not worth its cost.
+        cell = self.cells[k]
+        checked = verified(cell, place) if self.verifying or not cell.is_costly else None
         if checked is None or not checked[1].is_finite():
             if not value < self.level:
                 return
-            self.point = self.cells[k].decisions([sp.Rational(repr(float(x))) for x in place])
+            self.point = cell.decisions([sp.Rational(repr(float(x))) for x in place])
             self.objective, self.ceiling = value, math.inf
             return
         point, ball = checked

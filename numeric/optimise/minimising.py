@@ -52,7 +52,7 @@ def minimise(
     parameters = [np.float64(values[symbol]) for symbol in search.problem.parameters]
     every = (ExactCell(search.problem, compiled.cell, values, meter) for compiled in search.cells)
     cells = {k: cell for k, cell in enumerate(every) if not cell.is_empty}
-    best = Incumbent(search, parameters, cells, meter)
+    best = Incumbent(search, parameters, cells, meter, verifying=effort > 0)
     found = {k: search.best(search.cells[k], parameters, 1, THOROUGH) for k in cells}
     for k in sorted(found, key=lambda k: found[k].objective[0]):
         best.offer(k, found[k])

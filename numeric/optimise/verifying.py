@@ -14,8 +14,9 @@ from numeric.optimise.compiled_cell import Array
 from numeric.optimise.exact_cell import ExactCell, Point, is_met
 from numeric.optimise.problem import Limit
 from symbolic.balls import ball, enclose, precision
+from symbolic.balls.evaluator import OutOfWork
 from symbolic.balls.expanding import Box
-from symbolic.balls.primitives import interval
+from symbolic.balls.primitives import interval, nan
 from symbolic.functions import substitute
 
 # Decisions, and a ball that holds the objective there.
@@ -25,6 +26,7 @@ NUDGES = (1e-14, 1e-12, 1e-10)
 NEAR = 1e-9
 SIMPLE_DENOMINATOR = 5_000
 BITS = 120
+ENCLOSURE_WORK = 6_000_000
 
 
 def verified(cell: ExactCell, place: Sequence[float]) -> Verified | None:
@@ -66,7 +68,15 @@ def _checked(cell: ExactCell, place: Place) -> Verified | None:
     point = _decisions(cell, place)
     if point is None or not _meets(cell.stated, point):
         return None
-    return point, enclose(cell.formula, point, bits=38 if cell.is_costly else 60)
+    return point, _objective(cell, point)
+
+
+def _objective(cell: ExactCell, point: Point) -> arb:
+    try:
+        with cell.meter.allowing(ENCLOSURE_WORK):
+            return enclose(cell.formula, point, bits=36 if cell.is_costly else 60, meter=cell.meter)
+    except OutOfWork:
+        return nan()
 
 
 def _across_equation(cell: ExactCell, place: Place) -> Verified | None:
@@ -85,7 +95,7 @@ def _across_equation(cell: ExactCell, place: Place) -> Verified | None:
         with precision(BITS):
             span = point | {x: interval(*map(ball, ends))}
         if low * high < 0 and _is_continuous(equation.left, span) and _meets(others, span):
-            return point, enclose(cell.formula, span)
+            return point, _objective(cell, span)
     return None
 
 

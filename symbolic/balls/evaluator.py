@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
@@ -43,11 +43,25 @@ def ball(value: Any) -> arb:
     return BallFunction((), value)() if isinstance(value, sp.Basic) else arb(value)
 
 
+class OutOfWork(Exception):
+    """A meter's limit was passed."""
+
+
 @dataclass
 class Meter:
     """A count of operations on balls, by which work can be limited in the same way on every machine."""
 
     work: int = 0
+    limit: float = math.inf
+
+    @contextmanager
+    def allowing(self, work: int) -> Iterator[None]:
+        """Inside the block, an evaluation raises OutOfWork once this much more has been done."""
+        before, self.limit = self.limit, self.work + work
+        try:
+            yield
+        finally:
+            self.limit = before
 
 
 class BallFunction:
@@ -72,6 +86,8 @@ class BallFunction:
 
     def __call__(self, *values: Ball) -> Any:
         self.meter.work += self.cost
+        if self.meter.work > self.meter.limit:
+            raise OutOfWork
         return self.root(dict(enumerate(values)))
 
     def _compile(self, node: sp.Basic) -> Closure:
@@ -279,9 +295,15 @@ def _is_rational_function(expr: sp.Basic) -> bool:
     )
 
 
-def enclose(expr: sp.Basic, values: Mapping[Any, Any], bits: int = 60, estimate: bool = False) -> arb:
+def enclose(
+    expr: sp.Basic,
+    values: Mapping[Any, Any],
+    bits: int = 60,
+    estimate: bool = False,
+    meter: Meter | None = None,
+) -> arb:
     """The value at a point, with the precision raised until `bits` of it are right or that stops helping."""
-    function = BallFunction(list(values), _exactly_at(expr, values), estimate)
+    function = BallFunction(list(values), _exactly_at(expr, values), estimate, meter)
     slow = expr.has(sp.Integral, OdeSolution)
     working, best = bits + 30, nan()
     while working <= (bits + 300 if slow else max(HIGHEST_PRECISION, 4 * bits)):
