@@ -53,7 +53,7 @@ def check(
     from derivations.reporting import audits, readings, reports
     from derivations.reporting.claims import chosen
 
-    limit = _limit(time_limit)
+    seconds = _seconds(time_limit)
     paper = load(model)
     if only:
         paper = replace(paper, claims=chosen(paper, only), examples=())
@@ -63,7 +63,7 @@ def check(
     if report:
         reports.check_path(report, paper)
     with showing_progress() as progress:
-        result = audit(paper, **limit, progress=progress)
+        result = audit(paper, seconds=seconds, progress=progress)
     if not as_json:
         _show(audits.for_terminal(result, proofs))
     if report:
@@ -100,14 +100,14 @@ def prove(
     from symbolic.judging import free_claim, judge
     from symbolic.verdicts import Verdict
 
-    limit = _limit(time_limit)
+    seconds = _seconds(time_limit)
     stated = free_claim(claim, assume or (), real or (), integer or (), small or ())
     if reading:
         _show_readings(readings.of_claims([stated]), as_json)
         return
     with showing_progress() as progress:
         progress(0, 1, "judging the claim")
-        finding = Finding(stated, judge(stated, **limit))
+        finding = Finding(stated, judge(stated, seconds=seconds))
     verdict = finding.judgement.verdict
     lemma = (
         tex.fragment([claims.lemma(stated, finding.judgement)])
@@ -123,11 +123,13 @@ def prove(
     raise typer.Exit(FAULT_FOUND * verdict.is_fault)
 
 
-def _limit(seconds: float | None) -> dict[str, float]:
+def _seconds(seconds: float | None) -> float:
+    from symbolic.judging import SECONDS
+
     if seconds is not None and not 0 < seconds <= LONGEST_LIMIT:
         remedy = f"Give a number of seconds above 0 and up to {LONGEST_LIMIT:,}."
         raise InputError(f"{seconds:g} is not a time limit", remedy, place="--time-limit")
-    return {} if seconds is None else {"seconds": seconds}
+    return seconds or SECONDS
 
 
 def _show(blocks: Iterable[Block]) -> None:

@@ -105,7 +105,7 @@ def plot(
 
     paper = load(model)
     check_output(output, paper, PICTURES)
-    options = {"phase": phase, "over": over, "parameter": parameter, "percent": percent}
+    options: dict[str, Any] = {"phase": phase, "over": over, "parameter": parameter, "percent": percent}
     options |= {"of": of, "order": order, "claim": claim, "small": small}
     values = (paper.items(items, example) if items else {}) | settings(assignments)
     with showing_progress() as progress:

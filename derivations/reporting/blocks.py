@@ -170,9 +170,10 @@ def counted(count: int, noun: str) -> str:
 
 def sentence(step: Step, notation: Notation) -> Text:
     words = step.render(lambda formula: "\0").split("\0")
-    formulas = [Math.of(formula, notation) for formula in step.formulas]
+    formulas: list[Run] = [Math.of(formula, notation) for formula in step.formulas]
     pairs = zip(words, [*formulas[: len(words) - 1], ""], strict=True)
-    return tuple(run for pair in pairs for run in pair if run)
+    runs: list[Run] = [run for text, formula in pairs for run in (text, formula)]
+    return tuple(filter(None, runs))
 
 
 def proof(steps: Sequence[Step], notation: Notation, depth: int = 0) -> Proof:

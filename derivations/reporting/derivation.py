@@ -10,7 +10,6 @@ from derivations.reporting.blocks import (
     Display,
     Document,
     Heading,
-    Lemma,
     Math,
     Paragraph,
     Table,
@@ -55,7 +54,7 @@ def document(paper: Paper, blocks: Sequence[Block]) -> Document:
     return Document("Derivation", paper.title, paper.source, tuple(blocks))
 
 
-def whole(paper: Paper, form: Form, lemmas: Sequence[Lemma] = ()) -> Document:
+def whole(paper: Paper, form: Form) -> Document:
     """The notation and assumptions, then every entry with its steps, each after those that it uses."""
     model = paper.model
     blocks: list[Block] = [Heading("Notation"), _notation(model)]
@@ -66,7 +65,7 @@ def whole(paper: Paper, form: Form, lemmas: Sequence[Lemma] = ()) -> Document:
     blocks.append(Heading("Derivation"))
     for name in in_order(model):
         blocks += entry_blocks(model, regenerate(model, name, form), steps=True)
-    return document(paper, [*blocks, *([Heading("Proofs"), *lemmas] if lemmas else [])])
+    return document(paper, blocks)
 
 
 def in_order(model: Model) -> list[str]:

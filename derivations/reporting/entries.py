@@ -25,7 +25,7 @@ from symbolic.timelimit import OutOfTime, within
 
 @dataclass(frozen=True)
 class Form:
-    """Entries stay named, or with `expand` only those in `keep`. An `order` truncates in the `small` symbols."""
+    """Entries stay named, or with `expand` only those in `keep`. An `order` truncates in `small`."""
 
     expand: bool = False
     keep: tuple[str, ...] = ()

@@ -50,8 +50,9 @@ def _lines(block: b.Block) -> Iterator[Text]:
     elif isinstance(block, b.Table):
         yield from _table(block)
     elif isinstance(block, b.Card):
-        label = [_words(block.label, "bold"), ": "] if block.label else []
-        yield Text.assemble(*label, _run(b.Badge(block.verdict)))
+        yield Text.assemble(
+            _words(block.label, "bold"), ": " * bool(block.label), _run(b.Badge(block.verdict))
+        )
         yield from (line for part in block.blocks for line in _lines(part))
     else:
         raise TypeError(f"a terminal cannot show a {type(block).__name__}")

@@ -23,11 +23,15 @@ ARGUMENTS = {r"\frac": 2, r"\binom": 2} | dict.fromkeys([r"\sqrt", r"\boxed", *A
 LEXEME = re.compile(r"\\(?:begin|end|text)\{[^{}]*\}|\\[A-Za-z]+|\\.|\S")
 OPERATORS = {"+": "+", "-": "−", "=": "=", "<": "<", ">": ">", r"\le": "≤", r"\ge": "≥", r"\ne": "≠",
              r"\approx": "≈", r"\sim": "∼", r"\to": "→", r"\cdot": "⋅", r"\times": "×"}  # fmt: skip
-FUNCTIONS = {"\\" + name for name in
-             ("ln", "exp", "min", "max", "lim", "Pr", "sin", "cos", "tan", "arctan", "sinh", "cosh", "tanh")}  # fmt: skip
+FUNCTIONS = {
+    r"\ln", r"\exp", r"\min", r"\max", r"\lim", r"\Pr",
+    r"\sin", r"\cos", r"\tan", r"\arctan", r"\sinh", r"\cosh", r"\tanh",
+}  # fmt: skip
 # In the widths of a digit, from the metrics of Computer Modern.
-WIDTHS = {r"\int": 2.0, r"\sum": 3.2, r"\,": 0.35, r"\quad": 2.0, r"\infty": 2.0, ",": 0.9, "(": 0.8, ")": 0.8,
-          "'": 0.6, "m": 1.8, "w": 1.5, "M": 2.2, "W": 2.2, "H": 1.85, "N": 1.85, "i": 0.7, "t": 0.75}  # fmt: skip
+WIDTHS = {
+    r"\int": 2.0, r"\sum": 3.2, r"\,": 0.35, r"\quad": 2.0, r"\infty": 2.0, ",": 0.9, "(": 0.8, ")": 0.8,
+    "'": 0.6, "m": 1.8, "w": 1.5, "M": 2.2, "W": 2.2, "H": 1.85, "N": 1.85, "i": 0.7, "t": 0.75,
+}  # fmt: skip
 MARGINS = {r"\frac": 0.5, r"\binom": 3.0, r"\sqrt": 2.0, r"\boxed": 1.0, r"\Bigl": 0.5, r"\Bigr": 0.5}
 
 

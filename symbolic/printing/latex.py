@@ -5,18 +5,17 @@ from __future__ import annotations
 import re
 
 from symbolic.errors import InputError
-from symbolic.printing.boxes import SCRIPTS, boxes, width
+from symbolic.printing.boxes import FUNCTIONS, SCRIPTS, boxes, width
 from symbolic.printing.plain import UNIT, bare, binding
 from symbolic.printing.rows import BEFORE_OPERATOR, BETWEEN_FACTORS, BREAK, aligned, rows
 from symbolic.reading import Name, Node, Notation
 from symbolic.reading.names import match_function_word, match_name
 from symbolic.reading.notation import IDENTIFIER, ascii_name
 from symbolic.reading.tex import scan
-from symbolic.reading.tree import number
+from symbolic.reading.tree import ALIASES, number
 
 RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~": r"\approx", "follows": r"\sim"}
-COMMANDS = {"log": r"\ln", "prob": r"\Pr", "atan": r"\arctan",
-            **{name: "\\" + name for name in ("exp", "min", "max", "sin", "cos", "tan", "sinh", "cosh", "tanh")}}  # fmt: skip
+COMMANDS = {ALIASES.get(command[1:], command[1:]): command for command in FUNCTIONS}
 ENCLOSURES = {
     "abs": (r"\lvert", r"\rvert"),
     "floor": (r"\lfloor", r"\rfloor"),

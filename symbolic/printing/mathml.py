@@ -24,8 +24,10 @@ from symbolic.reading.tex import GREEK
 LETTERS = {"\\" + word: letter for word, letter in GREEK.items()} | {
     r"\epsilon": "ϵ", r"\varepsilon": "ε", r"\phi": "ϕ", r"\varphi": "φ", r"\infty": "∞", r"\partial": "∂",
 }  # fmt: skip
-SIGNS = {r"\lvert": "|", r"\rvert": "|", r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉",
-         r"\prime": "′", r"\ast": "∗", "*": "∗", r"\star": "⋆", r"\dagger": "†", r"\circ": "∘", r"\_": "_"}  # fmt: skip
+SIGNS = {
+    r"\lvert": "|", r"\rvert": "|", r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉",
+    r"\prime": "′", r"\ast": "∗", "*": "∗", r"\star": "⋆", r"\dagger": "†", r"\circ": "∘", r"\_": "_",
+}  # fmt: skip
 BIG_OPERATORS = {r"\int": "∫", r"\sum": "∑"}
 SPACES = {r"\,": "0.17em", r"\quad": "1em", "\\ ": "0.3em"}
 ALPHABETS = {r"\mathcal": "SCRIPT", r"\mathbb": "DOUBLE-STRUCK", r"\mathbf": "BOLD"}

@@ -43,7 +43,7 @@ def _row_starts(marks: list[str], chunks: list[str], limit: float) -> list[int]:
     depths = [0, *accumulate(chunk.count(r"\Bigl") - chunk.count(r"\Bigr") for chunk in chunks)]
     best: list[tuple[float, int]] = [(0.0, 0)]
     for end in range(1, len(chunks) + 1):
-        options = []
+        options: list[tuple[float, int]] = []
         for start in range(end - 1, -1, -1):
             at_relation = bool(RELATION.match(chunks[start]))
             used = ends[end] - ends[start] + (0 if at_relation or not start else INDENT)

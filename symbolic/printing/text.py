@@ -14,9 +14,10 @@ SPECIALS = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", "`": r"\`{}", "–": "--", "—": "---", "‘": "`", "’": "'",
     "“": "``", "”": "''", "…": r"\dots{}", "−": "$-$", "×": r"$\times$", "·": r"$\cdot$", "≤": r"$\le$",
-    "≥": r"$\ge$", "≈": r"$\approx$", "≠": r"$\ne$", "±": r"$\pm$", "∞": r"$\infty$", "→": r"$\to$", "′": "$'$",
-    "°": r"$^\circ$", "§": r"\S{}", "£": r"\pounds{}", "€": r"\texteuro{}", "ß": r"\ss{}", "æ": r"\ae{}",
-    "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "ı": r"\i{}",
+    "≥": r"$\ge$", "≈": r"$\approx$", "≠": r"$\ne$", "±": r"$\pm$", "∞": r"$\infty$", "→": r"$\to$",
+    "′": "$'$", "°": r"$^\circ$", "§": r"\S{}", "£": r"\pounds{}", "€": r"\texteuro{}", "ß": r"\ss{}",
+    "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}",
+    "Ł": r"\L{}", "ı": r"\i{}",
 }  # fmt: skip
 ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327\u0328",
                    "`'^~=u.\"rHvdck", strict=True))  # fmt: skip
@@ -41,7 +42,7 @@ def _character(character: str) -> str:
         return SPECIALS[character]
     if character.isascii() and character.isprintable():
         return character
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = tuple(unicodedata.normalize("NFKD", character))
     if base.isascii() and base.isalpha() and marks and all(mark in ACCENTS for mark in marks):
         return "".join(f"\\{ACCENTS[mark]}{{" for mark in reversed(marks)) + base + "}" * len(marks)
     if base != character and all(part in SPECIALS or part.isascii() for part in (base, *marks)):

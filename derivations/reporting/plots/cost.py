@@ -1,9 +1,9 @@
-"""The objective around its optimum: a curve, a family of curves, a surface, or one slice for each decision."""
+"""The objective around its optimum: a curve, a family of curves, a surface, or a slice per decision."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import sympy as sp
@@ -149,7 +149,8 @@ class _View:
         worst = np.nanquantile(values, 0.1 if self.solution.maximise else 0.9)
         best = np.nanmax(values) if self.solution.maximise else np.nanmin(values)
         levels = np.unique(best + (worst - best) * np.linspace(0, 1, 13) ** 2)
-        colours, extend = ("YlGnBu", "min") if self.solution.maximise else ("YlGnBu_r", "max")
+        colours = "YlGnBu" if self.solution.maximise else "YlGnBu_r"
+        extend: Literal["min", "max"] = "min" if self.solution.maximise else "max"
         filled = axes.contourf(
             *mesh,
             values,

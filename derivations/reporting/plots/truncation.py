@@ -65,7 +65,7 @@ def printed_truncation(scenario: Scenario, claim: Claim, small: Sequence[str], o
 
 
 def _series(exact: Curve, order: int) -> Curve:
-    """Found from values near a scale of zero, which works through roots and recurrences where algebra stalls."""
+    """Fitted to values near a scale of zero, since algebra stalls on roots and recurrences."""
 
     def head(x: float) -> Polynomial:
         for reach in (1, 1 / 4, 1 / 16, 1 / 64):

@@ -58,10 +58,15 @@ minimize = "TC"
 over     = { T = [0.01, 2] }
 printed  = { T = "0.0700", TC = "1963.6" }
 """
-CHROMIUM = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync"
-).split()
+CHROMIUM = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 MEASURE = """<script>
 addEventListener("load", () => {
   const all = selector => [...document.querySelectorAll(selector)];
