@@ -206,7 +206,8 @@ def _bound_symbols(expr: sp.Basic) -> set[sp.Symbol]:
 def _is_curve(solution: OdeSolution, t: sp.Symbol, body: sp.Expr) -> bool:
     """Whether it is one solution followed through time, and not a family of them."""
     others = sp.Tuple(*solution.args[:3]).free_symbols
-    return solution.args[3] == t and t not in others and not (others | {t}) & _bound_symbols(body)
+    rebound = _bound_symbols(body.xreplace({solution: sp.Dummy()}))
+    return solution.args[3] == t and t not in others and not (others | {t}) & rebound
 
 
 def _constant(node: Any) -> Closure:

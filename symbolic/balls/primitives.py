@@ -47,7 +47,9 @@ def whole_power(x: Ball, n: int) -> Ball:
     if n < 0:
         return reciprocal(x) if n == -1 else whole_power(reciprocal(x), -n)
     if not isinstance(x, arb) or x.is_exact() or not x.is_finite():
-        return x**n if isinstance(x, arb_series) or not x.contains(0) or x.is_exact() else _by_squaring(x, n)
+        # FLINT's own power goes through a logarithm, and so fails around zero.
+        by_products = isinstance(x, arb_series) or (x.contains(0) and not x.is_exact())
+        return _by_squaring(x, n) if by_products else x**n
     # A power is monotone on each side of zero, which is much tighter than repeated products.
     if n % 2:
         return interval(x.lower() ** n, x.upper() ** n)

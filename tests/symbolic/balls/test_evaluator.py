@@ -36,6 +36,10 @@ CASES = {
     "recurrence": (Iterate(sp.Lambda((k, y), a * y + k), 0, x, 3), lambda x, a: a**3 * x + a + 2),
     "ode": (decaying.subs(u, x), lambda x, a: 1 / (1 + a * x)),
     "integral of an ode": (sp.Integral(decaying, (u, 0, x)), lambda x, a: mp.log(1 + a * x) / a),
+    "integral of an ode from zero": (
+        sp.Integral(OdeSolution(sp.Lambda((t, y), 1 - a**2 * y**2), 0, 0, u), (u, 0, x)),
+        lambda x, a: mp.log(mp.cosh(a * x)) / a**2,
+    ),
     "integral of a shifted ode": (
         sp.Integral(decaying.subs(u, u / 2), (u, 0, x)),
         lambda x, a: 2 * mp.log(1 + a * x / 2) / a,
