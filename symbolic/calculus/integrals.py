@@ -19,10 +19,12 @@ from symbolic.calculus.powers import neat
 from symbolic.calculus.ranges import at_most, either_way, split_range
 from symbolic.calculus.terms import line, singular_bases, split_terms, take_apart
 from symbolic.functions import GammaP, inner_first, is_undefined, substitute
+from symbolic.sizes import tree_size
 from symbolic.steps import equation
 from symbolic.timelimit import attempt
 
 FALLBACK_SECONDS = 5.0
+LONGEST_TIDIED_POLYNOMIAL = 25
 
 
 def integrate(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr:
@@ -36,12 +38,17 @@ def integrate(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context:
         result = method(body, x, low, high, trial)
         if result is not None and not is_undefined(result):
             context.require(*trial.guards)
-            result = neat(result)
+            # Series bring many polynomials, which are slow to tidy and are multiplied out again at once.
+            result = result if _is_long_polynomial(result) else neat(result)
             if body.has(x):
                 shown = equation(sp.Integral(body, (x, low, high)), result)
                 context.note("Integrating, and checking by differentiation: {}.", shown)
             return result
     return transforms.left_standing(body, x, low, high, context)
+
+
+def _is_long_polynomial(expr: sp.Expr) -> bool:
+    return tree_size(expr) > LONGEST_TIDIED_POLYNOMIAL and bool(expr.is_polynomial())
 
 
 def _methods() -> tuple[transforms.Method, ...]:

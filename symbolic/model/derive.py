@@ -131,7 +131,8 @@ class _Derivation:
         return value if opaque > MOST_OPAQUE_PARTS else neat(value)
 
     def cases(self) -> sp.Expr:
-        branches, passed = [], []
+        branches: list[tuple[sp.Expr, sp.Basic]] = []
+        passed: list[sp.Basic] = []
         for i in range(1, sum(role.startswith("is") for role in self.formulas) + 1):
             stated = f"when {i}" in self.formulas
             ranges = self.formulas[f"when {i}"].ranges if stated else ()
