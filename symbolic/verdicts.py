@@ -14,6 +14,8 @@ from symbolic.steps import Step
 
 
 class Verdict(StrEnum):
+    """What became of a claim. Each compares equal to its name, as in `verdict == "proved"`."""
+
     PROVED = "proved"
     SUPPORTED = "supported"
     APPROXIMATE = "approximate"

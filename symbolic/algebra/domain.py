@@ -169,7 +169,7 @@ def _absorb(chart: Chart, pending: list[Fact], room: int) -> list[Chart]:
     """Absorb the pending facts, which are in the chart's new symbols. Dropping one only enlarges the chart."""
     facts: list[Fact] = []
     for fact in pending:
-        reduced = _reduced(chart, *fact)
+        reduced = _reduced(*fact)
         if reduced is None:
             return []
         facts += [f for f in reduced if f not in facts]
@@ -204,10 +204,12 @@ def _continue(
     return charts
 
 
-def _reduced(chart: Chart, expr: sp.Expr, sign: Sign) -> list[Fact] | None:
+@lru_cache(maxsize=8192)
+def _reduced(expr: sp.Expr, sign: Sign) -> list[Fact] | None:
     """The fact with its factors of known sign divided out. None where it cannot hold."""
     if expr.is_infinite or is_undefined(expr):
         return []
+    chart = Chart()
     known = chart.evident(expr)
     if not known & sign:
         return None
@@ -261,8 +263,13 @@ def _own_fact(x: sp.Symbol, value: sp.Expr) -> list[Fact]:
 
 
 def _gap(x: sp.Symbol, bound: sp.Expr, strict: bool) -> sp.Dummy:
-    whole = {"integer": True} if x.is_integer and bound.is_integer else {}
-    return sp.Dummy("p", **{"positive" if strict else "nonnegative": True}, **whole)
+    return _successor(x, bool(x.is_integer and bound.is_integer), strict)
+
+
+@lru_cache(maxsize=2048)
+def _successor(x: sp.Symbol, whole: bool, strict: bool) -> sp.Dummy:
+    """The symbol that takes x's place. It is the same each time, so that like domains share their work."""
+    return sp.Dummy("p", integer=whole or None, **{"positive" if strict else "nonnegative": True})
 
 
 def _pin(chart: Chart, x: sp.Symbol, bound: sp.Expr, sign: Sign) -> list[Outcome]:

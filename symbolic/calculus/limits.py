@@ -11,7 +11,7 @@ from symbolic.balls import enclose
 from symbolic.calculus.context import Context
 from symbolic.calculus.series import expand
 from symbolic.errors import Unsupported
-from symbolic.functions import inner_first, is_undefined, ordered_symbols, substitute
+from symbolic.functions import GammaP, inner_first, is_undefined, ordered_symbols, substitute
 from symbolic.sizes import tree_size
 from symbolic.timelimit import attempt
 
@@ -36,13 +36,41 @@ def limit_at_zero(expr: sp.Expr, h: sp.Symbol, context: Context) -> sp.Expr:
     try:
         series = expand(expr, h, 0, context)
     except Unsupported:
-        return _by_gruntz(expr, h, context)
+        settled = _without_tails(expr, h, context)
+        return _by_gruntz(expr, h, context) if settled is None else limit_at_zero(settled, h, context)
     if series.lowest >= 0:
         return tidy(series[0])
     sign = context.sign(series[series.lowest])
     if not sign.is_strict:
         raise Unsupported("the limit depends on a sign that is not known", "Add an assumption.")
     return sp.oo if sign == Sign.POSITIVE else -sp.oo
+
+
+def _without_tails(expr: sp.Expr, h: sp.Symbol, context: Context) -> sp.Expr | None:
+    """Drop what dies faster than any power, from a polynomial in such parts with rational coefficients."""
+    ends = {}
+    for node in expr.atoms(sp.exp, sp.erf, sp.erfc, GammaP):
+        argument = node.args[-1]
+        if not node.has(h):
+            continue
+        if not argument.is_rational_function(h) or sp.Tuple(*node.args[:-1]).has(h):
+            return None
+        series = expand(argument, h, 0, context)
+        direction = context.sign(series[series.lowest]) if series.lowest < 0 else Sign.ANY
+        end = node.func(*node.args[:-1], sp.oo if direction == Sign.POSITIVE else -sp.oo)
+        if not direction.is_strict or not end.is_Rational:
+            return None
+        ends[node] = end
+    names = {node: sp.Dummy() for node in ends}
+    plain = expr.xreplace(names)
+    plain = plain.xreplace(
+        {
+            p: sp.Dummy()
+            for p in plain.atoms(sp.Pow)
+            if p.base.is_rational_function(h) and not (p.exp.has(h) or p.has(*names.values()))
+        }
+    )
+    return expr.xreplace(ends) if ends and plain.is_polynomial(h, *names.values()) else None
 
 
 def _by_gruntz(expr: sp.Expr, h: sp.Symbol, context: Context) -> sp.Expr:

@@ -45,9 +45,9 @@ def decide(question: Question, cases: Cases, taken: Iterable[str], proof_seconds
         steps = _proof(question, prover, proof_seconds)
         return None if steps is None else Judgement(Verdict.PROVED, steps=tuple(map(_readable, steps)))
 
-    # A true identity is quicker to prove than to sample, above all where it holds integrals.
+    # A true identity is quicker to prove than to sample, above all where it holds nested integrals.
     equations = [a for a in question.assertions() if a.wanted == Sign.ZERO]
-    eager = Prover(taken, EAGER_BUDGET if any(effort(a.gap) >= 20 for a in equations) else 0)
+    eager = Prover(taken, EAGER_BUDGET if any(effort(a.gap) >= 400 for a in equations) else 0)
     brief, patient = Prover(taken, BRIEF_BUDGET), Prover(taken)
     return (
         (by_proof(eager) if equations else None)
@@ -79,7 +79,7 @@ def _search(
 ) -> Judgement | None:
     for case, chosen in cases():
         assertions = [a for a in pick(case) if not is_abstract(a.gap, *a.domain.conditions)]
-        share = max(1 / max(len(assertions), 1), 0.25) / (4 if chosen else 1)
+        share = max(1 / max(len(assertions), 1), 0.1) / (4 if chosen else 1)
         for deep in (False, True)[: 1 + thorough]:
             for assertion in assertions:
                 if witness := counterexample(assertion, deep, share):

@@ -21,7 +21,7 @@ from symbolic.judging.questions import Question, conditions_at
 from symbolic.proving.convexity import convex, increasing
 from symbolic.proving.goals import indented
 from symbolic.proving.identities import Steps
-from symbolic.proving.pieces import Piece, convex_part, is_smooth, opened, pieces
+from symbolic.proving.pieces import Piece, convex_part, is_smooth, pieces
 from symbolic.proving.prover import Prover
 from symbolic.proving.relations import relation
 from symbolic.refuting.assertion import Assertion
@@ -101,49 +101,41 @@ class Optimum(Question):
     def proof(self, prover: Prover) -> Steps | None:
         f = self.side * self.f
         turned = (step("Change the sign, and minimise {}.", f),) * (self.side < 0)
-        inside = all(self.holds(prover, condition) for condition in self.membership(self.point))
-        if not inside:
-            # In an open range any optimum is stationary, so the only stationary point is the only candidate.
-            is_open = opened(self.domain, [self.x]) == self.domain == convex_part(self.domain, [self.x])
-            proof = (
-                self.by_convexity(prover, f, self.domain, strict=True)
-                if is_open and self.is_somewhere
-                else None
-            )
-            return proof and turned + proof
-        domain = self.domain.given(*(c for c in self.membership(self.point) if isinstance(c, sp.Ne)))
+        doubtful = [c for c in self.membership(self.point) if not self.domain.light.truth(c)]
+        if not (self.has_none_outside(prover, f) or all(self.holds(prover, c) for c in doubtful)):
+            return None
+        domain = self.domain.given(*(c for c in doubtful if isinstance(c, Relational)))
         proof = (
-            self.by_convexity(prover, f, domain, strict=False)
+            self.by_convexity(prover, f, domain)
             or self.by_slopes(prover, f, domain)
             or self.directly(prover, f, domain)
         )
         return proof and turned + proof
 
-    @property
-    def is_somewhere(self) -> bool:
-        return bool(self.domain.given(*self.membership(self.point)).charts)
+    def has_none_outside(self, prover: Prover, f: sp.Expr) -> bool:
+        """Over all positive x an optimum is stationary. Where no x is, the claim says nothing."""
+        if not self.x.is_positive or self.x.is_integer or any(c.has(self.x) for c in self.domain.conditions):
+            return False
+        if self.domain.light.truth(self.point > 0) is not None or not is_smooth(
+            prover, f, [self.x], self.domain
+        ):
+            return False
+        outside = self.domain.given(self.point <= 0)
+        return prover.show(derivative(f, self.x), Sign.NONZERO, outside) is not None
 
     def holds(self, prover: Prover, condition: sp.Basic) -> bool:
         if isinstance(condition, Relational):
             return relation(prover, *required_sign(condition), self.domain) is not None
         return bool(self.domain.truth(condition))
 
-    def by_convexity(self, prover: Prover, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
-        # With `strict` the point may lie outside the domain, so the argument must cover every x there.
+    def by_convexity(self, prover: Prover, f: sp.Expr, domain: Domain) -> Steps | None:
         region = convex_part(domain, [self.x])
-        if self.x.is_integer or (strict and any(c.has(self.x) for c in region.conditions)):
+        smooth = (piece for piece in pieces(f, [self.x], region) if piece.join is None)
+        if self.x.is_integer or not all(self.is_flat(prover, piece, region) for piece in smooth):
             return None
-        flat = all(
-            self.is_flat(prover, piece, region) for piece in pieces(f, [self.x], region) if piece.join is None
-        )
-        shape = convex(prover, f, [self.x], domain, strict) if flat else None
-        if not shape or (strict and not self.is_only_root(prover, f, domain)):
-            return None
-        return (
-            step("The slope is zero at {}.", equation(self.x, self.point)),
-            step("The function is convex:"),
-            *indented(shape),
-        )
+        shape = convex(prover, f, [self.x], domain, strict=False)
+        flat = step("The slope is zero at {}.", equation(self.x, self.point))
+        return shape and (flat, step("The function is convex:"), *indented(shape))
 
     def is_flat(self, prover: Prover, piece: Piece, region: Domain) -> bool:
         """Whether a piece has a slope of zero at the point, if it reaches that far."""
@@ -152,16 +144,11 @@ class Optimum(Question):
         slope, *reached = (
             value_at(e, {self.x: self.point}) for e in (derivative(piece.formula, self.x), *piece.closure)
         )
-        here = Domain(tuple(c for c in self.domain.conditions if not c.has(self.x)))
+        here = Domain(tuple(c for c in region.conditions if not c.has(self.x)))
         return (
             None not in (slope, *reached)
             and relation(prover, slope, Sign.ZERO, here.given(*reached)) is not None
         )
-
-    def is_only_root(self, prover: Prover, f: sp.Expr, domain: Domain) -> bool:
-        """Whether the slope has no zero in range once the claimed point has left it."""
-        outside = domain.given(self.point <= 0) if self.x.is_positive else domain.given(sp.false)
-        return prover.show(derivative(f, self.x), Sign.NONZERO, outside) is not None
 
     def by_slopes(self, prover: Prover, f: sp.Expr, domain: Domain) -> Steps | None:
         if self.x.is_integer:

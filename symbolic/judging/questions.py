@@ -5,10 +5,11 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, product
 
 import sympy as sp
 
+from symbolic.algebra.cases import as_cases, conditions
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
@@ -26,6 +27,7 @@ from symbolic.refuting.assertion import Assertion
 from symbolic.steps import step
 
 STRIDES = tuple(map(sp.Rational, ("1/10", "1/1000", "1", "1/1000000")))
+MOST_JOINS = 6
 FAILURES = {
     Sign.ZERO: "the two sides differ",
     Sign.NONZERO: "the two sides are equal",
@@ -165,6 +167,14 @@ class Shape(Question):
             return
         axes = [{x: 1} for x in self.variables]
         axes += [{x: 1, y: way} for x, y in combinations(self.variables, 2) for way in (1, -1)]
+        joins = [
+            sp.Eq(c.lhs, c.rhs)
+            for c in conditions(as_cases(self.f, *self.variables))
+            if c.has(*self.variables)
+        ]
+        for join, h, x in product(joins[:MOST_JOINS], STRIDES[::3], self.variables):
+            across = self.difference({x: sp.S.One if x.is_integer else h})
+            yield replace(across, domain=across.domain.given(join))
         for h in STRIDES[: 1 if smooth else 4 if len(axes) == 1 else 2]:
             for axis in axes:
                 stride = 1 if any(x.is_integer for x in axis) else h

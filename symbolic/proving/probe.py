@@ -15,11 +15,12 @@ from symbolic.balls import BallFunction, precision
 from symbolic.functions import Iterate, is_abstract, ordered_symbols, rewritten
 from symbolic.proving.goals import Goal
 from symbolic.refuting.assertion import effort
-from symbolic.refuting.space import patches, scattered
+from symbolic.refuting.space import Patch, patches, scattered
 from symbolic.refuting.witness import ball_sign
 
 PLACES = 30
 BITS = 200
+FAR = 1e200
 
 
 def _with_stand_ins(expr: sp.Expr) -> sp.Expr:
@@ -37,6 +38,17 @@ def _with_stand_ins(expr: sp.Expr) -> sp.Expr:
         )
 
     return rewritten(expr, rule) if is_abstract(expr) else expr
+
+
+def _far_out(found: list[Patch]) -> list[list[arb]]:
+    """Each coordinate alone at a vast size, where a logarithm at last outgrows a constant."""
+    places = (
+        (patch, tuple(FAR if i == axis else 1.0 for i in range(len(patch.coordinates))))
+        for patch in found[:2]
+        for axis, coordinate in enumerate(patch.coordinates)
+        if not coordinate.is_nonpositive
+    )
+    return [values for patch, place in places if (values := patch.values(place)) is not None]
 
 
 class Probe:
@@ -77,11 +89,12 @@ class Probe:
                 found = patches(symbols, domain_of_facts(facts), counts=key[3])
                 widest = 0.7 if cost >= 20 else 4
                 self._points[key] = [values for _, _, values in scattered(found, PLACES, widest)]
+                self._points[key] += _far_out(found) if cost < 20 and not key[3] else []
             function, seen = BallFunction(symbols, expr, estimate=True), Sign(0)
-            for values in self._points[key][: PLACES if cost < 20 else 8 if cost < 400 else 2]:
+            for values in self._points[key][: None if cost < 20 else 8 if cost < 400 else 2]:
                 value = function(*values)
                 seen |= ball_sign(value)
-                self._patchy |= set() if value.is_finite() else {goal}
+                self._patchy |= set() if value.is_finite() or any(v > 1e100 for v in values) else {goal}
                 if Sign.NONZERO in seen:
                     break
         return seen

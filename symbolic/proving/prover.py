@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 
 import sympy as sp
 
@@ -68,15 +69,23 @@ class Prover:
         return proof
 
     def _search(self, goal: Goal, strict: bool, depth: int) -> Proof | None:
-        for rule in RULES:
-            try:
-                for reduction in rule(goal, self.tools):
-                    proof = self._venture(reduction, strict, depth + 1)
-                    if proof or reduction.equivalent or self.budget < 0:
-                        return proof
-            except InputError:  # A form too large or not supported only rules this rule out.
-                continue
+        for reduction in self._reductions(goal):
+            proof = self._venture(reduction, strict, depth + 1)
+            if proof or reduction.equivalent or self.budget < 0:
+                return proof
         return None
+
+    def _reductions(self, goal: Goal) -> Iterator[Reduction]:
+        """In the order of the rules, with the gambles last."""
+        gambles = []
+        for rule in RULES:
+            with suppress(InputError):  # A form too large or not supported only rules this rule out.
+                for reduction in rule(goal, self.tools):
+                    if reduction.gamble and not reduction.equivalent:
+                        gambles.append(reduction)
+                    else:
+                        yield reduction
+        yield from gambles
 
     def _venture(self, reduction: Reduction, strict: bool, depth: int) -> Proof | None:
         if reduction.gamble and not self._gambles_left:
@@ -85,6 +94,8 @@ class Prover:
         self._gambles_left -= reduction.gamble
         try:
             return self._combine(reduction, strict, depth)
+        except InputError:
+            return None
         finally:
             self._gambles_left += reduction.gamble
 
@@ -130,6 +141,9 @@ def _told(reduction: Reduction, proofs: Sequence[Proof]) -> tuple[Step, ...]:
         for part, proof in zip(reduction.parts, proofs, strict=True)
         if proof.steps or part.heading
     ]
+    if len(proofs) == 1 and steps and not shown:
+        sign = Sign.POSITIVE if proofs[0].strict else Sign.NONNEGATIVE
+        steps.append(step("Then {} is plain from its form.", sign.relation(reduction.parts[0].goal.expr)))
     for part, proof in shown:
         claim = (Sign.POSITIVE if proof.strict else Sign.NONNEGATIVE).relation(part.goal.expr)
         if part.heading:

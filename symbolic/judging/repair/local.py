@@ -36,7 +36,7 @@ def replacements(bench: Bench, library: Sequence[Node]) -> Iterator[Edit]:
         options += [
             (new, 1.2 - size(new)) for new in _variations(node) if is_close(needed, float(first.value(new)))
         ]
-        if (constant := as_fraction(needed)) is not None:
+        if (constant := as_fraction(needed)) is not None and not (is_spare and constant == 1):
             options.append((edits.rational(constant), 0.8 if node.kind == "number" else 1.1))
         for new, extra in options:
             cost = (

@@ -29,7 +29,7 @@ MOST_JUDGED = 6
 MOST_LINKS = 3
 LIKELY = 2.6
 FORWARD_EDITS = 1500
-DERIVED_EDITS = 60
+DERIVED_EDITS = 30
 LARGEST_LIBRARY = 60
 
 
@@ -180,9 +180,7 @@ def _inside(fault: Fault, bench: Bench) -> Iterator[Edit]:
     for edit in spread.inner_edits(bench.tree, _names(fault, bench)):
         changed = (n for _, n in edits.sites(edit.tree) if not edits.is_arithmetic(n) and n.args)
         new = next((n for n in changed if any(part.kind == "mark" for part in n.walk())), None)
-        spent += (
-            1 if new and any(part.variables or part.is_builtin("expect") for part in new.walk()) else 0.25
-        )
+        spent += 1 if new and any(part.variables or part.is_builtin("expect") for part in new.walk()) else 0.4
         if spent > DERIVED_EDITS:
             return
         yield edit

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from symbolic.algebra.normal import NormalForm, factored
+from symbolic.algebra.normal import NormalForm, canonical, factored
 from symbolic.algebra.signs import ODD_INCREASING, Sign
+from symbolic.calculus.terms import line
 from symbolic.functions import GammaP, binds, inner_first, ordered_symbols
 from symbolic.proving.goals import Goal, Part, Reduction, Role
 from symbolic.proving.rules.tools import Reductions, Tools
@@ -161,6 +162,24 @@ def by_rescaling(goal: Goal, tools: Tools) -> Reductions:
                     gamble=len(products) > 2,
                 )
                 return
+
+
+def by_naming_argument(goal: Goal, tools: Tools) -> Reductions:
+    """Name a sum such as (r - mu)/sigma, where that leaves fewer symbols inside the functions."""
+    inside = ordered_symbols(*kernels(goal.expr))
+    for kernel in (k for k in kernels(goal.expr) if isinstance(k, sp.erf | sp.log)):
+        argument = sp.factor_terms(kernel.args[0])
+        argument = argument.as_independent(*inside, as_Add=False)[1] - int(isinstance(kernel, sp.log))
+        for x in ordered_symbols(argument) if len(argument.free_symbols) > 1 else ():
+            straight = None if x.is_integer else line(argument, x)
+            if straight and straight[0] != 0 and goal.evident(straight[1]).is_strict:
+                kind = "positive" if goal.evident(argument) == Sign.POSITIVE else "real"
+                new = tools.names.fresh(goal, "zyx", **{kind: True})
+                moved = goal.at({x: (new - straight[0]) / straight[1]})
+                simple = moved and moved.about(canonical(moved.expr, moved.evident))
+                if simple and len(ordered_symbols(*kernels(sp.numer(simple.expr)))) < len(inside):
+                    yield Reduction(step("Put {}.", equation(new, argument)), [Part(simple)])
+                    return
 
 
 def by_counting_roots(goal: Goal, tools: Tools) -> Reductions:

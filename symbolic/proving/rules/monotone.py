@@ -37,6 +37,22 @@ def by_slope(goal: Goal, tools: Tools) -> Reductions:
             yield from _from_an_end(ray, u, weight, closed=not x.is_positive, tools=tools)
 
 
+def by_slope_over_the_line(goal: Goal, tools: Tools) -> Reductions:
+    """For a variable of either sign, from the limit at the end where the expression is least."""
+    for x in (s for s in ordered_symbols(*kernels(goal.expr)) if s in goal.symbols):
+        free = goal.ignoring(x)
+        if x.is_nonnegative or x.is_nonpositive or x.is_integer or not free.is_smooth(free.expr, x):
+            continue
+        slope = free.expr.diff(x)
+        side = None if slope.has(sp.Derivative, sp.Subs) else tools.probe.side(free.about(slope))
+        p = sp.Dummy("p", positive=True)
+        start = _limit(free, substitute(free.expr, {x: -side * p}), p, -1) if side else None
+        if side and start is not None and not start.is_infinite:
+            told = step("It tends to {} as {} grows, and has the slope {}.", start, -side * x, slope)
+            parts = [Part(free.about(side * slope), Role.SOME), Part(free.about(start), Role.WEAK)]
+            yield Reduction(told, parts, gamble=_is_gamble(free, slope, x))
+
+
 def _reach(expr: sp.Expr, x: sp.Symbol) -> int:
     """How much of the expression a derivative would disturb."""
     return sum(term.has(x) for term in sp.Add.make_args(expr))
