@@ -177,7 +177,7 @@ def _over_piece(expr: sp.Expr, variable: sp.Symbol, piece: Piece, whole: bool, c
     ordered = context.branch(*([] if low.is_infinite or high.is_infinite else [low < high]))
     mean = from_singular_end(integrate(substitute(expr, {variable: x}) * density(x), x, low, high, ordered))
     context.require(*ordered.guards)
-    return tidy(_cancelled(mean, context)) if mean.has(sp.gamma) else mean
+    return tidy(_cancelled(mean, context) if mean.has(sp.gamma) else mean)
 
 
 def _cancelled(expr: sp.Expr, context: Context) -> sp.Expr:

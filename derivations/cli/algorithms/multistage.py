@@ -15,6 +15,7 @@ from symbolic.errors import InputError
 
 if TYPE_CHECKING:
     from derivations.papers.multistage.iteration import Optimum
+    from derivations.solving.scenario import Scenario
 
 OrderOption = Annotated[
     str | None,
@@ -41,11 +42,13 @@ def iterate(
     as_json: JsonOption = False,
 ) -> None:
     """Part 1: the best policy under random demand and late delivery, by value iteration."""
-    from derivations.papers.multistage.iteration import classic_base_stock
+    from derivations.papers.multistage.iteration import classic_base_stock, value_iteration
 
-    optimum, start = _optimum(model, example, changes, (order, holding, penalty, demand), step)
-    programme = optimum.programme
-    classic = classic_base_stock(programme.scenario, programme.demand)
+    scenario = _scenario(model, example, changes, (order, holding, penalty, demand), step)
+    with showing_progress() as progress:
+        optimum = value_iteration(scenario, step, progress)
+    programme, start = optimum.programme, float(scenario.value("x"))
+    classic = classic_base_stock(scenario, programme.demand)
     policy = [{"x": x, "y": optimum.level(x), "cost": optimum.cost(x)} for x in _shown_stocks(optimum, -1)]
     if as_json:
         summary = {"x": start, "y": optimum.level(start), "cost": optimum.cost(start), "step": programme.step}
@@ -80,10 +83,12 @@ def control(
     as_json: JsonOption = False,
 ) -> None:
     """Part 1: the control u(x) of the maximum principle, and its cost beside the least."""
-    from derivations.papers.multistage.control import solve_control
+    from derivations.papers.multistage.control import control_and_optimum
 
-    optimum, start = _optimum(model, example, changes, (order, holding, penalty, demand), step)
-    programme, found = optimum.programme, solve_control(optimum.programme)
+    scenario = _scenario(model, example, changes, (order, holding, penalty, demand), step)
+    with showing_progress() as progress:
+        found, optimum = control_and_optimum(scenario, step, progress)
+    programme, start = optimum.programme, float(scenario.value("x"))
     rows: list[dict[str, Any]] = []
     for x in _shown_stocks(optimum, 0)[1:]:
         place, u = programme.place(x), float(found.controls[abs(found.stocks - x).argmin()])
@@ -131,15 +136,13 @@ def plan(
     print(f"cost = {shown(schedule.cost)}; from no stock, {shown(schedule.steady_cost)}")
 
 
-def _optimum(
+def _scenario(
     model: str | None,
     example: str | None,
     changes: list[str] | None,
     texts: tuple[str | None, ...],
     step: float | None,
-) -> tuple[Optimum, float]:
-    from derivations.papers.multistage.iteration import value_iteration
-
+) -> Scenario:
     if step is not None and not 0 < step < float("inf"):
         raise InputError("the step must be positive", "Give one, or leave it out.", place="--step")
     *costs, law = texts
@@ -147,11 +150,9 @@ def _optimum(
         head: text for head, text in zip(("order(z)", "h(z)", "penalty(z)"), costs, strict=True) if text
     }
     stated |= {"demand": {"distribution": law}} if law else {}
-    scenario = common.open_scenario(
+    return common.open_scenario(
         model or "multistage", example or "random demand", changes, needs=("G", "control"), definitions=stated
     )
-    with showing_progress() as progress:
-        return value_iteration(scenario, step, progress), float(scenario.value("x"))
 
 
 def _shown_stocks(optimum: Optimum, first: int) -> list[float]:

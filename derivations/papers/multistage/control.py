@@ -16,10 +16,12 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from derivations.papers.multistage.formulas import Function, compiled
-from derivations.papers.multistage.iteration import Programme
+from derivations.papers.multistage.iteration import Optimum, Programme, Progress, value_iteration
+from derivations.solving.scenario import Scenario
 
 TRIALS = 200
 HALVINGS = 50
+WIDENINGS = 4
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,23 @@ class Control:
     values: np.ndarray
 
 
-def solve_control(programme: Programme) -> Control:
+def control_and_optimum(
+    scenario: Scenario, step: float | None = None, progress: Progress | None = None
+) -> tuple[Control, Optimum]:
+    """Both policies, on one grid that is high enough to hold the control's orders."""
+    headroom = 0.0
+    for _ in range(WIDENINGS):
+        optimum = value_iteration(scenario, step, progress, headroom)
+        control, places = _solve_control(optimum.programme), np.arange(len(optimum.targets))
+        if not np.any((control.targets == places[-1]) & (places < len(places) - 2)):
+            return control, optimum
+        headroom = 2 * float(optimum.programme.stocks[-1])
+    raise scenario.error(
+        "the control orders without limit for these costs", "Use `iterate` for the best policy."
+    )
+
+
+def _solve_control(programme: Programme) -> Control:
     mean, stocks = programme.demand.mean, programme.stocks[programme.stocks > 0]
     rate, costate, residual = _formulas(programme)
     steady = 1 + mean / stocks

@@ -138,11 +138,11 @@ class Optimum:
 
 
 def value_iteration(
-    scenario: Scenario, step: float | None = None, progress: Progress | None = None
+    scenario: Scenario, step: float | None = None, progress: Progress | None = None, headroom: float = 0.0
 ) -> Optimum:
     """The best policy. The grid is widened until, from the stock x, its edges carry next to no weight."""
     demand, start = Demand(scenario), float(scenario.value("x"))
-    below, above = demand.mean, demand.most / 2 + demand.mean
+    below, above = demand.mean, max(headroom, demand.most / 2 + demand.mean)
     for _ in range(WIDENINGS):
         low, high = min(start, 0) - below, max(start, 0) + above
         programme = Programme(scenario, demand, low, high, step or round_step(high - low + demand.most))

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from derivations.papers.multistage.control import solve_control
-from derivations.papers.multistage.iteration import value_iteration
+from derivations.papers.multistage.control import control_and_optimum
 from derivations.papers.multistage.planning import best_schedule
 
 pytestmark = [pytest.mark.xdist_group("multistage"), pytest.mark.usefixtures("papers_loaded_once")]
@@ -37,8 +36,13 @@ def mean_cost(y, stages=4):
 
 
 @pytest.fixture(scope="module")
-def optimum(bundled):
-    return value_iteration(bundled("multistage").scenario("random demand"))
+def policies(bundled):
+    return control_and_optimum(bundled("multistage").scenario("random demand"))
+
+
+@pytest.fixture
+def optimum(policies):
+    return policies[1]
 
 
 def test_the_audit_decides_every_claim(audited):
@@ -164,8 +168,9 @@ def test_the_grid_widens_for_orders_far_beyond_a_periods_demand(cli):
     assert found["y"] == pytest.approx(np.sqrt(2 * 300 * 10 / 0.01), rel=0.05)
 
 
-def test_the_control_solves_the_mended_equation(optimum):
-    control = solve_control(optimum.programme)
+def test_the_control_solves_the_mended_equation(policies):
+    control = policies[0]
+    assert (control.is_root | (control.controls == 1))[control.stocks < 30].all()
     x, u = control.stocks[control.is_root], control.controls[control.is_root]
     rate = 2 * x * (u - 1) + 0.8 * mean_cost(u * x) + 0.2 * mean_cost(x)
     slope = x * (2 + 0.8 * (11 * DEMAND.cdf(u * x) - 10))
@@ -178,8 +183,9 @@ def test_the_control_solves_the_mended_equation(optimum):
     assert slope == pytest.approx(right, rel=1e-5)
 
 
-def test_the_control_costs_what_simulation_says_and_more_than_value_iteration(optimum):
-    programme, control = optimum.programme, solve_control(optimum.programme)
+def test_the_control_costs_what_simulation_says_and_more_than_value_iteration(policies):
+    control, optimum = policies
+    programme = optimum.programme
     draw, stocks, costs = np.random.default_rng(0), np.zeros(4000), 0
     for period in range(100):
         raised = np.maximum(stocks, programme.stocks[control.targets[programme.place(stocks)]])

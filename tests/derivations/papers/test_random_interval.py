@@ -106,7 +106,7 @@ def test_the_pure_models(bundled, example, share):
 @pytest.mark.parametrize(
     ("text", "law"),
     [
-        ("triangular(T_min, (T_min + T_max)/2, T_max)", lambda a, b: stats.triang(0.5, a, b - a)),
+        ("triangular(T_min, T_min, T_max)", lambda a, b: stats.triang(0, a, b - a)),
         ("erlang(4, 8/(T_min + T_max))", lambda a, b: stats.erlang(4, scale=(a + b) / 8)),
     ],
 )
