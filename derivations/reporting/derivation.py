@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from derivations.reporting.blocks import (
+    LINE,
     Block,
     Display,
     Document,
@@ -21,15 +22,21 @@ from derivations.reporting.blocks import (
 )
 from derivations.reporting.entries import Form, Regenerated, head_of, regenerate
 from symbolic.model import Model
+from symbolic.printing import latex
+from symbolic.reading import Node, Notation
 
 if TYPE_CHECKING:
     from derivations.paper import Paper
+
+OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
 
 
 def entry_blocks(model: Model, found: Regenerated, steps: bool) -> Iterator[Block]:
     notation = model.notation
     if not steps:
-        yield from (Display(Math(tree, notation)) for tree in found.equations)
+        yield from (
+            Display(Math(part, notation)) for tree in found.equations for part in _apart(tree, notation)
+        )
         return
     entry = model.entries.get(found.name)
     if entry and entry.about:
@@ -48,6 +55,29 @@ def entry_blocks(model: Model, found: Regenerated, steps: bool) -> Iterator[Bloc
         said.append(("So ", *conclusion, "."))
     if said:
         yield Paragraph(tuple(run for text in said for run in (*text, " ")))
+
+
+def _apart(equation: Node, notation: Notation) -> Iterator[Node]:
+    """Cases that are too tall for one brace, as one equation each, with the whole range in which it holds."""
+    *left, right = equation.args or (equation,)
+    if not right.is_builtin("cases") or r"\operatorname{cases}" not in latex(right, notation, LINE):
+        yield equation
+        return
+    passed: list[Node] = []
+    for i in range(0, len(right.args), 2):
+        *condition, value = right.args[i : i + 2]
+        holds = (*passed, *condition)
+        where = Node("and", "", holds) if len(holds) > 1 else holds[0]
+        yield Node("provided", "", (equation.with_args(*left, value), where))
+        passed += map(_negated, condition)
+
+
+def _negated(condition: Node) -> Node:
+    if condition.kind != "relation":
+        return Node("or" if condition.kind == "and" else "and", "", tuple(map(_negated, condition.args)))
+    links = zip(condition.text.split(), condition.args, condition.args[1:], strict=False)
+    broken = tuple(relation(OPPOSITES[operator], a, b) for operator, a, b in links)
+    return Node("or", "", broken) if len(broken) > 1 else broken[0]
 
 
 def document(paper: Paper, blocks: Sequence[Block]) -> Document:

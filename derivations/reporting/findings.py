@@ -72,6 +72,8 @@ def _evidence(finding: Finding) -> Iterator[Block]:
     if judgement.verdict == Verdict.PROVED:
         yield from [proof(judgement.steps, judgement.notation)] * bool(judgement.steps)
         return
+    if judgement.link and (links := len(claim.says.tree.args) - 1) > 1:
+        yield Field("link", (f"number {judgement.link} of the chain's {links} does not hold",))
     if right := _right_formula(claim, judgement):
         yield Field("exact" if judgement.verdict == Verdict.APPROXIMATE else "right", right)
     if judgement.verdict == Verdict.APPROXIMATE:

@@ -1,4 +1,7 @@
-"""Trees and SymPy expressions as plain text or LaTeX, which the reader reads back, or as MathML."""
+"""Trees and SymPy expressions as plain text or LaTeX, which the reader reads back, or as MathML.
+
+Beside the reader's kinds of node, a `provided` holds a formula and the range in which it holds.
+"""
 
 from __future__ import annotations
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 
 from symbolic.errors import InputError
-from symbolic.printing.boxes import FUNCTIONS, SCRIPTS, boxes, width
+from symbolic.printing.boxes import FUNCTIONS, width
+from symbolic.printing.pieces import boxed, has_superscript, lean, script, spaced
 from symbolic.printing.plain import UNIT, bare, binding
 from symbolic.printing.rows import BEFORE_OPERATOR, BETWEEN_FACTORS, BREAK, aligned, rows
 from symbolic.reading import Name, Node, Notation
@@ -27,7 +28,7 @@ LONGEST_EXPONENT = 22
 TALLEST_CASES = 16
 NARROWEST_CELL = 20
 # The share of a line that a part may take and still be kept whole. A sum is the best place to break.
-SHARES = {"relation": 1.0, "add": 0.6}
+SHARES = {"provided": 1.0, "relation": 1.0, "add": 0.6}
 
 
 class LatexPrinter:
@@ -85,18 +86,18 @@ class LatexPrinter:
         return rf"({digits} \cdot 10^{{{int(exponent)}}})" if exponent else digits
 
     def _name(self, node: Node) -> str:
-        return _lean(self.spelling(node.text))
+        return lean(self.spelling(node.text))
 
     def _constant(self, node: Node) -> str:
         text = {"pi": r"\pi", "e": "e", "oo": r"\infty"}[node.text]
         return rf"\mathrm{{{text}}}" if match_name(scan(text), 0, Notation(self.notation.names)) else text
 
     def _mark(self, node: Node) -> str:
-        return _boxed(self.print(node.args[0]))
+        return boxed(self.print(node.args[0]))
 
     def signed(self, term: Node) -> str:
         if term.kind == "mark" and bare(term).kind == "neg":
-            return _boxed(self.signed(bare(term)))
+            return boxed(self.signed(bare(term)))
         return "- " + self.at_least(term.args[0], 5) if term.kind == "neg" else "+ " + self.at_least(term, 5)
 
     def _add(self, node: Node) -> str:
@@ -154,9 +155,9 @@ class LatexPrinter:
         closed = bare(base).kind in ("number", "name", "constant", "call", "index") or bare(base).is_builtin(
             *ENCLOSURES
         )
-        if not closed or _has_superscript(text):
+        if not closed or has_superscript(text):
             text = self.bracket(text)
-        return text + _script("^", self.exponent(exponent))
+        return text + script("^", self.exponent(exponent))
 
     def exponent(self, node: Node) -> str:
         """A small fraction goes on one line in a superscript."""
@@ -181,6 +182,9 @@ class LatexPrinter:
 
     _or = _and
 
+    def _provided(self, node: Node) -> str:
+        return rf"{self.print(node.args[0])}, {self.gap}\quad \text{{if }} {self.print(node.args[1])}"
+
     def _list(self, node: Node) -> str:
         return self.bracket(self.listed(node.args), "[", "]")
 
@@ -195,7 +199,7 @@ class LatexPrinter:
         parts = re.fullmatch(r"(.*?)_(?:\{(.*)\}|(.))((?:\^.*|'*))", self.spelling(node.text, len(node.args)))
         assert parts, "an indexed spelling always has a subscript"
         fixed = (parts[2] or parts[3]).split(",")[: -len(node.args)]
-        return parts[1] + _script("_", ",".join([*fixed, *map(self.unbroken, node.args)])) + parts[4]
+        return parts[1] + script("_", ",".join([*fixed, *map(self.unbroken, node.args)])) + parts[4]
 
     def _function(self, node: Node) -> str:
         inside = LatexPrinter(self.notation.with_symbols(v.text for v in node.variables), self.width).listed(
@@ -214,7 +218,7 @@ class LatexPrinter:
         exponent = self.exponent(node.args[0])
         if self.width or width(exponent) > LONGEST_EXPONENT or TALL.search(exponent):
             return self._function(node)
-        return self._constant(Node("constant", "e")) + _script("^", exponent)
+        return self._constant(Node("constant", "e")) + script("^", exponent)
 
     def _sqrt(self, node: Node) -> str:
         return (
@@ -257,11 +261,11 @@ class LatexPrinter:
 
     def _diff(self, node: Node) -> str:
         body, variable = node.args[0], self.print(node.args[1])
-        order = "".join(_script("^", self.unbroken(n)) for n in node.args[2:] if n != number(1))
+        order = "".join(script("^", self.unbroken(n)) for n in node.args[2:] if n != number(1))
         mark = self.differential if body.kind == "call" and len(body.args) == 1 else r"\partial"
-        below = _spaced(mark, f"{{{variable}}}" if order and _has_superscript(variable) else variable) + order
+        below = spaced(mark, f"{{{variable}}}" if order and has_superscript(variable) else variable) + order
         if _has_inline_body(node):
-            return rf"\frac{{{_spaced(mark + order, self.unbroken(body))}}}{{{below}}}"
+            return rf"\frac{{{spaced(mark + order, self.unbroken(body))}}}{{{below}}}"
         return rf"\frac{{{mark}{order}}}{{{below}}} {self.at_least(body, UNIT)}"
 
     def _subs(self, node: Node) -> str:
@@ -285,35 +289,6 @@ class LatexPrinter:
             return self.print(node)
         room = max(room, NARROWEST_CELL)
         return aligned(rows(LatexPrinter(self.notation, room).print(node), room))
-
-
-def _script(mark: str, text: str) -> str:
-    return mark + (text if len(text) == 1 and text.isalnum() else f"{{{text}}}")
-
-
-def _lean(spelling: str) -> str:
-    """T_b, as an author types it, for T_{b}."""
-    return re.sub(r"_\{([A-Za-z0-9])\}(?![A-Za-z0-9])", r"_\1", spelling)
-
-
-def _spaced(mark: str, text: str) -> str:
-    return mark + text if mark in ("d", r"\mathrm{d}") else f"{mark} {text}"
-
-
-def _has_superscript(text: str) -> bool:
-    """Whether a power after this would be a second superscript, which TeX refuses."""
-    if "'" not in text and "^" not in text:
-        return False
-    last = boxes(text)[-1]
-    return last.text == SCRIPTS and bool(last.parts[2])
-
-
-def _boxed(source: str) -> str:
-    """A box cannot span rows, so each piece between two places to break gets its own."""
-    pieces = BREAK.split(source)
-    lead = ["{}" if piece.startswith(("+ ", "- ")) else "" for piece in pieces]
-    pieces[::2] = [rf"\boxed{{{gap}{piece}}}" for gap, piece in zip(lead[::2], pieces[::2], strict=True)]
-    return "".join(pieces)
 
 
 def _has_inline_body(derivative: Node) -> bool:

@@ -59,6 +59,8 @@ class PlainPrinter:
             return self.at_least(args[0], 3) + "".join(links)
         if kind in ("and", "or"):
             return f" {kind} ".join(self.at_least(arg, BINDING[kind] + 1) for arg in args)
+        if kind == "provided":
+            return self.listed(args)
         if kind == "prime":
             return node.text + "'" * int(args[0].text) + f"({self.print(args[1])})"
         if kind in ("index", "list"):

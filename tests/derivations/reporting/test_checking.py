@@ -135,6 +135,10 @@ def test_prove(cli, arguments, verdict, status):
     assert cli("prove", *arguments).out.startswith(verdict)
 
 
+def test_a_chain_names_the_link_that_fails(cli):
+    assert "link      number 2 of the chain's 2" in cli("prove", "(x + 1)^2 = x^2 + 2*x + 1 < x^2").out
+
+
 def test_prove_prints_a_lemma(cli):
     source = cli("prove", "exp(x) > 1 + x", "--latex").out
     assert source.startswith("\\begin{lemma}\nLet $x > 0$. Then $e^x > 1 + x$.") and r"\end{proof}" in source

@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 
 from derivations import load
+from symbolic.statement import Claim
 
 PAPERS = ["vendor-buyer", "two-warehouse", "three-echelon", "random-interval", "multistage"]
 CALCULUS = """
@@ -97,6 +98,17 @@ def test_with_no_closed_form_the_equation_is_printed(model_file):
     paper = load(model_file(CALCULUS))
     assert paper.latex("z").splitlines() == [r"\[ \frac{dz(t)}{dt} = -D - z(t)^3 e^t \]", r"\[ z(T) = 0 \]"]
     assert r"^3 = D \]" in paper.latex("level")
+
+
+def test_tall_cases_come_apart_each_with_its_whole_range(model_file):
+    long = " + ".join(f"{k}*exp({k}*x)" for k in range(2, 50))
+    text = f"cases(1 < x <= 2, {long}, x <= 3, 2*({long}), 3*({long}))"
+    paper = load(model_file(f'[symbols]\nx = "positive"\n[model]\nf = "{text}"'))
+    model, parts = paper.model, paper.latex("f").split("\\]")[:-1]
+    ranges = [sp.And(*map(model.condition, Claim.read(model, part).assume)) for part in parts]
+    holding = [[bool(r.subs(model["x"], x)) for r in ranges].index(True) for x in (1, 2, 3, 4)]
+    assert holding == [1, 0, 1, 2] and not any(r.subs(model["x"], 2) for r in ranges[1:])
+    assert agree(right_side(parts[2], paper), 3 * model.expression(long).value)
 
 
 def test_a_formula_is_derived_like_an_entry(shop):
