@@ -8,7 +8,7 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
-SLOW_TO_OPTIMISE = 15_000
+SLOW_TO_OPTIMISE = 25_000
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Builder:
         self.lines: list[str] = []
         self.declarations: set[str] = set()
         self.block = "entry"
+        self._constants: dict[str, int] = {}
 
     def emit(self, instruction: str) -> str:
         name = f"%v{len(self.lines)}"
@@ -70,7 +71,13 @@ class Builder:
         return f"<{', '.join([element] * self.lanes)}>"
 
     def number(self, value: float) -> str:
-        return self._repeated(f"double 0x{struct.pack('>d', value).hex()}")
+        return self._repeated(_literal(value))
+
+    def fetched(self, value: float) -> str:
+        """A constant from a table. LLVM would lift a literal out of the loop, and spill a vector of it."""
+        index = self._constants.setdefault(_literal(value), len(self._constants))
+        place = self.emit(f"getelementptr double, ptr %constants, i64 {index}")
+        return self.spread(self.emit(f"load double, ptr {place}"))
 
     def integer(self, value: int) -> str:
         return self._repeated(f"i64 {value}")
@@ -89,8 +96,8 @@ class Builder:
         self.declarations.add(f"declare {function}({', '.join([self.real] * len(args))})")
         return self.emit(f"call {function}({', '.join(f'{self.real} {self._operand(a)}' for a in args)})")
 
-    def muladd(self, a: str | float, b: str | float, c: str | float) -> str:
-        return self.intrinsic("fmuladd", a, b, c)
+    def muladd(self, *args: str | float) -> str:
+        return self.intrinsic("fmuladd", *(x if isinstance(x, str) else self.fetched(x) for x in args))
 
     def compare(self, test: str, a: str | float, b: str | float) -> str:
         return self.emit(f"fcmp {test} {self.real} {self._operand(a)}, {self._operand(b)}")
@@ -132,9 +139,15 @@ class Builder:
         self.do(f"call void @llvm.prefetch.p0(ptr {pointer}, i32 0, i32 3, i32 1)")
 
     def text(self, signature: str) -> str:
-        return "\n".join(
-            [*sorted(self.declarations), f"define {signature} nounwind {{", "entry:", *self.lines, "}"]
-        )
+        table = f"[{len(self._constants)} x double] [{', '.join(self._constants)}]"
+        data = [f"@numbers = internal global {table}", "@table = internal global ptr @numbers"]
+        head = f'define {signature} nounwind "stackrealign" {{'
+        entry = ["entry:", "%constants = load volatile ptr, ptr @table"]
+        return "\n".join([*data, *sorted(self.declarations), head, *entry, *self.lines, "}"])
+
+
+def _literal(value: float) -> str:
+    return f"double 0x{struct.pack('>d', value).hex()}"
 
 
 def load(text: str, name: str, target: Target) -> tuple[Any, int]:

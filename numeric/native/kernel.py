@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 
 from numeric.graph.nodes import Node, walk
 from numeric.graph.schedule import schedule
 from numeric.native.builder import Builder, Target, load
-from numeric.native.operations import emit_steps
+from numeric.native.operations import MOSTLY_TRUE, emit_steps
 
-AHEAD = 1024  # Bytes. A processor follows only so many streams by itself.
+AHEAD = 512  # Bytes. A processor follows only so many streams by itself.
+RESTED_PASSES = 8
 SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
 
 
@@ -56,39 +57,91 @@ def loop_text(inputs: Sequence[Node], outputs: Sequence[Node], flag: Node, varyi
         b.emit("load ptr, ptr " + b.emit(f"getelementptr ptr, ptr %arrays, i64 {i}"))
         for i in range(len(inputs) + len(outputs))
     ]
-    names: dict[Node, str] = {}
-    for node, pointer in zip(inputs, pointers, strict=False):
-        if not node.inputs & varying:
-            names[node] = b.spread(b.emit(f"load double, ptr {pointer}"))
+    streams = {
+        node: pointer for node, pointer in zip(inputs, pointers, strict=False) if node.inputs & varying
+    }
+    fixed = {
+        node: b.spread(b.emit(f"load double, ptr {pointer}"))
+        for node, pointer in zip(inputs, pointers, strict=False)
+        if node not in streams
+    }
     reached = walk(roots, lambda node: node.args if node.inputs & varying else ())
-    emit_steps(b, schedule([node for node in reached if not node.inputs & varying]), names)
+    emit_steps(b, schedule([node for node in reached if not node.inputs & varying]), fixed)
+    # Passes follow the first array's cache lines. The first and last step inside, and repeat a few points.
+    address = b.emit(f"ptrtoint ptr {next(iter(streams.values()), '%flags')} to i64")
+    first = b.emit("sub i64 0, " + b.emit(f"and i64 {b.emit(f'lshr i64 {address}, 3')}, {lanes - 1}"))
     last, before = b.emit(f"sub i64 %count, {lanes}"), b.block
     b.do("br label %loop")
 
     b.begin("loop")
-    b.do(f"%wanted = phi i64 [0, %{before}], [%next, %again]")
-    # The last pass steps back to end with the arrays, and so repeats a few points.
+    b.do(f"%wanted = phi i64 [{first}, %{before}], [%next, %again]")
+    b.do(f"%wary = phi i64 [0, %{before}], [%still, %again]")
     is_last = b.emit(f"icmp sge i64 %wanted, {last}")
-    b.do(f"%i = select i1 {is_last}, i64 {last}, i64 %wanted")
+    inside = b.emit(f"select i1 {b.emit('icmp slt i64 %wanted, 0')}, i64 0, i64 %wanted")
+    b.do(f"%i = select i1 {is_last}, i64 {last}, i64 {inside}")
 
     def at(pointer: str, kind: str = "double") -> str:
         return b.emit(f"getelementptr {kind}, ptr {pointer}, i64 %i")
 
-    for node, pointer in zip(inputs, pointers, strict=False):
-        if node.inputs & varying:
-            place = at(pointer)
-            names[node] = b.emit(f"load {b.real}, ptr {place}, align 1")
-            b.prefetch(b.emit(f"getelementptr i8, ptr {place}, i64 {AHEAD}"))
-    emit_steps(b, schedule(roots, set(names)), names)
-    for node, pointer in zip(outputs, pointers[len(inputs) :], strict=True):
-        b.do(f"store {b.real} {names[node]}, ptr {at(pointer)}, align 1")
-    flags = b.emit(f"zext {b.truth} {names[flag]} to <{lanes} x i8>")
-    b.do(f"store <{lanes} x i8> {flags}, ptr {at('%flags', 'i8')}, align 1")
+    def one_pass(results: Sequence[Node], *extra: Node) -> dict[Node, str]:
+        names = dict(fixed)
+        for node, pointer in streams.items():
+            names[node] = b.emit(f"load {b.real}, ptr {at(pointer)}, align 1")
+        emit_steps(b, schedule([*results, *extra], set(names)), names)
+        for node, pointer in zip(results, pointers[len(inputs) :], strict=False):
+            b.do(f"store {b.real} {names[node]}, ptr {at(pointer)}, align 1")
+        flags = b.emit(f"zext {b.truth} {names[results[-1]]} to <{lanes} x i8>")
+        b.do(f"store <{lanes} x i8> {flags}, ptr {at('%flags', 'i8')}, align 1")
+        return names
+
+    for pointer in streams.values():
+        b.prefetch(b.emit(f"getelementptr i8, ptr {at(pointer)}, i64 {AHEAD}"))
+    # Large arrays first try the usual forms alone, in one straight run. A miss rests that for a few passes.
+    arrivals = []
+    if varying != -1:
+        b.do(f"br i1 {b.emit('icmp sle i64 %wary, 0')}, label %usual, label %general")
+        b.begin("usual")
+        usual, holds = _usual_forms(roots, fixed)
+        b.do(
+            f"br i1 {b.all(one_pass(usual, holds)[holds])}, label %again, label %general, !prof {MOSTLY_TRUE}"
+        )
+        arrivals.append(f"[0, %{b.block}]")
+    else:
+        b.do("br label %general")
+    b.begin("general")
+    one_pass(roots)
+    resting = b.emit(f"and i64 {b.emit('sub i64 %wary, 1')}, {RESTED_PASSES - 1}")
+    arrivals.append(f"[{resting}, %{b.block}]")
     b.do("br label %again")
 
     b.begin("again")
+    b.do(f"%still = phi i64 {', '.join(arrivals)}")
     b.do(f"%next = add i64 %wanted, {lanes}")
     b.do(f"br i1 {is_last}, label %done, label %loop")
     b.begin("done")
     b.do("ret void")
     return b.text("void @kernel(ptr %arrays, ptr %flags, i64 %count)")
+
+
+def _usual_forms(roots: Sequence[Node], known: Container[Node]) -> tuple[list[Node], Node]:
+    """The roots as they are where every guard holds, and the condition that they all do.
+
+    The last root, the flag, keeps its own branch: an output that passes through zero takes that often.
+    """
+    graph, guards = roots[0].graph, []
+    usual: dict[Node, Node] = {}
+
+    def is_dropped(node: Node) -> bool:
+        return node.op == "guarded" and node is not roots[-1]
+
+    for node in walk(
+        roots, lambda node: () if node in known else node.args[: 2 if is_dropped(node) else None]
+    ):
+        if node in known:
+            usual[node] = node
+        elif is_dropped(node):
+            guards.append(usual[node.args[0]])
+            usual[node] = usual[node.args[1]]
+        else:
+            usual[node] = graph.raw(node.op, tuple(usual[arg] for arg in node.args), node.data)
+    return [usual[root] for root in roots], graph.apply("and", *guards)

@@ -23,7 +23,9 @@ def emit_steps(b: Builder, steps: Sequence[Step], names: dict[Node, str]) -> Non
         if isinstance(step, Fallback):
             _fallback(b, step, names)
         elif step.op != "input":
-            names[step] = _operation(b, step, [names[arg] for arg in step.args])
+            fetch = step.op in ("add", "mul")
+            args = [b.fetched(arg.data) if fetch and arg.op == "number" else names[arg] for arg in step.args]
+            names[step] = _operation(b, step, args)
 
 
 def _kind(b: Builder, node: Node) -> str:

@@ -13,6 +13,7 @@ from functools import reduce
 from numeric.graph.nodes import Node, Rational, to_float, unsigned, walk
 from numeric.stable import series
 
+LONGEST_CHAIN = 7
 NAMED = {"pi": math.pi, "inf": math.inf, "nan": math.nan}
 # A tail follows from the one above it, but for the logarithm each step doubles the error.
 DERIVED_TAILS = {"exp_series": 8, "log_series": 2}
@@ -28,8 +29,8 @@ class _Arithmetic:
         self.roots, self.varying, self.graph = roots, varying, roots[0].graph
         self.done: dict[Node, Node] = {}
         self.nodes = list(walk(roots))
-        usual = walk(roots, lambda node: node.args[:2] if node.op == "guarded" else node.args)
-        self.tails = {(n.op, n.args, n.data) for n in usual if n.op in series.SERIES}
+        self.usual = set(walk(roots, lambda node: node.args[:2] if node.op == "guarded" else node.args))
+        self.tails = {(n.op, n.args, n.data) for n in self.usual if n.op in series.SERIES}
 
     def results(self) -> list[Node]:
         for node in self.nodes:
@@ -56,6 +57,8 @@ class _Arithmetic:
             return self._product(node)
         if node.op in series.SERIES:
             return self._series(node.op, node.args, node.data)
+        if node in self.usual and node.op == "exp" and ("exp_series", node.args, 1) in self.tails:
+            return self._exp_from_tail(node, args[0])
         if node.op in ("lowergamma", "uppergamma"):
             share = self.op("gammap" if node.op == "lowergamma" else "gammaq", *args)
             whole = self.op("mul", self.op("gamma", args[0]), share)
@@ -129,12 +132,13 @@ class _Arithmetic:
         return self.op("add", self.op("mul", a, b), c)
 
     def _polynomial(self, coefficients: Sequence[float], x: Node) -> Node:
-        """Horner's rule on the even and odd terms apart, so that two chains run side by side."""
+        """The even and odd terms apart, and again if need be, so that short chains run side by side."""
+        if len(coefficients) <= LONGEST_CHAIN:
+            return reduce(
+                lambda total, c: self._muladd(total, x, c), map(self.number, reversed(coefficients))
+            )
         square = self.op("mul", x, x)
-        even, odd = (
-            reduce(lambda total, c: self._muladd(total, square, c), map(self.number, reversed(half)))
-            for half in (coefficients[::2], coefficients[1::2])
-        )
+        even, odd = (self._polynomial(half, square) for half in (coefficients[::2], coefficients[1::2]))
         return self._muladd(odd, x, even)
 
     def _series(self, op: str, points: tuple[Node, ...], zeros: int) -> Node:
@@ -158,6 +162,12 @@ class _Arithmetic:
             head = series.series(op, order, [self.graph.zero])
             tail = self._muladd(tail, x, self.number(head.data))
         return tail
+
+    def _exp_from_tail(self, node: Node, x: Node) -> Node:
+        """One more step from a tail that is needed anyway. Below -1 that step would cancel."""
+        above, below = self.op("lt", self.number(-1), x), self.op("lt", x, self.number(series.EXP_RADIUS))
+        near = self._muladd(self._series("exp_series", node.args, 1), x, self.number(1))
+        return self.op("guarded", self.op("and", above, below), near, self.op("exp", x))
 
     def _exp_difference(self, places: list[Node], zeros: int) -> Node:
         """Horner's rule, repeated: each point divides the polynomial that the one before it left."""

@@ -14,109 +14,15 @@ from itertools import combinations
 from numeric.graph.nodes import Node, Rational, coefficients, transform, walk
 from numeric.graph.program import Program
 from numeric.stable.fingerprints import Fingerprints
+from numeric.stable.near import NearForm
 from numeric.stable.poles import SMOOTH, Pole, linear_part
-from numeric.stable.series import SERIES, in_range
 
-HIGHEST_ORDER = 16
 MOST_POLES = 7
 MOST_FORMS = 16
 MOST_COEFFICIENTS = 16
 WIDE_SUM = 60
 NODE_ALLOWANCE = 120_000
 CLEARLY_SMALL = Fraction(1, 8)
-
-
-class NearForm:
-    """Nodes as they are best written when all of these poles' factors are small."""
-
-    def __init__(self, poles: Sequence[Pole], stabiliser: Stabiliser) -> None:
-        self.poles, self.stabiliser, self.graph = poles, stabiliser, stabiliser.graph
-        self.inputs = 0
-        for pole in poles:
-            self.inputs |= pole.inputs
-        # Left in place, a denominator a + b would turn into b, a pole that the function does not have.
-        self._neighbours = [p for p in stabiliser.poles if p.factor.is_sum and p.factor.inputs & self.inputs]
-        self._forms: dict[Node, Node] = {}
-        self._valid: dict[tuple[Node, Fraction, bool], Node] = {}
-        self.removed_at: dict[Node, set[Pole]] = {}
-        self._removed_within: dict[Node, set[Pole]] = {}
-
-    def _enters(self, node: Node) -> bool:
-        return bool(node.inputs & self.inputs) and (node.op in SMOOTH or node.op == "guarded")
-
-    def of(self, node: Node) -> Node:
-        if not self._enters(node):
-            return self.stabiliser.stable(node)
-        if node not in self._forms:
-            args = node.args[1:2] if node.op == "guarded" else node.args
-            parts = [self.of(arg) for arg in args]
-            result = parts[0] if node.op == "guarded" else self.graph.rebuild(node, parts)
-            removed = self.removed_at[node] = set()
-            if node.op == "product":
-                for pole in self.poles:
-                    result = pole.gathered(result)
-            elif node.is_sum or node.op == "log":
-                result = self._deflated(result, removed)
-            self._removed_within[node] = removed.union(*(self._removed_within.get(arg, ()) for arg in args))
-            self._forms[node] = result
-        return self._forms[node]
-
-    def removes(self, node: Node, pole: Pole) -> bool:
-        """Whether anything in the node cancels at that pole, once the earlier ones are removed."""
-        self.of(node)
-        return pole in self._removed_within.get(node, ())
-
-    def _deflated(self, node: Node, removed: set[Pole]) -> Node:
-        """Clear every denominator first: what is left is smooth, so no division brings a pole back."""
-        core, powers = node, dict.fromkeys([*self.poles, *self._neighbours], Fraction(0))
-
-        def take_out(pole: Pole) -> None:
-            nonlocal core
-            if core is not self.graph.zero:
-                order = Fraction(pole.order(core))
-                core, powers[pole] = pole.times_power(core, -order), powers[pole] + order
-
-        for pole in [*powers, *self.poles]:
-            take_out(pole)
-        # Clearing denominators may be enough, as it is in 1 - 1/(1 + x).
-        removed.update(pole for pole in self.poles if powers[pole] > pole.order(node))
-        for pole in self.poles:
-            take_out(pole)
-            for _ in range(HIGHEST_ORDER):
-                if core is self.graph.zero or not pole.vanishes(core) or self.stabiliser.is_spent():
-                    break
-                core, powers[pole] = pole.quotient(core), powers[pole] + 1
-                removed.add(pole)
-                take_out(pole)
-        return core * self.graph.product((p.factor, k) for p, k in powers.items()) if removed else node
-
-    def guard(self, node: Node, share: Fraction = Fraction(1)) -> Node:
-        """Where the node's form holds."""
-        return self.graph.apply(
-            "and", self._holds(self.of(node), share, False), self._holds(node, share, True)
-        )
-
-    def _holds(self, node: Node, share: Fraction, is_direct: bool) -> Node:
-        graph, key = self.graph, (node, share, is_direct)
-        if not (self._enters(node) if is_direct else node.op in SMOOTH):
-            return graph.true
-        if key not in self._valid:
-            parts = [
-                self._holds(arg, share, is_direct) for arg in node.args[: 2 if node.op == "guarded" else None]
-            ]
-            if node.op in SERIES:
-                parts.append(in_range(node, share))
-            elif node.op == "guarded":
-                parts.append(self.stabiliser.stable(node.args[0]))
-            elif node.op == "select" and parts[1] is not parts[2]:
-                # A case that is not taken has no say.
-                taken = self.stabiliser.stable(node.args[0]) if is_direct else node.args[0]
-                parts = [
-                    graph.apply("or", graph.apply("not", taken), parts[1]),
-                    graph.apply("or", taken, parts[2]),
-                ]
-            self._valid[key] = graph.apply("and", *parts)
-        return self._valid[key]
 
 
 class Stabiliser:
@@ -225,7 +131,7 @@ class Stabiliser:
                 curved |= part.inputs
             for base, power in part.factors() if part.op == "product" else ():
                 curved |= base.inputs if base.is_sum and power != 1 else 0
-        for symbol in self.program.inputs:
+        for symbol in (part for part in walk([node]) if part.op == "input"):
             if symbol.inputs & curved and (pole := self._pole(symbol)) and pole not in self.poles:
                 yield pole
 
@@ -267,9 +173,12 @@ class Stabiliser:
         if not candidates:
             return []
         needed = starting_with(candidates[0])
-        guard = self.near(*needed).guard(group)
-        alike = (starting_with(pole) for pole in needed[1:] if self.near(pole).guard(group) is guard)
-        return min([needed, *alike], key=len)
+        if len(needed) == 1:
+            return needed
+        alone = (p for p in needed[1:] if self.near(p).serves(group, needed) and starting_with(p) == [p])
+        if pole := next(alone, None):
+            return [pole]
+        return min(needed, needed[::-1], key=lambda order: len(self.near(*order).points(group)))
 
     def _guarded(self, group: Node, cancelling: list[Pole]) -> Node:
         graph, poles = self.graph, self._needed(group, cancelling)

@@ -121,3 +121,9 @@ def test_any_taylor_remainder(formula):
     points = [(rate, 0.31, 0.73, 1) for rate in RATES]
     found = lambdify(ARGS, remainder)(*np.array(points).T)
     assert_allclose(found, exact(ARGS, [remainder], points)[0], rtol=1e-13, atol=1e-35)
+
+
+def test_a_large_array_may_mix_small_and_large_rates():
+    rates = np.where(np.arange(40_003) % 97 < 90, 1e-9, np.linspace(-9, 9.1, 40_003))[3:]
+    found = lambdify([a, T], [LOT, exp(a * T)], checked=False)(rates, 0.7)
+    assert_allclose(found, [np.expm1(rates * 0.7) / rates, np.exp(rates * 0.7)], rtol=2e-15)

@@ -20,7 +20,7 @@ EDGES = [0, -0.0, 1, -1, 5e-324, 1e-310, 709.78, 709.79, -745, -746, 1e308, -1e3
 
 def lowered(exprs):
     program = stabilised(Lowering([x, y]).program(exprs))
-    return program.inputs, machine_operations(program.outputs), program.graph.false, -1
+    return program.inputs, machine_operations(program.outputs), program.graph.false, 0b11
 
 
 def targets():
