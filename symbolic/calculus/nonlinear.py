@@ -72,6 +72,25 @@ def shifted_power(problem: Problem, context: Context) -> sp.Expr | None:
     return None if inner is None else (inner - substitute(base, {y: 0})) / rate
 
 
+def riccati(problem: Problem, context: Context) -> sp.Expr | None:
+    """A slope that is quadratic in y, free of t and never zero, which gives a tangent."""
+    slope, t, y, start, initial = problem
+    terms = split_terms(slope, y)
+    if slope.has(t) or y**2 not in terms or not set(terms) <= {sp.S.One, y, y**2}:
+        return None
+    curve = terms[y**2]
+    centre = -terms.get(y, sp.S.Zero) / (2 * curve)
+    square = terms.get(sp.S.One, sp.S.Zero) / curve - centre**2
+    if not context.sign(curve).is_strict or context.sign(square) != Sign.POSITIVE:
+        return None
+    width = sp.sqrt(square)
+    angle = sp.atan((initial - centre) / width) + curve * width * (t - start)
+    for side in (1, -1):
+        context.require_sign(sp.pi / 2 + side * angle, Sign.POSITIVE)
+    solution = centre + width * sp.tan(angle)
+    return solution if problem.is_solved_by(solution, context) else None
+
+
 def separable(problem: Problem, context: Context) -> sp.Expr | None:
     """y' = g(t) h(y), where the integral of 1/h can be inverted."""
     slope, t, y, start, initial = problem

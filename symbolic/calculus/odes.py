@@ -25,6 +25,7 @@ METHODS = (
     solve_linear,
     nonlinear.bernoulli,
     nonlinear.shifted_power,
+    nonlinear.riccati,
     nonlinear.separable,
     nonlinear.by_sympy,
 )

@@ -80,29 +80,41 @@ def by_base(
 def by_parts(
     integrate: Accumulate, body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context
 ) -> sp.Expr | None:
-    """w(x) times an integral that runs to or from x, as one single integral, if w has an elementary one."""
-    inner = [n for n in inner_first(body) if isinstance(n, sp.Integral) and n.has_free(x)]
+    """w(x) times a logarithm, or an integral that runs to or from x, where w has an elementary integral."""
+    inner = [n for n in inner_first(body) if isinstance(n, sp.Integral | sp.log) and n.has_free(x)]
     if len(inner) != 1 or low.is_infinite or high.is_infinite:
         return None
-    f, u, first, last = outermost(inner[0])
     mark, s = sp.Dummy("F", real=True), sp.Dummy("s", **x.assumptions0)
-    straight = line(body.xreplace({inner[0]: mark}), mark)
-    if straight is None or f.has_free(x) or not {first.diff(x), last.diff(x)} <= {0, 1}:
+    straight, slope = line(body.xreplace({inner[0]: mark}), mark), _plain_slope(inner[0], x)
+    if straight is None or slope is None:
         return None
     rest, weight = straight
-    # The weight's integral starts from the end at which the inner integral does not vanish.
-    anchor, far = (high, low) if substitute(inner[0], {x: low}) == 0 else (low, high)
+    # The weight's integral starts from the end at which the body does not vanish, as authors write it.
+    anchor, far = (high, low) if is_zero(substitute(body, {x: low})) else (low, high)
     quiet = Context(context.domain.given(*_between(x, low, high, context)), context.expandable)
     gathered = integrate(substitute(weight, {x: s}), s, anchor, x, quiet)
-    if gathered.has(sp.Integral) or not _functions(gathered) <= _functions(weight) | {sp.log, sp.sin, sp.cos}:
+    elementary = _functions(weight) | {sp.sin, sp.cos} | (set() if isinstance(inner[0], sp.log) else {sp.log})
+    if gathered.has(sp.Integral) or not _functions(gathered) <= elementary:
         return None
     require_at(quiet.guards, {x: far}, context)
-    slope = sum(sign * substitute(f, {u: end}) for sign, end in ((1, last), (-1, first)) if end.has(x))
+    if isinstance(inner[0], sp.log):
+        for end in (low, high):
+            context.require_sign(substitute(inner[0].args[0], {x: end}), Sign.NONNEGATIVE)
     edge = substitute(inner[0], {x: far})
     edge = edge * substitute(gathered, {x: far}) * (1 if far == high else -1) if edge != 0 else edge
     if is_undefined(edge):
         return None
     return edge + sum(integrate(part, x, low, high, context) for part in (rest, neat(-gathered * slope)))
+
+
+def _plain_slope(factor: sp.Integral | sp.log, x: sp.Symbol) -> sp.Expr | None:
+    """The derivative of the logarithm of a line, or of an integral that has x only in its limits."""
+    if isinstance(factor, sp.log):
+        return factor.diff(x) if line(factor.args[0], x) else None
+    f, u, first, last = outermost(factor)
+    if f.has_free(x) or not {first.diff(x), last.diff(x)} <= {0, 1}:
+        return None
+    return sum(sign * substitute(f, {u: end}) for sign, end in ((1, last), (-1, first)) if end.has(x))
 
 
 def _between(x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> list[sp.Basic]:

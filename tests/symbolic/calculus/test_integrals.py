@@ -84,6 +84,13 @@ def test_a_divisor_that_the_body_cancels_stays_inside():
     assert result.as_independent(sp.Integral, as_Add=False)[0] == b
 
 
+def test_a_discounted_backlog_takes_the_form_that_authors_print():
+    backlog = (sp.log(1 + b * T) - sp.log(1 + b * (T - x))) / b
+    held = integrate(backlog * sp.exp(-a * x), x, sp.S.Zero, T, Context())
+    printed = sp.Integral((sp.exp(-a * x) - sp.exp(-a * T)) / (a * (1 + b * (T - x))), (x, 0, T))
+    assert is_zero(held - printed)
+
+
 @pytest.mark.parametrize(("first", "last"), [(x, T), (sp.S.Zero, x), (a, x), (x, x + a)])
 def test_a_double_integral_becomes_single(first, last):
     result = integrate(
@@ -147,6 +154,7 @@ FACTORS = [
     *(sp.Max(x - p, 1), sp.Piecewise((1, x < q), (x, True))),
 ]
 PRODUCTS = random.Random(1).sample(list(itertools.combinations(FACTORS, 2)), 12)
+PRODUCTS += [(sp.log(q - x), other) for other in (sp.exp(p * x), sp.cos(q * x))]
 
 
 @pytest.mark.parametrize("factors", PRODUCTS, ids=str)

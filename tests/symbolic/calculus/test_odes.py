@@ -48,6 +48,7 @@ SOLVABLE = {
     "power demand that fades": (-(D - t) * sp.sqrt(y), 0, Q),
     "logistic growth": (b * y * (1 - y / Q), 0, a),
     "shifted power": (-a * (1 + b * y) ** 2, 0, Q),
+    "decay by crowding": (-D - a * y**2, 0, Q),
     "separable": (-a * (1 + t) * sp.exp(b * y), 0, Q),
     "exact": (-y / (t + 2 * y), 0, Q),
     "ramp demand": (-D * sp.Min(t, m) - a * y, T, 0),
@@ -94,6 +95,7 @@ def test_power_demand_is_solved_backwards_from_an_empty_shelf():
     [
         pytest.param(-D * sp.sqrt(y), 0, Q, 3, id="the stock ran out"),
         pytest.param(-(8 - 2 * t) * sp.sqrt(y), 0, Q, 8, id="it ran out, and the formula came back"),
+        pytest.param(D + y**2, 0, Q, 2, id="a tangent passed its pole"),
         pytest.param(y**2, 0, Q, 1, id="it blew up"),
         pytest.param((1 - t) * y**2, 0, Q, 2, id="it blew up, and the formula came back"),
         pytest.param((1 - t) * sp.exp(y), 0, Q, 2, id="a separable one did the same"),
@@ -106,7 +108,7 @@ def test_the_formula_is_not_used_where_the_solution_has_ended(slope, start, init
     assert any(holds(guard, POINT | {t: time}) is False for guard in context.guards)
 
 
-@pytest.mark.parametrize("slope", [-D - a * y**2, -D * y / (b + y), -D - a * y**3], ids=str)
+@pytest.mark.parametrize("slope", [-D * y / (b + y), -D - a * y**3], ids=str)
 def test_the_stock_integral_of_a_timeless_equation_is_taken_over_levels(slope):
     solution, context = solved(slope, 0, Q)
     held = integrate(solution, t, sp.S.Zero, T, context)
