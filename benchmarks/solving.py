@@ -92,7 +92,8 @@ def main() -> None:
             same = sum(ours[1:3] == theirs[1:3] for ours, theirs in pairs)
             apart = max(abs(ours[0] / theirs[0] - 1) for ours, theirs in pairs)
             loop = each * size
-            times = f"{loop:.0f} | {seconds:.1f} | {loop / seconds:.1f} | {start:.1f} | {loop / (start + seconds):.1f}"
+            figures = (loop, seconds, loop / seconds, start, loop / (start + seconds))
+            times = " | ".join(f"{figure:.1f}" for figure in figures)
             print(f"| {size:,} | {times} | {megabytes:.0f} | {same} | {apart:.0e} |", flush=True)
 
 

@@ -259,7 +259,7 @@ def _as_stated(name: str, value: Any) -> Value:
         return value.strip() if isinstance(value, str) else value
     if isinstance(value, numbers.Number | sp.Number) and not isinstance(value, bool | complex):
         return str(value)
-    if isinstance(value, list | tuple) or getattr(value, "shape", ()):
+    if isinstance(value, list | tuple) or len(getattr(value, "shape", ())) > 0:
         return tuple(_as_stated(name, item) for item in value)
     raise InputError(f"{value!r} is not a value for {name}", "Give a number, a formula as text, or a list.")
 

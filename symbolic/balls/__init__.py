@@ -1,5 +1,6 @@
 """Rigorous evaluation in ball arithmetic. A ball that is not finite means "unknown or undefined"."""
 
-from symbolic.balls.evaluator import BallFunction, ball, enclose, holds, precision
+from symbolic.balls.evaluator import BallFunction, ball, precision
+from symbolic.balls.points import enclose, holds
 
 __all__ = ["BallFunction", "ball", "enclose", "holds", "precision"]

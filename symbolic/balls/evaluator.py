@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,11 +19,10 @@ from symbolic.algebra.cases import as_cases
 from symbolic.balls import implicit, odes, primitives, quadrature
 from symbolic.balls.primitives import Ball, nan, real_part
 from symbolic.balls.slopes import joins, slope
-from symbolic.functions import GammaP, Iterate, OdeSolution, Root, binds, inner_first, outermost, substitute
+from symbolic.functions import GammaP, Iterate, OdeSolution, Root, binds, inner_first, outermost
 
 Values = dict[int, Any]
 Closure = Callable[[Values], Any]
-HIGHEST_PRECISION = 4000
 ELEMENTARY_COST, FUNCTION_COST, SPECIAL_COST = 1, 4, 30
 SPECIAL = (quadrature.ExpMoment, GammaP, sp.erf, sp.erfc, sp.erfi, sp.lowergamma, sp.uppergamma)
 
@@ -148,7 +147,7 @@ class BallFunction:
         free = body.free_symbols - set(variables)
 
         # A symbol that is also bound further in means something else there, so it is passed in alone.
-        unshadowed = free - _bound_symbols(body)
+        unshadowed = free - bound_symbols(body)
 
         def is_fixed(node: Any) -> bool:
             if not isinstance(node, sp.Expr) or node.is_Number or isinstance(node, sp.Lambda):
@@ -199,14 +198,14 @@ class BallFunction:
         return lambda values: method(bind(values), *(end(values) for end in ends))
 
 
-def _bound_symbols(expr: sp.Basic) -> set[sp.Symbol]:
+def bound_symbols(expr: sp.Basic) -> set[sp.Symbol]:
     return {variable for node in inner_first(expr) if binds(node) for variable in node.variables}
 
 
 def _is_curve(solution: OdeSolution, t: sp.Symbol, body: sp.Expr) -> bool:
     """Whether it is one solution followed through time, and not a family of them."""
     others = sp.Tuple(*solution.args[:3]).free_symbols
-    rebound = _bound_symbols(body.xreplace({solution: sp.Dummy()}))
+    rebound = bound_symbols(body.xreplace({solution: sp.Dummy()}))
     return solution.args[3] == t and t not in others and not (others | {t}) & rebound
 
 
@@ -273,61 +272,3 @@ def _cases(branches: list[tuple[Closure, Closure]]) -> Closure:
         return nan()
 
     return select
-
-
-def _exactly_at(expr: sp.Basic, values: Mapping[Any, Any]) -> sp.Basic:
-    """Decide the cases and steps exactly: a tenth is no ball's exact centre, so a join would stay open."""
-    exact = {s: sp.S(v) for s, v in values.items() if isinstance(v, int | Fraction | sp.Rational)}
-    free = set(exact) - _bound_symbols(expr)
-    decided = {}
-    for node in inner_first(expr):
-        is_join = isinstance(node, Relational | sp.floor | sp.ceiling | sp.sign)
-        if is_join and node.free_symbols <= free and all(map(_is_rational_function, node.args)):
-            sides = [substitute(arg, exact) for arg in node.args]
-            if all(side.is_Rational for side in sides):
-                decided[node] = node.func(*sides)
-    return expr.xreplace(decided) if decided else expr
-
-
-def _is_rational_function(expr: sp.Basic) -> bool:
-    return all(
-        n.is_Atom or n.is_Add or n.is_Mul or (n.is_Pow and n.exp.is_Integer and abs(n.exp) < 50)
-        for n in inner_first(expr)
-    )
-
-
-def enclose(
-    expr: sp.Basic,
-    values: Mapping[Any, Any],
-    bits: int = 60,
-    estimate: bool = False,
-    meter: Meter | None = None,
-) -> arb:
-    """The value at a point, with the precision raised until `bits` of it are right or that stops helping."""
-    function = BallFunction(list(values), _exactly_at(expr, values), estimate, meter)
-    slow = expr.has(sp.Integral, OdeSolution)
-    working, best = bits + 30, nan()
-    while working <= (bits + 300 if slow else max(HIGHEST_PRECISION, 4 * bits)):
-        with precision(working):
-            result = function(*map(ball, values.values()))
-        if result.is_finite():
-            if result.rel_accuracy_bits() >= bits or result.is_exact():
-                return result
-            if best.is_finite() and not result.rad() < best.rad() / 1024:
-                break
-            best = result
-        elif result.is_exact() or working > 600 or (slow and working > bits + 30):
-            return result
-        working = math.ceil(working * 2.5)
-    return best
-
-
-def holds(condition: sp.Basic, values: Mapping[Any, Any]) -> bool | None:
-    """Whether a condition is certainly true or certainly false at a point."""
-    function = BallFunction(list(values), _exactly_at(condition, values))
-    for working in (80, 200) if condition.has(sp.Integral, OdeSolution) else (80, 400, 2000):
-        with precision(working):
-            answer: bool | None = function(*map(ball, values.values()))
-        if answer is not None:
-            return answer
-    return None

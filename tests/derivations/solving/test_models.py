@@ -50,8 +50,10 @@ def test_partial_backlog_with_a_bound_that_is_another_decision(paper_of):
         "D theta delta t_1 T t:r",
         DECAYING % "t_1"
         + """"B(t)" = { ode = "diff(B(t), t) = D/(1 + delta*(T - t))", given = "B(t_1) = 0" }
-        TC = "(200 + 3*integral(I(t), t, 0, t_1) + 5*integral(B(t), t, t_1, T) + 8*(D*(T - t_1) - B(T)))/T" """,
-        'values = { D = 500, theta = 0.02, delta = 0.5 }\nminimize = "TC"\nover = { t_1 = [0, "T"], T = [0, 3] }',
+        SC = "5*integral(B(t), t, t_1, T) + 8*(D*(T - t_1) - B(T))"
+        TC = "(200 + 3*integral(I(t), t, 0, t_1) + SC)/T" """,
+        "values = { D = 500, theta = 0.02, delta = 0.5 }\n"
+        'minimize = "TC"\nover = { t_1 = [0, "T"], T = [0, 3] }',
     )
 
     def cost(t_1, T):
