@@ -269,7 +269,7 @@ def _gap(x: sp.Symbol, bound: sp.Expr, strict: bool) -> sp.Dummy:
 @lru_cache(maxsize=2048)
 def _successor(x: sp.Symbol, whole: bool, strict: bool) -> sp.Dummy:
     """The symbol that takes x's place. It is the same each time, so that like domains share their work."""
-    return sp.Dummy("p", integer=whole or None, **{"positive" if strict else "nonnegative": True})
+    return sp.Dummy(f"{x.name}+", integer=whole or None, **{"positive" if strict else "nonnegative": True})
 
 
 def _pin(chart: Chart, x: sp.Symbol, bound: sp.Expr, sign: Sign) -> list[Outcome]:

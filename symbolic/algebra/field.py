@@ -15,7 +15,7 @@ Polynomial = Any
 # FLINT cannot be interrupted, so it is never given a polynomial on which it might stall.
 HIGHEST_DEGREE = 12_000
 HIGHEST_FACTORED = 120
-MOST_TERMS_FACTORED = 3000
+LARGEST_FACTORED = 6000
 
 
 class Restart(Exception):
@@ -46,13 +46,16 @@ def _raised(p: Polynomial, n: int) -> Polynomial:
 
 
 def _factor(p: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
-    """Past the limits only the common monomial is taken out."""
+    """Past the limits only repeated factors are taken out, and then only the common monomial."""
     if p.is_zero():
         return fmpq(0), []
     common = p.term_content()
     rest = p / common
-    if max(rest.degrees()) <= HIGHEST_FACTORED and len(rest) <= MOST_TERMS_FACTORED:
+    degree = sum(rest.degrees())
+    if degree <= HIGHEST_FACTORED and degree * len(rest) <= LARGEST_FACTORED:
         return p.factor()
+    if degree <= HIGHEST_FACTORED and len(rest) <= LARGEST_FACTORED:
+        return p.factor_squarefree()
     constant, factors = common.factor()
     return constant * rest.leading_coefficient(), [*factors, (rest / rest.leading_coefficient(), 1)]
 

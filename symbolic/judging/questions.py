@@ -61,6 +61,13 @@ def with_faces(assertion: Assertion) -> Iterator[Assertion]:
     """The assertion, and its limit on each face where its formula divides by zero."""
     yield assertion
     for face in faces(assertion.gap, assertion.domain):
+        # A weak claim fails on a face only if it fails beside it, unless a condition sets the face apart.
+        apart = any(
+            c.has(face.symbol)
+            for c in (*conditions(as_cases(assertion.gap)), *assertion.domain.light.conditions)
+        )
+        if Sign.ZERO in assertion.wanted and not apart:
+            continue
         sides = (assertion.left, assertion.right)
         left, right = (continued_or_none(side, {face.symbol: face.value}, face.domain) for side in sides)
         if left is not None and right is not None and not (left.is_infinite or right.is_infinite):

@@ -10,10 +10,10 @@ import sympy as sp
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical, factored
 from symbolic.algebra.signs import Sign
-from symbolic.algebra.tidy import tidy
+from symbolic.algebra.tidy import tidy, weight
 from symbolic.calculus.derivatives import derivative
 from symbolic.errors import Unsupported
-from symbolic.functions import outermost, substitute
+from symbolic.functions import ordered_symbols, outermost, substitute, value_at
 from symbolic.proving.faces import divisors
 from symbolic.proving.goals import Goal, indented
 from symbolic.proving.identities import Steps
@@ -21,9 +21,11 @@ from symbolic.proving.pieces import Piece, convex_part, is_smooth, neighbours, o
 from symbolic.proving.prover import Prover
 from symbolic.proving.relations import on_faces, relation
 from symbolic.proving.rules.cases import with_named_cases
+from symbolic.sizes import tree_size
 from symbolic.steps import Step, step
 
 KINKS = (sp.Piecewise, sp.Max, sp.Min, sp.Abs, sp.Sum, sp.Integral)
+LARGEST_PLAIN, LARGEST_COMPACTED = 60, 400
 Variables = Sequence[sp.Symbol]
 
 
@@ -87,8 +89,8 @@ class _Shape:
             return None
 
     def by_composition(self, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
-        weight, core = f.as_independent(*self.variables, as_Add=False)
-        sign = domain.sign(weight)
+        scale, core = f.as_independent(*self.variables, as_Add=False)
+        sign = domain.sign(scale)
         if not sign.is_definite or (strict and not sign.is_strict):
             return None
         side = -1 if Sign.NEGATIVE in sign else 1
@@ -159,7 +161,7 @@ class _Shape:
 
     def by_derivative(self, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
         (x,) = self.variables
-        rate = tidy(derivative(f, x, self.order))
+        rate = _compact(tidy(derivative(f, x, self.order)))
         told = step(f"The {('first', 'second')[self.order - 1]} derivative by {{}} is {{}}.", x, rate)
         proof = relation(self.prover, rate, Sign.POSITIVE if strict else Sign.NONNEGATIVE, domain)
         if proof is None and strict and _vanishes_rarely(rate, x, domain):
@@ -224,6 +226,16 @@ class _Shape:
             step("The pieces meet."),
             *(step("The slope changes by {}, which is not negative.", b) for b in bends),
         )
+
+
+def _compact(expr: sp.Expr) -> sp.Expr:
+    """With the part that one cost parameter brings set apart, where the rest then factors."""
+    forms = [expr]
+    for x in ordered_symbols(expr) if LARGEST_PLAIN < tree_size(expr) < LARGEST_COMPACTED else ():
+        slope = expr.diff(x)
+        if not slope.has(x) and (rest := value_at(expr, {x: 0})) is not None:
+            forms.append(x * tidy(slope) + tidy(rest))
+    return min(forms, key=weight)
 
 
 def _vanishes_rarely(rate: sp.Expr, x: sp.Symbol, domain: Domain) -> bool:

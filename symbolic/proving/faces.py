@@ -38,7 +38,9 @@ def divisors(expr: sp.Expr, domain: Domain) -> list[sp.Expr]:
 
 
 def _may_vanish(expr: sp.Expr, domain: Domain) -> bool:
-    return Sign.ZERO in domain.light.sign(expr) and bool(domain.light.given(Sign.ZERO.relation(expr)).charts)
+    if Sign.ZERO not in domain.light.sign(expr):
+        return False
+    return not expr.is_rational_function() or bool(domain.light.given(Sign.ZERO.relation(expr)).charts)
 
 
 def face_of(divisor: sp.Expr, domain: Domain) -> Face | None:
@@ -55,7 +57,8 @@ def face_of(divisor: sp.Expr, domain: Domain) -> Face | None:
 
 
 def faces(expr: sp.Expr, domain: Domain) -> Iterator[Face]:
-    yield from filter(None, (face_of(divisor, domain) for divisor in divisors(expr, domain)))
+    plain = (divisor for divisor in divisors(expr, domain) if divisor.is_rational_function())
+    yield from filter(None, (face_of(divisor, domain) for divisor in plain))
 
 
 def continued(expr: Any, values: dict[sp.Symbol, sp.Expr], domain: Domain) -> Any:

@@ -19,6 +19,7 @@ from symbolic.steps import Step, step
 
 BUDGET = 400
 DEEPEST = 40
+ENOUGH = "It is enough to show that {}."
 LARGEST_GOAL = 6000
 
 
@@ -151,5 +152,6 @@ def _told(reduction: Reduction, proofs: Sequence[Proof]) -> tuple[Step, ...]:
         elif len(shown) > 1:
             steps += [step("To show that {}:", claim), *indented(proof.steps)]
         else:
-            steps += [*[step("It is enough to show that {}.", claim)] * (len(proofs) > 1), *proof.steps]
+            restated = reduction.step is not None and proof.steps[0].text == ENOUGH
+            steps += [*[step(ENOUGH, claim)] * (len(proofs) > 1 and not restated), *proof.steps]
     return tuple(steps)

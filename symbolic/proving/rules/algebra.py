@@ -50,9 +50,12 @@ def by_written_factors(goal: Goal, tools: Tools) -> Reductions:
 
 def by_written_terms(goal: Goal, tools: Tools) -> Reductions:
     """Worth trying before the terms are put over one denominator, where kinks or integrals would mix."""
-    if goal.expr.is_Add and goal.expr.has(sp.Piecewise, sp.Max, sp.Min, sp.Abs, sp.Integral, sp.Sum):
+    few = len(goal.expr.args) <= 3 and any(
+        sp.denom(term).free_symbols for term in sp.Add.make_args(goal.expr)
+    )
+    if goal.expr.is_Add and (few or goal.expr.has(sp.Piecewise, sp.Max, sp.Min, sp.Abs, sp.Integral, sp.Sum)):
         parts = [Part(goal.about(term), Role.SOME) for term in goal.expr.args]
-        yield Reduction(step("No term of {} is negative.", goal.expr), parts)
+        yield Reduction(step("Take its terms one at a time."), parts)
 
 
 def by_argument(goal: Goal, tools: Tools) -> Reductions:

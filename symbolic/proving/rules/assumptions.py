@@ -53,15 +53,22 @@ def in_chart(goal: Goal, chart: Chart, names: Names) -> tuple[Goal, Step | None]
     """The goal in a chart's symbols, and a step that says what they are. None at a pole, which is no point."""
     own = set(ordered_symbols(goal.expr, *(fact for fact, _ in goal.facts)))
     moves = {old: new for old, new in chart.substitution.items() if old in own}
+    # A symbol that only learns its sign keeps its name, and needs no mention.
+    kept = {
+        new: sp.Symbol(old.name, **new.assumptions0)
+        for old, new in moves.items()
+        if new.is_Dummy and new not in own
+    }
     renamed: dict[sp.Symbol, sp.Symbol] = {}
     for gap in ordered_symbols(*moves.values(), *(fact for fact, _ in chart.facts)):
-        if gap not in own:
+        if gap not in own and gap not in kept:
             renamed[gap] = names.fresh(goal, "pquvw", *renamed.values(), **gap.assumptions0)
-    moves = {old: substitute(new, renamed) for old, new in moves.items()}
-    moved = Goal(sp.S.One, tuple((substitute(fact, renamed), sign) for fact, sign in chart.facts))
+    moves = {old: substitute(new, renamed | kept) for old, new in moves.items()}
+    moved = Goal(sp.S.One, tuple((substitute(fact, renamed | kept), sign) for fact, sign in chart.facts))
     expr = continued(goal.expr, moves, moved.domain)
     if expr.is_infinite:
         return None
+    moves = {old: new for old, new in moves.items() if not (new.is_Symbol and new.name == old.name)}
     ranges = [
         sp.Gt(s, 0, evaluate=False) if s.is_positive else sp.Ge(s, 0, evaluate=False)
         for s in renamed.values()
