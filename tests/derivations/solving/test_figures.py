@@ -46,7 +46,7 @@ def test_a_printed_optimum_is_traced_to_its_truncation(cli, decay):
     assert run.status == 1 and example["printed"][0]["verdict"] == "differs"
     assert "(7)" in example["printed_optimum"]["optimum_of"]
     # (60 + 32000*(exp(x) - 1 - x)/0.04)/0.06124, with x = 0.2*0.06124, in mpmath.
-    assert example["printed_optimum"]["objective"] == pytest.approx(1963.60443548882, abs=1e-9)
+    assert example["printed_optimum"]["objective"] == pytest.approx(1963.6044354877, abs=1e-10)
 
 
 def test_a_printed_optimum_with_no_source_is_not_given_one(decay):
