@@ -13,7 +13,7 @@ from numeric.native.builder import Builder, Target, load
 from numeric.native.operations import MOSTLY_TRUE, emit_steps
 
 AHEAD = 512  # Bytes. A processor follows only so many streams by itself.
-RESTED_PASSES = 8
+RESTED_PASSES = 16  # A power of two.
 SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
 
 

@@ -13,7 +13,7 @@ from numeric.graph.functions import PARTIALS, call
 from numeric.graph.nodes import CONDITIONS, Node, coefficients, unsigned, walk
 
 # An error is accepted if it is within this factor of what rounding the inputs would cause anyway.
-TOLERATED_EXCESS = 32
+TOLERATED_EXCESS = 8
 DERIVATIVE_ALLOWANCE = 6000
 # With these present, the root of a negative number may be a step towards a real answer.
 CONTINUED = frozenset(
