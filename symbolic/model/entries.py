@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import sympy as sp
@@ -43,7 +44,7 @@ class Declaration(Head):
             remedy = f"{did_you_mean(self.domain, DOMAINS)}Use one of: {', '.join(DOMAINS)}."
             raise InputError(f"{self.domain!r} is not a domain", remedy)
 
-    @property
+    @cached_property
     def value(self) -> sp.Basic:
         """A Symbol, an IndexedBase or an undefined Function."""
         assumptions = dict.fromkeys(self.domain.split(), True)

@@ -18,7 +18,7 @@ from flint import arb
 from derivations.papers.random_interval.products import BITS, Products
 from symbolic.balls import ball, precision
 
-PRICE_HALVINGS = 60
+PRICE_HALVINGS = 40
 FIRST_SHARE = 4.0**-4
 MOST_STATES = 20_000_000
 MOST_LEVELS = 300_000
@@ -78,6 +78,8 @@ def _price_of_space(products: Products) -> tuple[float, list[int]]:
         return 0.0, wanted.tolist()
     cheap, dear = 0.0, float(np.nanmax((products.profits(fitting + 1) - products.profits(fitting)) / sizes))
     for _ in range(PRICE_HALVINGS):
+        if (wanted - fitting).sum() <= 1:
+            break
         price = (cheap + dear) / 2
         levels = best_at(price, fitting, wanted)
         if products.space(levels.tolist()) <= products.room:
