@@ -98,7 +98,7 @@ def audit(paper: Paper, seconds: float = SECONDS, progress: Progress | None = No
 
 def _finding(claim: Claim, earlier: Sequence[Finding], seconds: float) -> Finding:
     judgement = judge(claim, seconds)
-    if judgement.verdict is not Verdict.REFUTED:
+    if judgement.verdict is not Verdict.REFUTED or claim.says.tree.kind != "relation":
         return Finding(claim, judgement)
     wrong = [f.claim for f in earlier if f.judgement.verdict is Verdict.REFUTED and f.judgement.sides]
     return Finding(claim, judgement, source_of_fault(claim, wrong, seconds))

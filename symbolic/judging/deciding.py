@@ -36,25 +36,31 @@ OBSTACLES = (
 )
 
 
-def decide(question: Question, cases: Cases, taken: Iterable[str], proof_seconds: float) -> Judgement:
+def decide(
+    question: Question, cases: Cases, taken: Iterable[str], proof_seconds: float, briefly: bool = False
+) -> Judgement:
+    """With `briefly`, what the first search and proof leave open is undecided."""
+
     def everything(case: Question) -> Iterator[Assertion]:
         for assertion in (*case.assertions(), *case.further(Prover(taken, BRIEF_BUDGET))):
             yield from with_faces(assertion)
 
-    def by_proof(prover: Prover) -> Judgement | None:
-        steps = _proof(question, prover, proof_seconds)
+    def by_proof(posed: Question, prover: Prover) -> Judgement | None:
+        steps = _proof(posed, prover, proof_seconds)
         return None if steps is None else Judgement(Verdict.PROVED, steps=tuple(map(_readable, steps)))
 
     # A true identity is quicker to prove than to sample, above all where it holds nested integrals.
     equations = [a for a in question.assertions() if a.wanted == Sign.ZERO]
     eager = Prover(taken, EAGER_BUDGET if any(effort(a.gap) >= 400 for a in equations) else 0)
-    brief, patient = Prover(taken, BRIEF_BUDGET), Prover(taken)
+    light, brief, patient = question.lightened(), Prover(taken, BRIEF_BUDGET), Prover(taken)
     return (
-        (by_proof(eager) if equations else None)
+        (by_proof(light, eager) if equations else None)
         or _search(cases, lambda case: case.assertions(), thorough=False)
-        or by_proof(brief)
+        or by_proof(light, brief)
+        or (Judgement(Verdict.UNDECIDED, "it was tried only briefly") if briefly else None)
         or _search(cases, everything, thorough=True)
-        or (by_proof(patient) if brief.budget < 0 or brief.was_cut_short else None)
+        or (by_proof(question, Prover(taken, BRIEF_BUDGET)) if light is not question else None)
+        or (by_proof(light, patient) if brief.budget < 0 or brief.was_cut_short else None)
         or _sampled(question, cases, patient)
     )
 

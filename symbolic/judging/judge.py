@@ -43,7 +43,7 @@ def judge(claim: Claim, seconds: float = SECONDS, repair: bool = True) -> Judgem
 
 def is_true(claim: Claim, seconds: float) -> bool:
     """Whether the claim is proved, or is a true truncation."""
-    verdict = limited(seconds, Trial(claim, seconds, hints=False).verdict).verdict
+    verdict = limited(seconds, Trial(claim, seconds, briefly=True).verdict).verdict
     return verdict in (Verdict.PROVED, Verdict.APPROXIMATE)
 
 
@@ -73,8 +73,10 @@ def settled(question: Question, judgement: Judgement, has_point: bool) -> Judgem
 
 
 class Trial:
-    def __init__(self, claim: Claim, seconds: float, hints: bool = True) -> None:
-        self.claim, self.seconds, self.hints = claim, seconds, hints
+    """One claim under judgement. An edited or varied claim is tried `briefly`: with no long search, and no hint."""
+
+    def __init__(self, claim: Claim, seconds: float, briefly: bool = False) -> None:
+        self.claim, self.seconds, self.briefly = claim, seconds, briefly
         self.known: Known = {}
         self._cases: list[tuple[Claim, list[Question], str]] = []
 
@@ -138,7 +140,9 @@ class Trial:
         def cases() -> Iterator[tuple[Question, str]]:
             return ((posed[index], chosen) for _, posed, chosen in self.cases())
 
-        judgement = decide(self.questions[index], cases, self.claim.model.notation.names, self.seconds / 2)
+        judgement = decide(
+            self.questions[index], cases, self.claim.model.notation.names, self.seconds / 2, self.briefly
+        )
         if judgement.witness is None:
             return judgement
         judgement = replace(judgement, witness=self.completed(judgement.witness))
@@ -147,7 +151,7 @@ class Trial:
             return judgement
         judgement = replace(judgement, places=self.places(index))
         loosely = self.claim.says.tree.text.split()[index] == "~"
-        if not (self.small or self.hints or loosely):
+        if not (self.small or loosely or not self.briefly):
             return replace(judgement, sides=mismatch.sides)
         return explained(judgement, mismatch, self.small, loosely)
 
@@ -200,7 +204,7 @@ class Trial:
         return Mismatch(sides, self.questions[index].domain, expandable) if sides else None
 
     def retry(self, edited: Claim) -> tuple[Judgement, Fault | None]:
-        trial = Trial(edited, self.seconds, hints=False)
+        trial = Trial(edited, self.seconds, briefly=True)
         trial.known = self.known
         judgement = limited(self.seconds, trial.verdict)
         return judgement, trial.fault(

@@ -43,6 +43,9 @@ class Optimum(Question):
         if self.point.has(self.x):
             raise Unsupported(f"the optimum is given in terms of {self.x.name} itself")
 
+    def lightened(self) -> Question:
+        return self  # In a wider range the optimum is another point.
+
     def membership(self, point: sp.Expr) -> list[sp.Basic]:
         whole = [sp.Eq(sp.floor(point), point)] if self.x.is_integer else []
         return [c for c in (*conditions_at(self.domain, {self.x: point}), *whole) if c != sp.true]

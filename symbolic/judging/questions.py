@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from itertools import combinations, product
 
@@ -51,6 +52,14 @@ class Question(ABC):
 
     @abstractmethod
     def proof(self, prover: Prover) -> Steps | None: ...
+
+    def lightened(self) -> Question:
+        """The stronger question without its long conditions, which are seldom needed and slow every step."""
+        if self.domain.light is self.domain:
+            return self
+        stronger = copy(self)
+        stronger.domain = self.domain.light
+        return stronger
 
     def sides(self) -> tuple[sp.Expr, sp.Expr] | None:
         """Two formulas that are claimed to be equal, where the question has them."""

@@ -53,7 +53,7 @@ class Prover:
         sign = goal.evident(goal.expr)
         if sign in (Sign.POSITIVE if strict else Sign.NONNEGATIVE):
             return Proof((), sign == Sign.POSITIVE)
-        size = tree_size(goal.expr)
+        size = tree_size(goal.expr) + 4 * sum(tree_size(fact) for fact, _ in goal.facts)
         if (
             self._failed.get((goal, strict), -1) >= self._gambles_left
             or self.budget < 0

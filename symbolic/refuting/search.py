@@ -19,7 +19,7 @@ from symbolic.refuting.space import Patch, Place, patches, scattered
 from symbolic.refuting.witness import Witness, certified, lies_in, roundings, simplest
 from symbolic.sizes import tree_size
 
-QUICK_PLACES = 40
+QUICK_PLACES = 50
 EVALUATIONS = 12_000
 MOST_FEATURES = 16
 OFFSETS = (0, 1e-2, -1e-2, 1e-4, -1e-4, 1e-8, -1e-8, 1e-13, -1e-13)
@@ -31,7 +31,7 @@ def counterexample(assertion: Assertion, thorough: bool, share: float = 1.0) -> 
     search = _Search(assertion, share)
     with precision(search.bits):
         try:
-            for patch, place in search.everywhere() if thorough else search.scatter(QUICK_PLACES):
+            for patch, place in search.everywhere() if thorough else search.briefly():
                 if found := search.examine(patch, place):
                     return found
         except _Spent:
@@ -127,15 +127,25 @@ class _Search:
         return certified(self.assertion, point)
 
     def scatter(self, count: int, edges: bool = False) -> Iterator[tuple[Patch, Place]]:
-        count = max(4, count * 4 // (3 + self.cost))
+        count = max(4, count * 4 // self.cost) if self.slow else count
         for patch, place, _ in scattered(self.patches, count, 1 if self.slow else 8, edges, seed=count):
             yield patch, place
+
+    def tightest(self) -> list[tuple[Patch, Place]]:
+        known = {key: margin.mid() for key, margin in self.margins.items() if margin is not None}
+        return sorted(known, key=known.__getitem__)
+
+    def briefly(self) -> Iterator[tuple[Patch, Place]]:
+        yield from self.scatter(QUICK_PLACES)
+        if not self.slow and self.assertion.wanted != Sign.ZERO:
+            for patch, start in self.tightest()[:2]:
+                yield from ((patch, found) for found in self.descend(patch, start, rounds=3))
 
     def everywhere(self) -> Iterator[tuple[Patch, Place]]:
         yield from self.scatter(200)
         yield from self.scatter(300, edges=True)
         known = [key for key, margin in self.margins.items() if margin is not None]
-        tightest = sorted(known, key=lambda key: self.margins[key].mid())  # type: ignore[union-attr]
+        tightest = self.tightest()
         bases = [(patch, (1.0,) * len(patch.coordinates)) for patch in self.patches[:3]]
         bases = [base for base in bases if self.margin(*base) is not None]
         features = [BallFunction(self.symbols, feature) for feature in _features(self.assertion.gap)]

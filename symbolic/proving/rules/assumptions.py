@@ -13,7 +13,10 @@ from symbolic.functions import Root, inner_first, ordered_symbols, substitute, v
 from symbolic.proving.faces import continued
 from symbolic.proving.goals import Goal, Names, Part, Reduction, Role
 from symbolic.proving.rules.tools import Reductions, Tools
+from symbolic.sizes import tree_size
 from symbolic.steps import Step, equation, step
+
+LARGEST_SOLVED = 16
 
 
 def by_contradiction(goal: Goal, tools: Tools) -> Reductions:
@@ -102,7 +105,7 @@ def by_solving_facts(goal: Goal, tools: Tools) -> Reductions:
     """A fact such as exp(x) < 2, monotone in x, says on which side of its root x lies."""
     for fact, sign in goal.facts:
         symbols = ordered_symbols(fact)
-        if any(line(fact, x) for x in symbols):
+        if tree_size(fact) > LARGEST_SOLVED or any(line(fact, x) for x in symbols):
             continue
         for x in symbols:
             free = goal.ignoring(x)
