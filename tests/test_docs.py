@@ -23,6 +23,8 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+# Whether progress is logged depends on the speed of the machine.
+PROGRESS = re.compile(r"^\[\d+/\d+\] .*\n", re.MULTILINE)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
@@ -43,7 +45,7 @@ def console_faults(text, cli):
             printed = Path(words[1]).read_text(encoding="utf-8")
         elif words[0] == "stockproof" and words[1:2] != ["test"]:
             run = cli(*words[1:])
-            printed = run.out + run.err
+            printed = run.out + PROGRESS.sub("", run.err)
             if run.status > 1 and not shown:
                 yield f"$ {command}\nfailed with:\n{printed}"
         else:
