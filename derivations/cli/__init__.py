@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import gc
 import json
+import os
 import sys
 
 import typer
@@ -25,7 +27,9 @@ for commands in (checking, solving, typesetting, export, starting, catalogue, al
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        _tune_process()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A Windows code page lacks Greek.
@@ -38,6 +42,12 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+
+
+def _tune_process() -> None:
+    """Algebra makes many small objects and meets them again. This is done only where the process is ours."""
+    os.environ.setdefault("SYMPY_CACHE_SIZE", "50000")
+    gc.set_threshold(100_000, 20, 100)
 
 
 @app.callback()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import sympy as sp
 
 from symbolic.algebra.field import Ratio
@@ -33,6 +35,7 @@ class _Outer(NormalForm):
         return self._log_atom(argument, self.of(argument))
 
 
+@lru_cache(maxsize=16384)
 def weight(expr: sp.Expr) -> int:
     """How much there is to read. A function costs more than a symbol."""
     if expr.is_Mul and expr.args[0] == -1:
@@ -43,6 +46,7 @@ def weight(expr: sp.Expr) -> int:
     return own + sum(map(weight, expr.args))
 
 
+@lru_cache(maxsize=4096)
 def tidy(expr: sp.Expr) -> sp.Expr:
     """The lightest of a few equal forms."""
     if expr.is_Atom or tree_size(expr) > LARGEST_TIDIED:
@@ -106,8 +110,24 @@ def _grouped(polynomial: sp.Expr, scale: sp.Expr = sp.S.One) -> sp.Expr:
         groups[kernel] = groups.get(kernel, sp.S.Zero) + rest
     if len(groups) == 1 and scale == 1:
         return _by_common_factor(polynomial)
-    terms = ((min(c, sp.factor_terms(c), key=weight) * scale, kernel) for kernel, c in groups.items())
+    terms = ((min(c, _common_out(c), key=weight) * scale, kernel) for kernel, c in groups.items())
     return sp.Add(*(coefficient * merge_exponentials(kernel) for coefficient, kernel in terms))
+
+
+def _common_out(polynomial: sp.Expr) -> sp.Expr:
+    """A multiplied-out sum with what all its terms share in front. SymPy's `factor_terms` is far slower."""
+    if not polynomial.is_Add:
+        return polynomial
+    content, polynomial = polynomial.primitive()
+    if all(term.as_coeff_Mul()[0] < 0 for term in polynomial.args):
+        content, polynomial = -content, -polynomial
+    terms = [dict(factor.as_base_exp() for factor in sp.Mul.make_args(term)) for term in polynomial.args]
+    powers = {base: [term.get(base, sp.S.Zero) for term in terms] for base in terms[0] if not base.is_Number}
+    shared = sp.Mul(*(b ** min(ns) for b, ns in powers.items() if all(n.is_Rational and n > 0 for n in ns)))
+    rest = polynomial if shared == 1 else sp.Add(*(term / shared for term in polynomial.args))
+    if shared == 1 and content != 1:
+        return sp.Mul(content, rest, evaluate=False)
+    return sp.Mul(content, shared, rest)
 
 
 def _by_common_factor(polynomial: sp.Expr) -> sp.Expr:
@@ -116,7 +136,7 @@ def _by_common_factor(polynomial: sp.Expr) -> sp.Expr:
     options = [polynomial]
     for symbol in sorted(polynomial.free_symbols, key=sp.default_sort_key):
         free, bound = polynomial.as_independent(symbol, as_Add=True)
-        options.append(sp.factor_terms(free) + sp.factor_terms(bound))
+        options.append(_common_out(free) + _common_out(bound))
     return min(options, key=weight)
 
 

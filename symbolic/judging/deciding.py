@@ -109,7 +109,7 @@ def _refutation(question: Question, witness: Witness, chosen: str) -> Judgement:
 
 def _sampled(question: Question, cases: Cases, prover: Prover) -> Judgement:
     obstacle = _obstacle(list(question.assertions()), prover)
-    counts = []
+    counts: list[int] = []
     for case, _ in cases():
         for assertion in case.assertions():
             results = [support(face) for face in with_faces(assertion)]

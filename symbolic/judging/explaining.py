@@ -19,7 +19,7 @@ Sides = tuple[sp.Expr, sp.Expr]
 
 @dataclass(frozen=True)
 class Mismatch:
-    """Two unequal sides, the exact one first. `expandable` gives them in a form that has series in some symbols."""
+    """Two unequal sides, the exact one first. `expandable` gives them in a form that has series."""
 
     sides: Sides
     domain: Domain
@@ -75,7 +75,8 @@ def explained(
     if loosely:
         return _approximate(refutation, *likely)
     names = " and ".join(symbol.name for symbol in likely[0])
-    hint = f"The series in {names} agree through order {likely[1].order}. If that truncation is meant, declare {names} small."
+    hint = f"The series in {names} agree through order {likely[1].order}. "
+    hint += f"If that truncation is meant, declare {names} small."
     return replace(refutation, hint=hint)
 
 

@@ -73,7 +73,7 @@ def settled(question: Question, judgement: Judgement, has_point: bool) -> Judgem
 
 
 class Trial:
-    """One claim under judgement. An edited or varied claim is tried `briefly`: with no long search, and no hint."""
+    """One claim under judgement. An edited one is tried `briefly`: with no long search, and no hint."""
 
     def __init__(self, claim: Claim, seconds: float, briefly: bool = False) -> None:
         self.claim, self.seconds, self.briefly = claim, seconds, briefly

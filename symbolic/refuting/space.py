@@ -28,12 +28,12 @@ class Patch:
         self.symbols, self.counts = list(symbols), counts
         self.images = [chart.substitution.get(s, s) for s in symbols]
         self.coordinates = ordered_symbols(*self.images)
-        self._image = BallFunction(self.coordinates, sp.Tuple(*self.images)) if symbols else lambda: []
+        self._image = BallFunction(self.coordinates, sp.Tuple(*self.images))
         self._tests = [BallFunction(symbols, condition, estimate=True) for condition in domain.conditions]
 
     def values(self, place: Place) -> list[arb] | None:
         """The symbols' values at a place, or None where that is plainly outside the domain."""
-        values = self._image(*map(arb, place))
+        values = self._image(*map(arb, place)) if self.symbols else []
         for i, symbol in enumerate(self.symbols):
             if not values[i].is_finite():
                 return None

@@ -33,6 +33,10 @@ def unmarked(node: Node) -> Node:
     return Node(node.kind, node.text, tuple(map(unmarked, node.args))) if node.args else node
 
 
+def is_edited(node: Node) -> bool:
+    return any(part.kind == "mark" for part in node.walk())
+
+
 def size(node: Node) -> int:
     return sum(part.kind not in ("mul", "add", "neg", "div", "mark") for part in node.walk())
 

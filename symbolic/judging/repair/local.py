@@ -31,7 +31,7 @@ def replacements(bench: Bench, library: Sequence[Node]) -> Iterator[Edit]:
         if is_close(needed, -value) and parent != "neg":
             cost = 0.5 if parent == "add" or node.kind == "neg" else 0.9 + len(path) / 100
             yield Edit(tree.replaced(path, mark(edits.negated(node))), "change the sign of {}", (node,), cost)
-        options = [(item, 1) for item, v in known if is_close(needed, v)]
+        options = [(item, 1.0) for item, v in known if is_close(needed, v)]
         options += [(edits.negated(item), 2) for item, v in known if is_close(needed, -v)]
         options += [
             (new, 1.2 - size(new)) for new in _variations(node) if is_close(needed, float(first.value(new)))
@@ -59,6 +59,8 @@ def _variations(node: Node) -> Iterator[Node]:
     if node.is_builtin("exp", "log", "sqrt"):
         yield node.args[0]
         yield from (builtin(name, *node.args) for name in ("exp", "log", "sqrt") if name != node.text)
+    if node.kind == "call" and len(node.args) == 1:
+        yield Node("prime", node.text, (ONE, *node.args))
     if node.kind == "div":
         yield node.with_args(*reversed(node.args))
         yield Node("mul", "", node.args)

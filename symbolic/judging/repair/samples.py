@@ -15,7 +15,8 @@ from symbolic.algebra.domain import Domain
 from symbolic.balls import BallFunction, ball
 from symbolic.errors import InputError
 from symbolic.functions import ordered_symbols
-from symbolic.judging.repair.edits import Path, is_arithmetic, unmarked
+from symbolic.judging.repair.direct import Direct, apply
+from symbolic.judging.repair.edits import Path, is_arithmetic, is_edited, unmarked
 from symbolic.model import Model
 from symbolic.reading import Node
 from symbolic.refuting.assertion import effort
@@ -44,6 +45,7 @@ class Leaves:
 
     def __init__(self, model: Model, domain: Domain, symbols: Sequence[sp.Symbol]) -> None:
         self.model, self.domain, self.symbols = model, domain, list(symbols)
+        self.direct = Direct(model, self.symbols)
         self.functions: dict[Node, tuple[BallFunction, int] | None] = {}
 
     def function(self, node: Node) -> tuple[BallFunction, int] | None:
@@ -74,7 +76,13 @@ class Sample:
         if known is not None:
             return known
         if is_arithmetic(node):
-            result = _apply(node, [self.value(arg, remember) for arg in node.args])
+            result = apply(node, [self.value(arg, remember) for arg in node.args])
+        elif (
+            not remember
+            and is_edited(node)
+            and (quick := self.leaves.direct.value(node, self.point)) is not None
+        ):
+            result = quick
         elif (result := self._leaves.get(node)) is None:
             found = self.leaves.function(node)
             result = self._leaves[node] = found[0](*self.point) if found else NAN
@@ -93,17 +101,6 @@ class Sample:
     def is_mended_by(self, tree: Node) -> bool:
         error = abs(self.value(tree) - self.target)
         return bool(error < abs(self.gap) * 1e-7 or (error.is_finite() and error.contains(0)))
-
-
-def _apply(node: Node, values: list[arb]) -> arb:
-    first = values[0]
-    if node.kind == "add":
-        return sum(values[1:], first)
-    if node.kind == "mul":
-        return math.prod(values[1:], start=first)
-    if node.kind in ("div", "pow"):
-        return first / values[1] if node.kind == "div" else first ** values[1]
-    return -first if node.kind == "neg" else first if node.kind == "mark" else getattr(first, node.text)()
 
 
 def _invert(node: Node, values: list[arb], index: int, wanted: arb) -> arb:

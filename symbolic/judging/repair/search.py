@@ -1,10 +1,10 @@
-"""The order in which edits are tried. Numbers only suggest one; it is offered once it has been judged true."""
+"""The order in which edits are tried. Numbers only suggest one; it is offered once judged true."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 
 import sympy as sp
 
@@ -29,7 +29,9 @@ MOST_JUDGED = 6
 MOST_LINKS = 3
 LIKELY = 2.6
 FORWARD_EDITS = 1500
-DERIVED_EDITS = 30
+DERIVED_EDITS = 20
+DIRECT_WORK = 120_000
+FIRST_INNER = 25
 LARGEST_LIBRARY = 60
 
 
@@ -106,7 +108,9 @@ def _is_trivial(fault: Fault, side: Node) -> bool:
 def _benches(fault: Fault) -> Iterator[tuple[int, Bench]]:
     trees, (exact, printed) = fault.claim.says.tree.args, fault.sides
     small = [fault.model[name] for name in fault.claim.small if name in fault.model.symbols]
-    plans = [(fault.printed, exact, printed, fault.domain, [])]
+    plans: list[tuple[int, sp.Expr, sp.Expr, Domain, list[sp.Symbol]]] = [
+        (fault.printed, exact, printed, fault.domain, [])
+    ]
     if fault.series is not None:
         cut_short = printed.is_rational_function(*small) and not exact.is_rational_function(*small)
         plans = plans[cut_short:] + [
@@ -176,13 +180,14 @@ def _larger(fault: Fault, bench: Bench) -> Iterator[Edit]:
 
 
 def _inside(fault: Fault, bench: Bench) -> Iterator[Edit]:
-    spent = 0.0
-    for edit in spread.inner_edits(bench.tree, _names(fault, bench)):
-        changed = (n for _, n in edits.sites(edit.tree) if not edits.is_arithmetic(n) and n.args)
-        new = next((n for n in changed if any(part.kind == "mark" for part in n.walk())), None)
-        spent += 1 if new and any(part.variables or part.is_builtin("expect") for part in new.walk()) else 0.4
-        if spent > DERIVED_EDITS:
+    """Edits within calls, sums and integrals, until the work of evaluating them has used up its budget."""
+    leaves = bench.leaves
+    derived, work = len(leaves.functions), leaves.direct.work
+    inner = spread.inner_edits(bench.tree, _names(fault, bench))
+    for edit in chain(islice(inner, FIRST_INNER), spread.moved_brackets(bench.tree, inside=True), inner):
+        if len(leaves.functions) - derived > DERIVED_EDITS or leaves.direct.work - work > DIRECT_WORK:
             return
+        leaves.direct.work += size(edit.tree)
         yield edit
 
 

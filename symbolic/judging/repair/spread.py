@@ -86,9 +86,9 @@ def repeated_parts(bench: Bench, names: Sequence[Node]) -> Iterator[Edit]:
                     yield Edit(tree, f"write {{}} for {{}} in {len(chosen)} places", (new, node), 2.5)
 
 
-def moved_brackets(tree: Node) -> Iterator[Edit]:
-    """A run of terms or factors carried out of a bracket, or into one."""
-    everything = list(edits.sites(tree))
+def moved_brackets(tree: Node, inside: bool = False) -> Iterator[Edit]:
+    """A run of terms or factors carried out of a bracket, or into one. With `inside`, calls count too."""
+    everything = list(edits.sites(tree, inside))
     for kind in ("add", "mul"):
         for path, node in everything:
             for start, stop in _runs(node) if node.kind == kind else ():
@@ -99,7 +99,7 @@ def moved_brackets(tree: Node) -> Iterator[Edit]:
                 for outer in (path[:n] for n in range(len(path) - 1, -1, -1)[: DEEPEST_BRACKET * at_an_end]):
                     new = edits.joined(kind, [*edits.parts_of(kind, lighter.at(outer)), *map(mark, run)])
                     yield Edit(lighter.replaced(outer, new), "move {} out of the bracket", shown, 2)
-                for host, new in _carried_in(kind, rest, start, run):
+                for host, new in _carried_in(kind, rest, start, run, inside):
                     parts = [*rest[:host], new, *rest[host + 1 :]]
                     yield Edit(
                         tree.replaced(path, edits.joined(kind, parts)), "move {} into the bracket", shown, 2
@@ -112,9 +112,11 @@ def _runs(node: Node) -> Iterator[tuple[int, int]]:
     return ((a, b) for a, b in spans if b - a < count and (b - a == 1 or a == 0 or b == count))
 
 
-def _carried_in(kind: str, rest: list[Node], start: int, run: list[Node]) -> Iterator[tuple[int, Node]]:
+def _carried_in(
+    kind: str, rest: list[Node], start: int, run: list[Node], inside: bool
+) -> Iterator[tuple[int, Node]]:
     for host in (i for i in (start - 1, start) if 0 <= i < len(rest)):
-        for path, site in edits.sites(rest[host]):
+        for path, site in edits.sites(rest[host], inside):
             parent = rest[host].at(path[:-1])
             bracketed = (
                 site.kind == "add"
@@ -127,7 +129,7 @@ def _carried_in(kind: str, rest: list[Node], start: int, run: list[Node]) -> Ite
 
 
 def inner_edits(tree: Node, names: Sequence[Node]) -> Iterator[Edit]:
-    """Each of these has to be derived afresh, so the likeliest come first: limits and arguments, then bodies."""
+    """These are dear to evaluate, so the likeliest come first: limits and arguments, then bodies."""
     outer = {path for path, _ in edits.sites(tree)}
     inner = sorted(
         ((p, n) for p, n in edits.sites(tree, True) if p not in outer), key=lambda site: len(site[0])
