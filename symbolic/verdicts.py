@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic.algebra.polish import polished
 from symbolic.printing import latex, plain
 from symbolic.reading import Node, Notation
 from symbolic.steps import Step
@@ -79,7 +80,7 @@ class Judgement:
             "order": self.order,
             "dropped": None if self.dropped is None else plain(self.dropped, self.notation),
             "link": self.link,
-            "right": plain(self.sides[0], self.notation) if self.sides else None,
+            "right": plain(polished(self.sides[0]), self.notation) if self.sides else None,
             "hint": self.hint or None,
         }
         if self.witness is not None:

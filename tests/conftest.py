@@ -2,13 +2,19 @@
 
 import contextlib
 import functools
+import gc
 import io
 import json
+import os
 import textwrap
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# As the command line does for its own process.
+os.environ.setdefault("SYMPY_CACHE_SIZE", "50000")
+gc.set_threshold(100_000, 20, 100)
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]

@@ -11,6 +11,7 @@ import sympy as sp
 from derivations.reporting.blocks import relation
 from derivations.reporting.naming import CALCULUS, SOLVED, Naming
 from symbolic import sizes
+from symbolic.algebra.polish import polished
 from symbolic.algebra.tidy import tidy
 from symbolic.errors import InputError, did_you_mean
 from symbolic.functions import Implicit, is_undefined, substitute
@@ -103,7 +104,7 @@ def _entry(model: Model, entry: Entry, form: Form) -> Regenerated:
     if form.order is not None:
         return Regenerated(entry.name, head, stated, _truncated(named, entry.name, form), operator="~")
     value = derived.value.expr if entry.arguments else derived.value
-    tree = to_tree(value, model.notation)
+    tree = to_tree(polished(value), model.notation)
     still_open = value.has(sp.Integral, sp.Sum) and any(n.is_builtin("integral", "sum") for n in operations)
     no_better = value.has(Implicit) or (is_written and still_open)
     if (no_better and not (form.expand and is_written)) or relation("=", head, tree) in stated:

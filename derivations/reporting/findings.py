@@ -26,6 +26,7 @@ from derivations.reporting.claims import stated, worded
 from derivations.reporting.entries import Form, regenerate, regenerate_tree
 from derivations.reporting.naming import CALCULUS
 from derivations.reporting.numbers import percent, shown
+from symbolic.algebra.polish import polished
 from symbolic.errors import InputError
 from symbolic.printing import to_tree
 from symbolic.printing.authored import IMPLICIT
@@ -118,7 +119,7 @@ def _right_formula(claim: Claim, judgement: Judgement) -> Text:
     worked_out = any(node.is_builtin(*CALCULUS, *EXTREMES) for node in exact.walk())
     if not worked_out and not exact.free_names() & model.entries.keys():
         return ()  # The claim itself shows that side in full.
-    value = to_tree(judgement.sides[0], judgement.notation)
+    value = to_tree(polished(judgement.sides[0]), judgement.notation)
     kept = tuple(sorted((printed.free_names() - {exact.text}) & model.entries.keys()))
     # The claim's own assumptions may be needed to derive it, and then the judgement's value stands.
     with suppress(InputError):

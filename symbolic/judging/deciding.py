@@ -28,6 +28,8 @@ from symbolic.verdicts import Judgement, Verdict
 Cases = Callable[[], Iterable[tuple[Question, str]]]
 EAGER_BUDGET = 12
 BRIEF_BUDGET = 50
+# How SymPy and FLINT say that they cannot go on. ValueError includes our own InputError.
+BREAKDOWNS = (ArithmeticError, NotImplementedError, RecursionError, TypeError, ValueError, sp.PolynomialError)
 OBSTACLES = (
     ((sp.Integral,), "an integral with no closed form"),
     ((Implicit,), "a root, recurrence or ODE with no closed form"),
@@ -66,7 +68,7 @@ def decide(
 
 
 def _proof(question: Question, prover: Prover, seconds: float) -> Steps | None:
-    with suppress(OutOfTime, InputError, RecursionError):
+    with suppress(OutOfTime, *BREAKDOWNS):
         return within(seconds, lambda: question.proof(prover))
     return None
 

@@ -10,7 +10,7 @@ from functools import cached_property
 import sympy as sp
 
 from symbolic.errors import InputError, Unsupported
-from symbolic.judging.deciding import decide
+from symbolic.judging.deciding import BREAKDOWNS, decide
 from symbolic.judging.explaining import Mismatch, Sides, explained, is_reversed
 from symbolic.judging.inhabited import is_inhabited, require_inhabited
 from symbolic.judging.posing import Known, assumed, model_for, questions
@@ -34,7 +34,7 @@ def judge(claim: Claim, seconds: float = SECONDS, repair: bool = True) -> Judgem
     trial = Trial(claim, seconds)
     judgement = limited(seconds, trial.verdict)
     if repair and judgement.verdict is Verdict.REFUTED and judgement.sides:
-        with suppress(OutOfTime, RecursionError):
+        with suppress(OutOfTime, *BREAKDOWNS):
             judgement = replace(
                 judgement, repair=within(seconds, lambda: repaired(trial.fault(judgement), trial.retry))
             )
@@ -54,8 +54,12 @@ def limited(seconds: float, work: Callable[[], Judgement]) -> Judgement:
         return Judgement(Verdict.UNDECIDED, f"the time limit of {seconds:g} s ran out")
     except Unsupported as error:
         return Judgement(Verdict.UNDECIDED, error.cause)
-    except RecursionError:
-        return Judgement(Verdict.UNDECIDED, "the formulas are nested too deeply to work with")
+    except InputError:
+        raise
+    except BREAKDOWNS as error:
+        return Judgement(
+            Verdict.UNDECIDED, f"the algebra broke down ({type(error).__name__}: {str(error)[:80]})"
+        )
 
 
 def settled(question: Question, judgement: Judgement, has_point: bool) -> Judgement:

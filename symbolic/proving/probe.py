@@ -89,7 +89,7 @@ class Probe:
                 found = patches(symbols, domain_of_facts(facts), counts=key[3])
                 widest = 0.7 if cost >= 20 else 4
                 self._points[key] = [values for _, _, values in scattered(found, PLACES, widest)]
-                self._points[key] += _far_out(found) if cost < 20 and not key[3] else []
+                self._points[key] += _far_out(found) if cost < 20 and not (key[3] or facts) else []
             function, seen = BallFunction(symbols, expr, estimate=True), Sign(0)
             for values in self._points[key][: None if cost < 20 else 8 if cost < 400 else 2]:
                 value = function(*values)
