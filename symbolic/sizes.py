@@ -68,8 +68,8 @@ def _magnitude(constant: sp.Expr) -> Any:
     return size if size.is_Float else sp.S.Zero
 
 
-def _digits(number: sp.Rational) -> int:
-    return (max(abs(number.p), number.q) - 1).bit_length() * sp.Rational(3, 10)
+def _digits(number: sp.Rational) -> float:
+    return float((max(abs(number.p), number.q) - 1).bit_length() * 0.3)
 
 
 def _limit_digits(digits: Any) -> None:

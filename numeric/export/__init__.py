@@ -1,9 +1,4 @@
-"""Standalone source code from the same stable graph that `lambdify` runs.
-
-To add a target, subclass `writer.Writer` with the language's spellings and a `files` method, supply the
-helpers that the language lacks, and list it in TARGETS. The table in tests/numeric/test_backends.py then
-needs one function that runs the files.
-"""
+"""Standalone source code from the same stable graph that `lambdify` runs."""
 
 from __future__ import annotations
 

@@ -149,8 +149,17 @@ def merge_exponentials(product: sp.Expr) -> sp.Expr:
             rest.append(factor)
     if exponent == 0:
         return product
+    return _merged_powers(sp.Mul(*rest)) * sp.exp(_tidy_exponent(exponent))
+
+
+def _merged_powers(product: sp.Expr) -> sp.Expr:
+    bases = [factor.as_base_exp()[0] for factor in sp.Mul.make_args(product)]
+    return sp.powsimp(product, combine="exp") if len(set(bases)) < len(bases) else product
+
+
+@lru_cache(maxsize=1024)
+def _tidy_exponent(exponent: sp.Expr) -> sp.Expr:
     forms = [sp.factor_terms(exponent), _by_common_factor(exponent)]
     if exponent.is_Add and 2 < len(exponent.args) <= 6 and exponent.is_rational_function():
         forms.append(sp.factor(exponent))  # A normal density's square.
-    exponent = min(forms, key=weight)
-    return sp.powsimp(sp.Mul(*rest), combine="exp") * sp.exp(exponent)
+    return min(forms, key=weight)

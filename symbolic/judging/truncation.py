@@ -15,7 +15,7 @@ from symbolic.balls import enclose
 from symbolic.calculus.context import Context
 from symbolic.calculus.series import expand_jointly, truncate
 from symbolic.errors import InputError, Unsupported, did_you_mean, located
-from symbolic.functions import inner_first, is_abstract, ordered_symbols, value_at
+from symbolic.functions import Implicit, inner_first, is_abstract, ordered_symbols, value_at
 from symbolic.model import Model
 from symbolic.proving.identities import identity
 from symbolic.proving.prover import Prover
@@ -102,7 +102,7 @@ def seen_order(gap: sp.Expr, small: Sequence[sp.Symbol], domain: Domain) -> int 
     symbols = ordered_symbols(gap, *domain.conditions)
     orders = []
     for patch, place, _ in scattered(
-        patches(symbols, domain, gap.has(sp.Sum)), 2 if effort(gap) > 20 else 5, 0.5
+        patches(symbols, domain, gap.has(sp.Sum)), 2 if effort(gap) > 20 else 3, 0.5
     ):
         point = patch.exact(place) or {}
         scaled = (
@@ -119,18 +119,9 @@ def likely_small(
     exact: sp.Expr, printed: sp.Expr, domain: Domain, test: Callable[[Sequence[sp.Symbol]], Truncation | None]
 ) -> tuple[tuple[sp.Symbol, ...], Truncation] | None:
     """Rates in which the printed formula is a truncation, though none was declared."""
-    curved = (
-        n
-        for n in inner_first(exact)
-        if n.args and not (n.is_Add or n.is_Mul or n.is_Pow and n.exp.is_positive and n.exp.is_Integer)
-    )
-    inside = set(
-        ordered_symbols(
-            *(n for n in curved if isinstance(n, sp.Expr) and not (n.is_Pow and n.base.is_Symbol))
-        )
-    )
+    inside = set(ordered_symbols(*filter(_has_endless_series, inner_first(exact))))
     rates = [s for s in ordered_symbols(exact) if s in inside and not s.is_integer]
-    rates = sorted(rates, key=lambda s: not _is_greek(s))[: 6 if effort(exact - printed) < 20 else 2]
+    rates = sorted(rates, key=lambda s: not _is_greek(s))[: 4 if effort(exact - printed) < 20 else 2]
     for small in (*combinations(rates, 1), *combinations([r for r in rates if r.name[0] not in "tT"][:3], 2)):
         start = seen_order(exact - printed, small, domain) or 0
         own = seen_order(exact, small, domain) if start > 0 else None
@@ -143,6 +134,14 @@ def likely_small(
         ):
             return small, found
     return None
+
+
+def _has_endless_series(node: sp.Basic) -> bool:
+    if node.is_Pow:
+        return not node.exp.is_Rational or (node.base.is_Add and not (node.exp.is_Integer and node.exp > 0))
+    return isinstance(node, sp.Function | Implicit) and not isinstance(
+        node, sp.Piecewise | sp.Abs | sp.floor | sp.ceiling
+    )
 
 
 def _is_greek(symbol: sp.Symbol) -> bool:

@@ -33,6 +33,9 @@ DERIVED_EDITS = 20
 DIRECT_WORK = 120_000
 FIRST_INNER = 25
 LARGEST_LIBRARY = 60
+LARGEST_REMAINDER = 600
+MOST_REMAINDERS = 5
+LONGEST_FACTOR = 8
 
 
 @dataclass(frozen=True)
@@ -145,6 +148,12 @@ def _library(fault: Fault, bench: Bench) -> list[Node]:
         for p, n in edits.sites(side)
         if p and n.args and n.kind not in ("neg", "mul", "div")
     ]
+    model = fault.claim.model
+    named = sorted(
+        n for n in fault.claim.says.tree.free_names() if n in model.entries and not model.entries[n].arguments
+    )
+    defined = (model.formulas(name)["is"].tree for name in named if model.entries[name].kind == "is")
+    parts += [n for tree in defined for _, n in edits.sites(tree) if n.kind == "call" and size(n) < 6]
     if fault.model is fault.claim.model:
         kernels = sorted(fault.sides[0].atoms(sp.exp, sp.log, sp.Add), key=sp.default_sort_key)
         free = (k for k in kernels if tree_size(k) < 14 and k.free_symbols <= fault.sides[0].free_symbols)
@@ -192,20 +201,32 @@ def _inside(fault: Fault, bench: Bench) -> Iterator[Edit]:
 
 
 def _by_remainder(fault: Fault, bench: Bench) -> Iterator[Edit]:
-    """A lost term too long to be recognised, worked out exactly where the formula is linear in it."""
+    """A lost term or factor too long to be recognised, worked out exactly where the formula is linear in it."""
     exact, printed = fault.sides
-    if fault.model is not fault.claim.model or bench.tree is not fault.claim.says.tree.args[fault.printed]:
+    tree = bench.tree
+    if fault.model is not fault.claim.model or tree is not fault.claim.says.tree.args[fault.printed]:
         return
-    tree, rest, path = bench.tree, exact - printed, ()
-    for _ in range(3 if tree_size(rest) < 600 else 0):
-        node = tree.at(path)
-        term = to_tree(tidy(rest), fault.model.notation)
-        if size(term) <= min(size(tree) + 2, 30) and size(term) < size(to_tree(tidy(exact))):
+    if tree_size(exact - printed) > LARGEST_REMAINDER:
+        return
+    longest = min(size(tree) + 2, 30, size(to_tree(tidy(exact))) - 1)
+
+    def value(node: Node) -> sp.Expr:
+        return fault.model.interpret(node, fault.domain).value
+
+    pending: list[tuple[edits.Path, sp.Expr]] = [((), exact - printed)]
+    for path, rest in islice(pending, MOST_REMAINDERS):
+        node, parent = tree.at(path), tree.at(path[:-1]).kind if path else ""
+        if parent != "add" and size(term := to_tree(tidy(rest), fault.model.notation)) <= longest:
             yield Edit(
                 tree.replaced(path, edits.plus(node, mark(term))), "add the term {}", (term,), size(term)
             )
-        if node.kind not in ("mul", "div"):
-            return
-        inner = 0 if node.kind == "div" else max(range(len(node.args)), key=lambda i: size(node.args[i]))
-        rest /= fault.model.interpret(node.replaced((inner,), edits.ONE), fault.domain).value
-        path = (*path, inner)  # type: ignore[assignment]
+        if parent in ("", "add") and value(node) != 0:
+            factor = to_tree(tidy(1 + rest / value(node)), fault.model.notation)
+            if size(factor) <= min(longest, LONGEST_FACTOR):
+                edited = tree.replaced(path, edits.times(node, mark(factor)))
+                yield Edit(edited, "multiply {} by {}", (node, factor), size(factor))
+        if node.kind == "add":
+            pending += [((*path, i), rest) for i in range(len(node.args))]
+        elif node.kind in ("mul", "div"):
+            inner = 0 if node.kind == "div" else max(range(len(node.args)), key=lambda i: size(node.args[i]))
+            pending.append(((*path, inner), rest / value(node.replaced((inner,), edits.ONE))))

@@ -1,6 +1,7 @@
 """The reference values come from separate calculations in SciPy and mpmath."""
 
 import csv
+from pathlib import Path
 
 import pytest
 
@@ -89,3 +90,11 @@ def test_sweep_regenerates_tables_2_and_3(paper, number):
         assert (row.results["vehicle"], row.results["n"]) == (int(printed["vehicle"]), int(printed["n"]))
         assert row.results["TC"] == pytest.approx(float(printed["TC"]), abs=0.1)
         assert row.results["PS"] == pytest.approx(float(printed["PS"]), abs=0.01)
+
+
+@pytest.mark.xdist_group("vendor-buyer")
+def test_the_readme_shows_real_output(audited):
+    readme = (Path(__file__).parents[3] / "README.md").read_text(encoding="utf-8")
+    shown = readme.split("```text\n")[1].split("```")[0].splitlines()
+    printed = [line.rstrip() for line in str(audited("vendor-buyer")).splitlines()]
+    assert [line for line in shown if line.strip() != "..." and line not in printed] == []
