@@ -66,8 +66,8 @@ class Meter:
 class BallFunction:
     """`f(*balls)` encloses the expression's values on them, at the working precision.
 
-    For a condition it gives True, False, or None for unknown. With `estimate`, infinite integrals and sums
-    that have no bound are cut off where they become negligible, so the result is no longer a proof.
+    For a condition it gives True, False, or None for unknown. With `estimate`, the error of an integral is
+    only estimated and endless ranges are cut off where negligible, so the result is no longer a proof.
     """
 
     def __init__(

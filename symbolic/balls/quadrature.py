@@ -10,6 +10,7 @@ import sympy as sp
 from flint import acb, arb, arb_series, ctx
 
 from symbolic import sizes
+from symbolic.balls.estimates import estimated_integral
 from symbolic.balls.primitives import Ball, interval, is_finite, nan
 from symbolic.calculus.terms import power_exponential_terms
 from symbolic.functions import GammaP, outermost, substitute
@@ -87,6 +88,9 @@ def integrate(body: Body, low: Ball, high: Ball, estimate: bool) -> Ball:
         return _unbounded(body, low, high) if estimate and low < high else nan()
     if not all(x.is_finite() for x in body.fixed):
         return _crude(body, low, high)
+    is_point = all(_width(x) < WIDE for x in (*body.fixed, low, high))
+    if estimate and is_point and (quick := estimated_integral(body, low, high)) is not None:
+        return quick
     # Inexact ends are integrated apart, since FLINT would keep subdividing to resolve them.
     start, end = low.mid(), high.mid()
     fringes = [

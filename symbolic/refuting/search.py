@@ -69,7 +69,7 @@ class _Search:
         self.bits = 53 if self.slow else 160
         self.budget = EVALUATIONS * share
         self.patches = patches(self.symbols, assertion.domain, counts=gap.has(sp.Sum, Iterate))
-        self.function = BallFunction(self.symbols, sp.Tuple(gap, magnitude(gap)))
+        self.function = BallFunction(self.symbols, sp.Tuple(gap, magnitude(gap)), estimate=True)
         self.margins: dict[tuple[Patch, Place], arb | None] = {}
         self.ties: list[tuple[Patch, Place]] = []
 
@@ -103,7 +103,9 @@ class _Search:
         if margin is None:
             return None
         if margin < 0:
-            return self.rounded(patch, place, margin)
+            found = self.rounded(patch, place, margin)
+            self.spend(0 if found else EVALUATIONS / 8)  # What cannot be certified here seldom can be nearby.
+            return found
         if Sign.ZERO not in self.assertion.wanted and not margin > 1e-12:
             self.ties.append((patch, place))
         return None
