@@ -102,9 +102,9 @@ def mutated_claims(name: str, count: int) -> Iterator[tuple[str, Claim]]:
                 return
 
 
-def mutants_table(count: int, show: bool) -> None:
+def mutants_table(papers: list[str], count: int, show: bool) -> None:
     print("| paper | mutants | still true | caught | repaired | median s |\n|---|---|---|---|---|---|")
-    for name in bundled_papers():
+    for name in papers:
         verdicts, seconds, mended = [], [], 0
         for kind, claim in mutated_claims(name, count):
             start = time.process_time()
@@ -124,6 +124,7 @@ def mutants_table(count: int, show: bool) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=("claims", "mutants"))
+    parser.add_argument("--paper", action="append", help="mutate only this paper")
     parser.add_argument("--count", type=int, default=30, help="mutants for each paper")
     parser.add_argument("--show", action="store_true", help="list the mutants that are slow or not repaired")
     options = parser.parse_args()
@@ -131,4 +132,4 @@ if __name__ == "__main__":
         claims_table()
         print()
     if options.only != "claims":
-        mutants_table(options.count, options.show)
+        mutants_table(options.paper or list(bundled_papers()), options.count, options.show)

@@ -1,4 +1,4 @@
-"""Tanh-sinh quadrature. It is quick at a singular end and at high precision, but its error is only estimated."""
+"""Quadrature on the real line alone. It is quick, at a singular end too, but its error is only estimated."""
 
 from __future__ import annotations
 
@@ -22,8 +22,36 @@ def _nodes(level: int, bits: int) -> list[tuple[arb, arb]]:
     return nodes
 
 
+@lru_cache(maxsize=64)
+def gauss_rule(count: int, bits: int) -> list[tuple[arb, arb]]:
+    """Nodes and weights on (0, 1), at the working precision, which `bits` must be."""
+    roots = (arb.legendre_p_root(count, k, weight=True) for k in range(count))
+    return [((x + 1) / 2, weight / 2) for x, weight in roots]
+
+
 def estimated_integral(f: Callable[[arb], arb], low: arb, high: arb) -> arb | None:
-    """None where successive levels do not settle, as at a kink."""
+    """None where successive rules do not agree, as at a kink."""
+    smooth = _by_gauss(f, low, high)
+    return _by_tanh_sinh(f, low, high) if smooth is None else smooth
+
+
+def _by_gauss(f: Callable[[arb], arb], low: arb, high: arb) -> arb | None:
+    length, before = high - low, None
+    for count in (ctx.prec // 7 + 2, ctx.prec // 5 + 3, ctx.prec // 3 + 4):
+        terms = [f(low + length * x) * weight * length for x, weight in gauss_rule(count, ctx.prec)]
+        value, allowed = (
+            sum(terms, arb(0)),
+            (sum(map(abs, terms)) * arb(2) ** (SPARE_BITS - ctx.prec)).upper(),
+        )
+        if not value.is_finite():
+            return None
+        if before is not None and not abs(value - before) > allowed:
+            return value + arb(0, allowed)
+        before = value
+    return None
+
+
+def _by_tanh_sinh(f: Callable[[arb], arb], low: arb, high: arb) -> arb | None:
     length, tolerance = high - low, arb(2) ** (SPARE_BITS - ctx.prec)
     total = f(low + length / 2) * arb.pi() / 4
     size, before = abs(total), None

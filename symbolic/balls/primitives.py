@@ -15,6 +15,7 @@ from flint import acb, arb, arb_series
 from symbolic.functions import GammaP
 
 Ball = Any
+LONGEST_PRODUCT = 100_000
 WIDE_BITS = 3
 
 
@@ -168,7 +169,10 @@ def gamma_p(a: Ball, x: Ball) -> Ball:
 
 def binomial(n: Ball, k: Ball) -> Ball:
     if isinstance(k, arb) and k.is_exact() and k.is_integer() and isinstance(n, arb):
-        return n.bin(int(k.unique_fmpz())) if k >= 0 else arb(0)
+        if k < 0 or (n.is_integer() and 0 <= n < k):
+            return arb(0)
+        if k < LONGEST_PRODUCT:
+            return n.bin(int(k.unique_fmpz()))
     return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -53,6 +54,7 @@ def exp_moment(s: Ball, z: Ball) -> Ball:
     return interval(values[0], values[-1])
 
 
+@lru_cache(maxsize=512)
 def power_exponential_form(node: sp.Integral) -> sp.Expr | None:
     """The Weibull integrals, of u^p exp(c u^b), through ExpMoment. Quadrature is slow at their kink."""
     body, x, low, high = outermost(node)

@@ -21,6 +21,7 @@ from symbolic.sizes import tree_size
 
 QUICK_PLACES = 50
 EVALUATIONS = 12_000
+WORK_PER_EVALUATION = 60
 MOST_FEATURES = 16
 OFFSETS = (0, 1e-2, -1e-2, 1e-4, -1e-4, 1e-8, -1e-8, 1e-13, -1e-13)
 PLAIN_TO_SEE = 1e-4
@@ -88,9 +89,9 @@ class _Search:
 
     def margin(self, patch: Patch, place: Place) -> arb | None:
         if (patch, place) not in self.margins:
-            self.spend(self.cost)
-            values = patch.values(place)
+            before, values = self.function.meter.work, patch.values(place)
             self.margins[patch, place] = None if values is None else self.measure(values)
+            self.spend(max(self.cost, (self.function.meter.work - before) / WORK_PER_EVALUATION))
         return self.margins[patch, place]
 
     def spend(self, cost: float) -> None:

@@ -7,12 +7,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import sympy as sp
-from flint import arb
+from flint import arb, ctx
 
 from symbolic.balls import BallFunction
+from symbolic.balls.estimates import gauss_rule
 from symbolic.errors import InputError
 from symbolic.judging.repair.edits import is_arithmetic
 from symbolic.model import Model
@@ -89,10 +89,6 @@ class Direct:
             )
         return self.functions[name]
 
-    @cached_property
-    def _gauss(self) -> list[tuple[arb, arb]]:
-        return [arb.legendre_p_root(GAUSS_POINTS, k, weight=True) for k in range(GAUSS_POINTS)]
-
     def _accumulated(self, node: Node, point: list[arb], bound: dict[str, arb]) -> arb:
         body, variable, *ends = node.args
         low, high = (self._value(end, point, bound) for end in ends)
@@ -103,8 +99,8 @@ class Direct:
             return self._value(body, moved, bound | {variable.text: x})
 
         if node.text == "integral":
-            half = (high - low) / 2
-            return half * sum(weight * at(low + half * (x + 1)) for x, weight in self._gauss)
+            rule = gauss_rule(GAUSS_POINTS, ctx.prec)
+            return (high - low) * sum(weight * at(low + (high - low) * x) for x, weight in rule)
         if not (low.is_integer() and high.is_integer() and high - low < LONGEST_SUM):
             return arb("nan")
         return sum((at(arb(k)) for k in range(int(low.unique_fmpz()), int(high.unique_fmpz()) + 1)), arb(0))

@@ -133,7 +133,7 @@ class Bench:
         printed: sp.Expr,
         small: Sequence[sp.Symbol] = (),
     ) -> None:
-        self.tree = tree
+        self.tree, self.sides, self.is_truncated = tree, (target, printed), bool(small)
         self.symbols = ordered_symbols(
             target,
             printed,

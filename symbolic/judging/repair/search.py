@@ -85,22 +85,32 @@ def repaired(fault: Fault, retry: Retry, links: int = MOST_LINKS) -> Repair | No
 
 
 def _candidates(fault: Fault) -> Iterator[tuple[int, Edit]]:
-    slow = effort(*fault.sides) >= 20
+    cost = effort(*fault.sides)
+    outlined = _accepted(fault, _outline, 320) if cost >= 20 else ()
     seen: set[tuple[int, Node]] = set()
-    with precision(100 if slow else 320):
-        benches = list(_benches(fault))
+    for place, edit in chain(
+        outlined, _accepted(fault, _benches, 320 if cost < 20 else 100 if cost < 400 else 56)
+    ):
+        if (key := (place, unmarked(edit.tree))) not in seen and not _is_trivial(fault, key[1]):
+            seen.add(key)
+            yield place, edit
+
+
+def _accepted(
+    fault: Fault, make: Callable[[Fault], Iterable[tuple[int, Bench]]], bits: int
+) -> Iterator[tuple[int, Edit]]:
+    with precision(bits):
+        benches = list(make(fault))
     for stage in (_likely, _in_several_places, _larger, _inside, _by_remainder):
         for place, bench in benches:
             found = stage(fault, bench)
             while True:
                 # The precision is global, so it is held only while edits are tried, and not across a yield.
-                with precision(100 if slow else 320):
+                with precision(bits):
                     edit = next((e for e in found if bench.accepts(e.tree)), None)
                 if edit is None:
                     break
-                if (key := (place, unmarked(edit.tree))) not in seen and not _is_trivial(fault, key[1]):
-                    seen.add(key)
-                    yield place, edit
+                yield place, edit
 
 
 def _is_trivial(fault: Fault, side: Node) -> bool:
@@ -123,10 +133,30 @@ def _benches(fault: Fault) -> Iterator[tuple[int, Bench]]:
     if edits.is_arithmetic(other) and not other.is_builtin(*EXTREMES) and fault.exact in (0, len(trees) - 1):
         plans.append((fault.exact, printed, exact, fault.domain, []))
     for place, target, value, domain, tiny in plans:
-        if effort(target, value) < 400:
+        if effort(target, value) < 8000:
             bench = Bench(fault.model, domain, trees[place], target, value, tiny)
             if bench.is_usable:
                 yield place, bench
+
+
+def _outline(fault: Fault) -> Iterator[tuple[int, Bench]]:
+    """A claim that restates a definition, with the entries that it adds up taken as plain symbols."""
+    model, trees = fault.model, fault.claim.says.tree.args
+    head, tree = trees[fault.exact], trees[fault.printed]
+    if head.kind != "name" or head.text not in model.entries or model.entries[head.text].kind != "is":
+        return
+    parts = (model.uses(head.text) | tree.free_names()) - {head.text}
+    named = sorted(n for n in parts if n in model.entries and not model.entries[n].arguments)
+    # A subtotal of the others, which the claim does not name, is written out.
+    kept = {n for n in named if model.uses(n) & tree.free_names() & set(named) and n not in tree.free_names()}
+    freed = (set(named).union(*map(model.uses, kept)) - kept) & model.entries.keys()
+    shallow = model.freeing(
+        *sorted(n for n in freed if not (model.entries[n].is_random or model.entries[n].arguments))
+    )
+    exact, printed = (shallow.interpret(side, fault.domain.light).value for side in (head, tree))
+    bench = Bench(shallow, fault.domain.light, tree, exact, printed) if effort(exact, printed) < 20 else None
+    if bench and bench.is_usable:
+        yield fault.printed, bench
 
 
 def _names(fault: Fault, bench: Bench) -> list[Node]:
@@ -136,6 +166,7 @@ def _names(fault: Fault, bench: Bench) -> list[Node]:
     subject = {side.text for side in tree.args if side.kind == "name"}
     reached = sorted((own | model.depends_on(*own)) - subject, key=lambda name: (name not in own, name))
     nodes = [Node("name", n) for n in reached if model.notation.names[n].kind in ("symbol", "entry")]
+    nodes.sort(key=lambda node: node.text not in own and node.text not in bench.leaves.direct.places)
     return [node for node in nodes[:LARGEST_LIBRARY] if (f := bench.leaves.function(node)) and f[1] < 20]
 
 
@@ -202,16 +233,17 @@ def _inside(fault: Fault, bench: Bench) -> Iterator[Edit]:
 
 def _by_remainder(fault: Fault, bench: Bench) -> Iterator[Edit]:
     """A lost term or factor too long to be recognised, worked out exactly where the formula is linear in it."""
-    exact, printed = fault.sides
-    tree = bench.tree
-    if fault.model is not fault.claim.model or tree is not fault.claim.says.tree.args[fault.printed]:
+    (exact, printed), tree, model = bench.sides, bench.tree, bench.leaves.model
+    if (
+        fault.model is not fault.claim.model
+        or bench.is_truncated
+        or tree_size(exact - printed) > LARGEST_REMAINDER
+    ):
         return
-    if tree_size(exact - printed) > LARGEST_REMAINDER:
-        return
-    longest = min(size(tree) + 2, 30, size(to_tree(tidy(exact))) - 1)
+    longest = min(size(tree) + 3, 30, size(to_tree(tidy(exact))) - 1)
 
     def value(node: Node) -> sp.Expr:
-        return fault.model.interpret(node, fault.domain).value
+        return model.interpret(node, bench.leaves.domain).value
 
     pending: list[tuple[edits.Path, sp.Expr]] = [((), exact - printed)]
     for path, rest in islice(pending, MOST_REMAINDERS):
