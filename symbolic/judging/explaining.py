@@ -7,11 +7,15 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from symbolic.algebra.cases import settle
 from symbolic.algebra.domain import Domain
+from symbolic.balls import enclose
 from symbolic.calculus.context import Context
 from symbolic.calculus.series import truncate
 from symbolic.errors import Unsupported
+from symbolic.functions import ordered_symbols
 from symbolic.judging.truncation import Truncation, likely_small, near_zero, seen_order, truncation
+from symbolic.proving.pieces import opened
 from symbolic.verdicts import Judgement, Verdict
 
 Sides = tuple[sp.Expr, sp.Expr]
@@ -68,16 +72,32 @@ def explained(
     refutation = replace(refutation, sides=mismatch.sides)
     if small:
         found = mismatch.as_truncation(small)
-        return _approximate(refutation, small, found) if found else refutation
+        return _approximate(refutation, small, found) if found else _in_its_case(refutation, mismatch.domain)
     likely = likely_small(*mismatch.sides, mismatch.domain, mismatch.as_truncation)
     if likely is None:
-        return refutation
+        return _in_its_case(refutation, mismatch.domain)
     if loosely:
         return _approximate(refutation, *likely)
     names = " and ".join(symbol.name for symbol in likely[0])
     hint = f"The series in {names} agree through order {likely[1].order}. "
     hint += f"If that truncation is meant, declare {names} small."
     return replace(refutation, hint=hint)
+
+
+def _in_its_case(refutation: Judgement, domain: Domain) -> Judgement:
+    """The right formula without the cases that the assumptions leave alive only on an edge."""
+    assert refutation.sides and refutation.witness is not None
+    exact, printed = refutation.sides
+    if not exact.has(sp.Piecewise, sp.Max, sp.Min):
+        return refutation
+    symbols = ordered_symbols(exact, *domain.light.conditions)
+    inner = settle(exact, opened(domain.light, symbols))
+    point = {s: refutation.witness[s.name] for s in symbols if s.name in refutation.witness}
+    return (
+        replace(refutation, sides=(inner, printed))
+        if enclose(exact - inner, point, bits=10).contains(0)
+        else refutation
+    )
 
 
 def _approximate(refutation: Judgement, small: Sequence[sp.Symbol], found: Truncation) -> Judgement:

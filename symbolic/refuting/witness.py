@@ -59,18 +59,7 @@ def meets(condition: sp.Basic, point: Point) -> bool:
 
 
 def in_own_domain(symbol: sp.Symbol, value: sp.Expr) -> bool:
-    kinds = (
-        "positive",
-        "nonnegative",
-        "negative",
-        "nonpositive",
-        "nonzero",
-        "integer",
-        "even",
-        "odd",
-        "prime",
-    )
-    return all(getattr(value, f"is_{kind}") for kind in kinds if getattr(symbol, f"is_{kind}"))
+    return all(getattr(value, f"is_{kind}") == holds for kind, holds in symbol.assumptions0.items())
 
 
 def lies_in(assertion: Assertion, point: Point) -> bool:
