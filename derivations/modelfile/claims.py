@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from derivations.modelfile.definitions import varied
 from derivations.modelfile.tables import Table
-from symbolic.errors import did_you_mean
-from symbolic.model import Model
+from symbolic.errors import InputError, did_you_mean
+from symbolic.model import Declaration, Model
 from symbolic.reading.notation import ascii_name
 from symbolic.statement import Claim
 
@@ -19,11 +19,35 @@ def small_symbols(table: Table, model: Model) -> tuple[str, ...]:
     return names
 
 
+def _with_arguments(model: Model, says: str, place: str) -> Model:
+    """An argument needs no declaration, so `I(t) = ...` speaks of every real t if t has none."""
+    functions = {
+        name: set(entry.arguments) - model.notation.names.keys()
+        for name, entry in model.entries.items()
+        if not entry.indexed and entry.kind != "recurrence"
+    }
+
+    def declaring(names: set[str]) -> Model:
+        return model.variant(Declaration(name, domain="real") for name in sorted(names))
+
+    undeclared = set[str]().union(*functions.values())
+    try:
+        if undeclared:
+            model.read(says, place)
+    except InputError:
+        nodes = declaring(undeclared).read(says, place).tree.walk()
+        calls = [node for node in nodes if node.kind in ("call", "prime") and node.text in functions]
+        return declaring(
+            {arg.text for call in calls for arg in call.args if arg.text in functions[call.text]}
+        )
+    return model
+
+
 def claim(table: Table, number: int, model: Model, small: tuple[str, ...]) -> Claim:
     label = table.text("label", f"#{number}")
     table = Table(table.data, model.place(f"claim {label}"))
     table.allow(("label", "says", "assume", "small", "about", "symbols", "model"))
-    model = varied(model, table)
+    model = _with_arguments(varied(model, table), table.text("says"), f"claim {label}")
     return Claim.read(
         model,
         table.text("says"),

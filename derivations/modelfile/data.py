@@ -113,6 +113,8 @@ def _check_readable(formula: str, model: Model, place: str) -> None:
         model.read(formula)
     except InputError as error:
         error.place = place
+        if (stem := formula.rstrip("^*")) != formula and stem in model.symbols:
+            error.remedy = f"Write {stem} with no star: printed figures are compared at the optimum."
         raise
 
 
@@ -121,7 +123,7 @@ def _figure(formula: str, text: str) -> Printed:
     if not FIGURE.match(digits) or not re.match(r"[-+.]*\d", digits):
         raise InputError(
             f"the figure {text!r} for {formula} is not a number",
-            'Write it as printed, in quotes and with a decimal point, such as "0.0610".',
+            'Write it in quotes, with a decimal point and no unit or currency, such as "0.0610".',
         )
     number = Decimal(digits.replace(",", ""))
     return Printed(formula, text.strip(), number.scaleb(-2) if "%" in text else number)

@@ -87,9 +87,13 @@ def _head(key: str, table: Table) -> dict[str, Any]:
 
 def _declaration(key: str, table: Table) -> Declaration:
     table.allow(("domain", "latex", "about"))
-    return Declaration(
-        **_head(key, table), domain=" ".join(table.text("domain").lower().replace("non-", "non").split())
-    )
+    stated = table.text("domain")
+    if re.search(r"[\d<>≤≥]", stated):
+        raise InputError(
+            f"{stated!r} is not a domain",
+            'Write one such as "positive". Bounds go in `assume`, and numbers in an example\'s `values`.',
+        )
+    return Declaration(**_head(key, table), domain=" ".join(stated.lower().replace("non-", "non").split()))
 
 
 def _entry(key: str, table: Table) -> Entry:
@@ -115,7 +119,24 @@ def _entry(key: str, table: Table) -> Entry:
     entry = Entry(**_head(key, table), kind=kind, texts=texts)
     if entry.is_random and entry.arguments:
         raise InputError("a random variable takes no arguments", "Name it alone.")
+    _check_ode(entry)
     return entry
+
+
+def _check_ode(entry: Entry) -> None:
+    """Catch the slips of form that would otherwise be reported as something else."""
+    name, x = entry.name, entry.arguments[0] if entry.arguments else "t"
+    if entry.kind == "ode" and not entry.arguments:
+        cause = "the entry of an ODE needs its variable"
+    elif entry.kind == "ode" and re.match(rf"\s*d{name}(\({x}\))?\s*/\s*d{x}\b[^$\\]*\Z", entry.texts["ode"]):
+        cause = f"d{name}/d{x} is not a derivative in a plain formula"
+    elif entry.kind == "is" and re.match(rf"\s*diff\({name}\(", entry.texts["is"]):
+        cause = "an ODE needs the keys ode and given"
+    else:
+        return
+    raise InputError(
+        cause, f'Write "{name}({x})" = {{ ode = "diff({name}({x}), {x}) = ...", given = "{name}(T) = 0" }}.'
+    )
 
 
 def _cases(table: Table) -> dict[str, str]:

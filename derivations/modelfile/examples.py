@@ -50,7 +50,12 @@ class Example:
 
     @property
     def label(self) -> str:
-        return f"example {self.name}" if self.name else ""
+        return example_label(self.name) if self.name else ""
+
+
+def example_label(name: str, word: str = "example") -> str:
+    """`example base`, but `Example 1` as it stands."""
+    return name if re.match(r"example(?![a-z])", name, re.IGNORECASE) else f"{word} {name}"
 
 
 def examples(table: Table, model: Model, folder: Path) -> tuple[Example, ...]:
@@ -60,7 +65,7 @@ def examples(table: Table, model: Model, folder: Path) -> tuple[Example, ...]:
         name = part.text("name", str(number))
         if name in stated:
             raise part.error(f"two examples are named {name}", "Give each its own name.")
-        stated[name] = Table(part.data, model.place(f"example {name}"))
+        stated[name] = Table(part.data, model.place(example_label(name)))
     built: dict[str, Example] = {}
 
     def build(name: str, heirs: tuple[str, ...]) -> Example:

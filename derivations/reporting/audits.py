@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
+from derivations.modelfile.examples import example_label
 from derivations.reporting import examples, findings
 from derivations.reporting.blocks import (
     Badge,
@@ -108,4 +109,8 @@ def _example_fault(check: ExampleCheck) -> tuple[Text, ...]:
         words = f"{len(named)} of {len(check.figures)} figures, such as: {named[0]}"
     else:
         words = "; ".join(named)
-    return (f"Example {check.name}",), (Badge("differs" if differing else "undecided"),), (words,)
+    return (
+        (example_label(check.name, "Example"),),
+        (Badge("differs" if differing else "undecided"),),
+        (words,),
+    )

@@ -103,6 +103,8 @@ def _entry(model: Model, entry: Entry, form: Form) -> Regenerated:
     named, derived = _derived(naming.named_model(), model, entry.name)
     if form.order is not None:
         return Regenerated(entry.name, head, stated, _truncated(named, entry.name, form), operator="~")
+    if not form.keep and _is_shorter(model.derived(entry.name), derived):
+        derived = model.derived(entry.name)
     value = derived.value.expr if entry.arguments else derived.value
     tree = to_tree(polished(value), model.notation)
     still_open = value.has(sp.Integral, sp.Sum) and any(n.is_builtin("integral", "sum") for n in operations)
@@ -121,6 +123,11 @@ def _derived(named: Model, model: Model, name: str) -> tuple[Model, Derived]:
         return model, whole
     is_worse = any(a > b for a, b in zip(_clutter(derived.value), _clutter(whole.value), strict=True))
     return (model, whole) if is_worse or _is_singular(derived.value, named, model) else (named, derived)
+
+
+def _is_shorter(whole: Derived, named: Derived) -> bool:
+    """Whether the named entries keep so much from cancelling that a formula is a third shorter without."""
+    return 3 * sizes.tree_size(whole.value) < 2 * sizes.tree_size(named.value)
 
 
 def _clutter(value: sp.Basic) -> tuple[bool, int]:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from derivations.modelfile.examples import example_label
 from derivations.reporting.blocks import Badge, Block, Field, Heading, Table, Text, counted, listed
 from derivations.reporting.numbers import shown
 
@@ -33,7 +34,7 @@ def faults(check: ExampleCheck) -> list[Figure]:
 
 def example_blocks(check: ExampleCheck, whole_tables: bool) -> Iterator[Block]:
     """Of many figures only the faulty ones are listed; with `whole_tables`, all follow as a grid."""
-    yield Heading(f"Example {check.name}", 2)
+    yield Heading(example_label(check.name, "Example"), 2)
     if check.about and whole_tables:
         yield Field("note", (check.about,))
     if check.problem:

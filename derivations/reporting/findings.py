@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from derivations.modelfile.examples import example_label
 from derivations.reporting.blocks import (
     Badge,
     Block,
@@ -106,7 +107,7 @@ def _truncation_fields(finding: Finding) -> Iterator[Field]:
     if judgement.dropped is not None:
         yield Field("dropped", (Math.of(judgement.dropped, judgement.notation), " and beyond"))
     if finding.errors:
-        errors = (f"{percent(error)} in example {name}" for name, error in finding.errors.items())
+        errors = (f"{percent(error)} in {example_label(name)}" for name, error in finding.errors.items())
         yield Field("error", ("; ".join(errors),))
 
 

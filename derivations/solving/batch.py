@@ -95,8 +95,9 @@ class Batch:
     def problems(self) -> dict[int, str]:
         """Why a row has no optimum, here or in an example that feeds this one."""
         problems = dict(self._problems)
-        for name, source in self._sources.items():
-            problems |= {row: f"in example {name}, {why}" for row, why in source.problems.items()}
+        for source in self._sources.values():
+            label = source.scenario.example.label
+            problems |= {row: f"in {label}, {why}" for row, why in source.problems.items()}
         return problems
 
     def doubtful(self) -> Array:

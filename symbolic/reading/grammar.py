@@ -128,7 +128,7 @@ class _Builder(Transformer):
         if len(parts[1]) > 1:
             raise InputError(
                 "these brackets hold a list, but what stands before them is not a function",
-                'To pass arguments, define it as a function: "f(x, y)" = "...".',
+                'Drop the brackets, or, to pass arguments, define a function: "f(x, y)" = "...".',
                 position=parts[0].start_pos,
             )
         return parts[1][0]

@@ -33,7 +33,7 @@ ENCLOSURES = {
 }
 COMMANDS = ("frac", "sqrt", "exp", "ln", "log", "int", "sum", "left", "right", "cdot", "times", "partial")
 REMEDIES = {
-    r"\dots": r"Write the terms out, or use \sum.",
+    r"\dots": r"Write the terms out, or use \sum. For a truncated series, drop the dots and see `small`.",
     r"\pm": "State each sign as its own claim.",
     r"\therefore": "State each step as its own claim.",
     ":": r"For a quotient, use \frac.",
@@ -170,11 +170,11 @@ class Lowering:
             return self.name(match, i)
         if atom.is_letter:
             raise undeclared(self.atoms, i, self.notation)
-        shown = {"star": "*", "at": "|"}.get(atom.text, atom.text)
+        shown = {"star": "*", "at": "|", r"\therefore": "an implication"}.get(atom.text, atom.text)
         remedy = REMEDIES.get(atom.text, "Remove it, or write the formula another way.")
         hint = (
             did_you_mean(shown, [f"\\{word}" for word in (*GREEK, *COMMANDS)], 0.8)
-            if shown[0] == "\\"
+            if shown[0] == "\\" and shown not in REMEDIES
             else ""
         )
         raise atom.error(f"{shown} cannot be read here", hint + remedy)

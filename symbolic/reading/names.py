@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from symbolic.errors import InputError, did_you_mean
 from symbolic.reading.atoms import Atoms, spelled, split, text_at
+from symbolic.reading.habits import advice
 from symbolic.reading.notation import IDENTIFIER, Name, Notation
 from symbolic.reading.tree import ALIASES, BUILTINS
 from symbolic.reading.vocabulary import ACCENTS, APART, BRACKETS
@@ -138,6 +139,10 @@ def undeclared(atoms: Atoms, start: int, notation: Notation) -> InputError:
     hint = did_you_mean(run, notation.names) or did_you_mean(word, notation.names)
     if re.sub("(_prime)+$", "", word) in notation.names.keys() - {word}:
         hint = "For a derivative, name its variable: TC'(T). Otherwise: "
+    elif (stem := word.removesuffix("_star")) != word and stem in notation.names:
+        hint = f"For an optimum, write argmin(f, {stem}) = ... Otherwise: "
+    elif text_at(atoms, end) in BRACKETS and (habit := advice(run) or advice(word)):
+        hint = f"{habit}Otherwise: "
     return InputError(
         f"{word} is not declared" + (f" (in {run})" if len(run) > len(word) else ""),
         hint + "Declare it under [symbols], or give a declared name this spelling with a latex key.",

@@ -128,11 +128,11 @@ def not_a_function(entry: str, reason: str, position: int) -> InputError:
 def check_spelling(text: str) -> None:
     """A spelling is printed into documents, so it may hold only the parts of a name."""
     commands = set(re.findall(r"\\([A-Za-z]+|.?)", text)) - SPELLING_COMMANDS
-    stray = re.search(r"[^A-Za-z0-9\\{}_^'*+\-,.() ]|\^\^", text)
+    stray = re.search(r"[^A-Za-z0-9\\{}_^'*+\-,.()\[\] ]|\^\^", text)
     if commands or stray:
         found = "\\" + min(commands) if commands else stray and stray.group()
         raise InputError(
-            f"the spelling {text!r} holds {found}", "Use letters, accents, primes and scripts only."
+            f"the spelling {text!r} holds {found}", "Use letters, accents, primes, scripts and brackets only."
         )
     atoms = _pattern(text)
     if not atoms or not atoms[0].is_letter:

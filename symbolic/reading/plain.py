@@ -11,6 +11,7 @@ from symbolic import sizes
 from symbolic.errors import InputError, did_you_mean
 from symbolic.reading.atoms import too_deep
 from symbolic.reading.grammar import OPERATOR_TOKENS, called, token
+from symbolic.reading.habits import advice
 from symbolic.reading.lexemes import SUPERSCRIPTS
 from symbolic.reading.notation import IDENTIFIER, Notation, ascii_name
 from symbolic.reading.tree import ALIASES, BUILTINS
@@ -129,11 +130,13 @@ class _Lexer:
             if ALIASES.get(word, word) in BUILTINS and not declared:
                 return [token("BUILTIN", ALIASES.get(word, word), place), self.opening(place)]
             functions = [n.name for n in self.notation.names.values() if n.kind == "function"]
-            hint = "" if declared else did_you_mean(word, [*functions, *BUILTINS])
+            hint = "" if declared else advice(word) or did_you_mean(word, [*functions, *BUILTINS], 0.7)
             hint += f"For a value at a point, write subs({word}, x, a). " * (kind == "entry")
             raise InputError(
                 f"{word} is not a function", f"{hint}For a product, write {word}*(...).", position=place
             )
+        if word == "E" and self.peek() == "[" and not declared:
+            raise InputError("E is not declared", advice(word).strip(), position=place)
         return [token("NAME", word, place)]
 
     def derivative(self, word: str, kind: str, place: int) -> list[Token]:

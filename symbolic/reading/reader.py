@@ -31,6 +31,11 @@ SWALLOWED = {
     "\x1b": ("e", ""),
 }
 CONSTANTS = {"pi": "pi", "e": "e", "oo": "oo", "inf": "oo", "infinity": "oo"}
+USAGES = {
+    **dict.fromkeys((*CURVATURES, *TRENDS, *EXTREMES, "diff"), "f, x"),
+    **dict.fromkeys(("limit", "subs"), "f, x, a"),
+    **dict.fromkeys(("integral", "sum"), "f, x, a, b"),
+}
 
 
 def read(text: str, notation: Notation) -> Formula:
@@ -160,10 +165,14 @@ def _check_arguments(node: Node, notation: Notation) -> None:
         cause = f"{node.text} takes {wanted} argument{'s' * (most > 1)}, not {len(node.args)}"
         if not most:
             raise InputError(f"a prime on {node.text} is ambiguous", "Use diff.", position=node.position)
-        raise InputError(cause, "Check the commas.", position=node.position)
+        usage = USAGES.get(node.text) if node.kind == "builtin" else None
+        remedy = f"Write it like {node.text}({usage})." if usage else "Check the commas."
+        raise InputError(cause, remedy, position=node.position)
     variables = node.args[1:2] if node.is_builtin(*TRENDS, *EXTREMES, "diff") else node.variables
     for variable in node.args[1:] if node.is_builtin(*CURVATURES) else variables:
         if variable.kind != "name":
             raise InputError(
-                f"{node.text} needs a name here", "Write the variable alone.", position=variable.position
+                f"{node.text} needs a name here",
+                "Write each variable alone, with no brackets.",
+                position=variable.position,
             )

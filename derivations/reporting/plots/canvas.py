@@ -102,4 +102,4 @@ def described(scenario: Scenario, formula: str) -> str:
 
 
 def of_example(scenario: Scenario) -> str:
-    return f" in example {scenario.example.name}" if scenario.example.name else ""
+    return f" in {scenario.example.label}" if scenario.example.name else ""

@@ -64,6 +64,7 @@ def test_a_file_saved_on_windows(cli, tmp_path, encoding):
         ('"diff(I(t), t) = -D - theta*I(t)"', r"'\frac{dI}{dt} + \theta I = -D, \quad 0 \le t \le T'"),
         ('"h*integral(I(t), t, 0, T)"', r"'$HC(T) = h\int_0^T I(t)\,dt$'"),
         ('theta = "nonnegative"', '"θ" = "Non-negative"'),
+        (r"HC = \frac{Dh}{\theta^2}(e^{\theta T} - 1 - \theta T)", r"I(t) = D(e^{\theta(T-t)} - 1)/\theta"),
     ],
 )
 def test_other_ways_to_write_the_same_model(cli, model_file, old, new):
@@ -84,6 +85,14 @@ def test_other_ways_to_write_the_same_model(cli, model_file, old, new):
         ('A = "positive"', r"A = { domain = 'real', latex = '\input{x}' }", ["[symbols] A", r"\input"]),
         ('"h*integral', '"TC*integral', ["[model] HC", "circular: HC -> TC -> HC"]),
         ("(A + HC)", "(A + Hc)", ["[model] TC", "column 6", "Did you mean HC?"]),
+        ('A = "positive"', "A = 60", ["[symbols] A", "an example's `values`"]),
+        ('"I(t)" =', "I =", ["[model] I", "needs its variable"]),
+        ("diff(I(t), t)", "dI/dt", ["[model] I(t)", "diff(I(t), t) = ..."]),
+        ('"(A + HC)/T"', '"diff(TC(T), T) = 1"', ["[model] TC", "ode and given"]),
+        (r"\theta T)$", r"\theta t)$", ["claim (9)", "t is not declared"]),
+        ("$HC", "$T^*", ["claim (9)", "argmin(f, T)"]),
+        ("$HC", r"$\Phi(T)", ["claim (9)", "standard normal"]),
+        ('name = "base"', 'name = "Example 1"\nprinted = { "T*" = 1 }', ["toml: Example 1:", "no star"]),
         ("[model]", '[model]\nassume = "T < 1"', ["[model] assume", "Move it to the top"]),
         ('"I(t)" =', "I(t) =", ["line 12", "goes in quotes"]),
         ('"(A + HC)/T"', r'"\left(A + HC\right)/T"', ["line 14", "single quotes"]),
@@ -102,6 +111,14 @@ def test_a_fault_exits_with_2_and_names_its_place(cli, model_file, old, new, exp
     run = cli("check", model_file(changed(SHOP + EXAMPLE, old, new)))
     assert run.status == 2
     assert [part for part in ["model.toml", *expected] if part not in run.err] == []
+
+
+def test_a_spelling_may_hold_square_brackets(cli, model_file):
+    text = changed(
+        SHOP, '"h*integral(I(t), t, 0, T)"', '{ is = "h*integral(I(t), t, 0, T)", latex = "E[H(T)]" }'
+    )
+    path = model_file(changed(text, "$HC", r"$E\left[H(T)\right]"))
+    assert verdicts(cli("check", path, "--json")) == {"(9)": "proved"}
 
 
 def test_contradictory_assumptions_of_a_whole_file(cli, model_file):

@@ -180,3 +180,8 @@ def test_bad_input_is_named(cli, shop_file, arguments, message):
 def test_the_model_file_is_never_overwritten(cli, shop_file, shop_text):
     assert cli("latex", shop_file, "-o", shop_file).status == 2
     assert shop_file.read_text() == shop_text
+
+
+def test_a_name_is_written_out_where_it_keeps_terms_from_cancelling(model_file):
+    entries = 'run = "D/k"\nrest = "(k - a)*run/a + x*run"\ncycle = "expect(run + rest - x*D/k)"'
+    assert load(model_file(CALCULUS + entries)).latex("cycle").endswith(r"= \frac{D}{a} \]")
