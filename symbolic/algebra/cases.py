@@ -47,6 +47,23 @@ def conditions(expr: sp.Basic) -> list[Relational]:
     ]
 
 
+def conditions_in_turn(expr: sp.Basic) -> list[Relational]:
+    """The same, with each before those of the branch that it guards, which may be undefined elsewhere."""
+    order: dict[sp.Basic, None] = {}
+
+    def visit(part: sp.Basic) -> None:
+        for node in inner_first(part, lambda n: not isinstance(n, sp.Piecewise)):
+            if isinstance(node, sp.Piecewise) and node not in order:
+                for value, condition in node.args:
+                    visit(condition)
+                    visit(value)
+            order[node] = None
+
+    visit(expr)
+    free = set(conditions(expr))
+    return [node for node in order if node in free]
+
+
 def choose(expr: sp.Basic, condition: Relational, holds: bool) -> Any:
     """The expression on one side of a condition."""
     truth = sp.true if holds else sp.false

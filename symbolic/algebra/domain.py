@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -16,7 +17,7 @@ from sympy.core.relational import Relational
 from symbolic.algebra.normal import canonical, factored
 from symbolic.algebra.signs import Sign, product_sign, required_sign, shape_sign, union
 from symbolic.errors import InputError
-from symbolic.functions import is_undefined, ordered_symbols, substitute, value_at
+from symbolic.functions import is_undefined, ordered_symbols, rewritten, substitute, value_at
 from symbolic.sizes import tree_size
 
 MOST_CHARTS = 16
@@ -88,7 +89,7 @@ class Domain:
 
     @cached_property
     def light(self) -> Domain:
-        """A larger domain whose charts are cheap: the equations, and the conditions that are short or rational."""
+        """A larger domain whose charts are cheap: the equations, and the short or rational conditions."""
         kept = tuple(c for c in self.conditions if c.has(sp.Eq) or not _is_heavy(c))
         return self if kept == self.conditions else Domain(kept)
 
@@ -113,7 +114,7 @@ class Domain:
 
     @staticmethod
     def _sign_in(chart: Chart, expr: sp.Expr) -> Sign:
-        moved = value_at(expr, chart.substitution)
+        moved = _moved(expr, chart.substitution)
         return Sign.ANY if moved is None else chart.evident(moved)
 
     def truth(self, condition: sp.Basic) -> bool | None:
@@ -133,6 +134,25 @@ class Domain:
         return None
 
 
+def with_whole_exponents(expr: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """A chart may take an integer n as real, and (-1)^n would then pass for a root, never negative."""
+    if not any(old.is_integer and not new.is_integer for old, new in values.items()):
+        return expr
+
+    def rule(node: Any) -> sp.Expr | None:
+        if not (node.is_Pow and node.exp.is_integer) or substitute(node.exp, values).is_integer:
+            return None
+        base = value_at(node.base, values)
+        plain = base is not None and Chart().evident(base) in Sign.NONNEGATIVE
+        return None if plain else node.base ** sp.floor(node.exp, evaluate=False)
+
+    return rewritten(expr, rule)
+
+
+def _moved(expr: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr | None:
+    return value_at(with_whole_exponents(expr, values), values)
+
+
 def _is_heavy(part: sp.Basic) -> bool:
     return bool(part.has(sp.Function, sp.Integral, sp.Sum)) and tree_size(part) > LARGEST_LIGHT
 
@@ -144,7 +164,7 @@ def _charts(domain: Domain) -> list[Chart]:
     for facts in domain.alternatives():
         heavy = [fact for fact in facts if _is_heavy(fact[0])]
         for chart in _absorb(Chart(), [fact for fact in facts if fact not in heavy], MOST_CHARTS):
-            moved = ((value_at(expr, chart.substitution), sign) for expr, sign in heavy)
+            moved = ((_moved(expr, chart.substitution), sign) for expr, sign in heavy)
             pending = [*chart.facts, *(fact for fact in moved if fact[0] is not None)]
             charts += _absorb(Chart(chart.substitution), pending, MOST_CHARTS) if heavy else [chart]
     return charts
@@ -166,7 +186,7 @@ def _alternatives(condition: sp.Basic) -> list[list[Fact]]:
 
 
 def _absorb(chart: Chart, pending: list[Fact], room: int) -> list[Chart]:
-    """Absorb the pending facts, which are in the chart's new symbols. Dropping one only enlarges the chart."""
+    """Absorb the pending facts, which are in the chart's new symbols. Dropping one only enlarges it."""
     facts: list[Fact] = []
     for fact in pending:
         reduced = _reduced(*fact)
@@ -196,7 +216,7 @@ def _continue(
         change = {symbol: value}
         substitution = {old: substitute(new, change) for old, new in chart.substitution.items()}
         substitution.setdefault(symbol, value)
-        moved = [(value_at(expr, change), sign) for expr, sign in rest]
+        moved = [(_moved(expr, change), sign) for expr, sign in rest]
         if any(is_undefined(new) for new in substitution.values()):
             return [Chart(chart.substitution, tuple(rest))]
         defined = [fact for fact in moved if fact[0] is not None]

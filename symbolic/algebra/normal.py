@@ -221,6 +221,14 @@ def canonical(expr: sp.Expr, sign: Oracle = shape_sign) -> sp.Expr:
     return form.run(lambda: form.canonical(expr))
 
 
+def collapsed(expr: sp.Expr, sign: Oracle = shape_sign) -> sp.Expr:
+    """As `canonical`, with the recurrences of the gamma functions applied too."""
+    if expr.has(sp.Integral, sp.Sum):
+        return canonical(expr, sign)
+    form = NormalForm(sign)
+    return form.run(lambda: form.canonical(expr))
+
+
 def factored(expr: sp.Expr, sign: Oracle = shape_sign) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
     """A constant, and the irreducible factors with their powers, which are negative below the line."""
     form = NormalForm(sign, split=False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -52,7 +53,9 @@ def _in_plainer_terms(form: NormalForm, expr: sp.Expr) -> sp.Expr | None:
         return sp.gamma(expr.args[0] + 1)
     if isinstance(expr, sp.binomial) and form.sign(expr.args[0]) in Sign.NONNEGATIVE:
         n, k = expr.args
-        return sp.gamma(n + 1) / (sp.gamma(k + 1) * sp.gamma(n - k + 1))
+        # Past n it is zero, which a sign proof would not see in a gamma function below the line.
+        if form.split or form.sign(n - k + 1) == form.sign(k + 1) == Sign.POSITIVE:
+            return sp.gamma(n + 1) / (sp.gamma(k + 1) * sp.gamma(n - k + 1))
     if isinstance(expr, sp.lowergamma | sp.uppergamma) and form.sign(expr.args[0]) == Sign.POSITIVE:
         share = GammaP(*expr.args)
         return sp.gamma(expr.args[0]) * (share if isinstance(expr, sp.lowergamma) else 1 - share)
@@ -108,6 +111,7 @@ def _shifted(form: NormalForm, expr: sp.gamma | GammaP) -> Ratio:
     return form.of(GammaP(lower, *rest) - mass if shift > 0 else GammaP(lower + 1, *rest) + mass)
 
 
+@lru_cache(maxsize=4096)
 def _height(expr: sp.Basic) -> int:
     layers = len(expr.limits) if isinstance(expr, sp.Integral | sp.Sum) else int(binds(expr))
     return layers + max(map(_height, expr.args), default=0)

@@ -1,1 +1,1 @@
-"""Derivatives, integrals, sums, ODEs, equations, series and expectations, each checked or left unevaluated."""
+"""Derivatives, integrals, sums, ODEs, equations, series and expectations, checked or left standing."""

@@ -18,13 +18,15 @@ class Context:
     """`guards` collects the conditions under which the result is defined.
 
     No special function is introduced whose scale holds a symbol of `expandable`, since erfi(b/sqrt(theta))
-    has no series in theta while its integral has.
+    has no series in theta while its integral has. `leading` collects the coefficients that a series took to
+    be other than zero.
     """
 
     domain: Domain = field(default_factory=Domain)
     expandable: frozenset[sp.Symbol] = frozenset()
     guards: list[sp.Basic] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
+    leading: list[sp.Expr] = field(default_factory=list)
 
     def sign(self, expr: sp.Expr) -> Sign:
         return self.domain.sign(expr)

@@ -183,8 +183,8 @@ def _by_kernels(f: sp.Expr, x: sp.Symbol, domain: Domain) -> list[sp.Expr] | Non
     for unit in sorted(terms, key=lambda k: (k != 1, sp.default_sort_key(k))):
         if not domain.sign(unit).is_strict and not (unit.is_Pow and unit.exp.is_negative):
             continue
-        scaled = {sp.powsimp(k / unit): c for k, c in terms.items()}
-        constant = scaled.pop(sp.S.One)
+        scaled = {sp.powsimp(k / unit): c for k, c in terms.items() if k != unit}
+        constant = terms[unit]
         simple = [k for k in scaled if not k.is_Mul]
         if len(scaled) == len(simple) == 1:
             (kernel,) = scaled

@@ -33,7 +33,7 @@ def integrate(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context:
         return sp.S.Zero
     if (pieces := _by_cases(body, x, low, high, context)) is not None:
         return pieces
-    for method in _methods():
+    for method in () if _may_raise_a_negative(body, x, low, high, context) else _methods():
         trial = context.branch()
         result = method(body, x, low, high, trial)
         if result is not None and not is_undefined(result):
@@ -45,6 +45,13 @@ def integrate(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context:
                 context.note("Integrating, and checking by differentiation: {}.", shown)
             return result
     return transforms.left_standing(body, x, low, high, context)
+
+
+def _may_raise_a_negative(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> bool:
+    """The tables take t^n for a root, and would leave out the negative t at which a whole n allows it."""
+    powers = (p for p in body.atoms(sp.Pow) if not p.exp.is_Number and p.exp.is_integer and line(p.base, x))
+    ends = (_end(power.base, x, end, context) for power in powers for end in (low, high))
+    return any(end is not None and context.sign(end) not in Sign.NONNEGATIVE for end in ends)
 
 
 def _is_long_polynomial(expr: sp.Expr) -> bool:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import sympy as sp
 
-from symbolic.algebra.normal import is_zero
+from symbolic.algebra.normal import factored, is_zero
 from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
 from symbolic.balls import enclose
 from symbolic.calculus.context import Context
 from symbolic.calculus.series import expand
+from symbolic.calculus.terms import line
 from symbolic.errors import Unsupported
-from symbolic.functions import GammaP, inner_first, is_undefined, ordered_symbols, substitute
+from symbolic.functions import GammaP, inner_first, is_undefined, ordered_symbols, substitute, value_at
 from symbolic.sizes import tree_size
 from symbolic.timelimit import attempt
 
@@ -29,6 +32,52 @@ def limit(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, context: Context) -> sp.E
     if values[0] != values[-1] and not is_zero(values[0] - values[-1], context.sign):
         raise Unsupported("the limits from the two sides differ", "Assume one side, such as x > 0.")
     return values[0]
+
+
+def limit_in_every_case(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, context: Context) -> sp.Expr:
+    """With a case for parameters at which the general answer is wrong, as that of a/(a + x) is at a = 0."""
+    trial = replace(context, guards=[], leading=[])
+    general = limit(expr, x, point, trial)
+    context.require(*(g for g in trial.guards if not (isinstance(g, sp.Ne) and g.lhs in trial.leading)))
+    cases = []
+    for factor in _vanishing_factors(trial.leading, context):
+        where = Sign.ZERO.relation(factor)
+        values = _solved(factor, context)
+        if values is None:
+            if context.domain.given(where).charts and not _divides_by(general, factor, context):
+                raise Unsupported(
+                    f"the limit may be another where {factor} is zero", "Assume that it is not."
+                )
+            continue
+        special, target, expected = (value_at(part, values) for part in (expr, point, general))
+        if None in (special, target, expected) or not context.domain.given(where).charts:
+            continue
+        found = limit_in_every_case(special, x, target, context.branch(where))
+        if found.is_infinite != expected.is_infinite or (found.is_infinite and found != expected):
+            raise Unsupported(f"the limit is another where {factor} is zero", "Assume that it is not.")
+        if found != expected and not is_zero(found - expected):
+            cases.append((found, where))
+    return sp.Piecewise(*cases, (general, True))
+
+
+def _vanishing_factors(coefficients: list[sp.Expr], context: Context) -> list[sp.Expr]:
+    doubtful = (c for c in dict.fromkeys(coefficients) if Sign.ZERO in context.sign(c))
+    factors = dict.fromkeys(f for c in doubtful for f, n in factored(c, context.sign)[1] if n > 0)
+    return [f for f in factors if Sign.ZERO in context.sign(f)]
+
+
+def _divides_by(expr: sp.Expr, factor: sp.Expr, context: Context) -> bool:
+    return not expr.is_infinite and any(
+        n < 0 and f in (factor, -factor) for f, n in factored(expr, context.sign)[1]
+    )
+
+
+def _solved(factor: sp.Expr, context: Context) -> dict[sp.Symbol, sp.Expr] | None:
+    for y in ordered_symbols(factor):
+        straight = line(factor, y)
+        if straight and context.sign(straight[1]).is_strict:
+            return {y: -straight[0] / straight[1]}
+    return None
 
 
 def limit_at_zero(expr: sp.Expr, h: sp.Symbol, context: Context) -> sp.Expr:

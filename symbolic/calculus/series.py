@@ -172,6 +172,7 @@ class _Expansion:
             return result
         if not base.terms:
             raise _TooShort
+        self.context.leading.append(base[base.lowest])
         shift = base.lowest * expr.exp
         if not shift.is_Integer:
             raise Unsupported("the formula has no power series at zero")
@@ -202,6 +203,7 @@ class _Expansion:
         sign = self.context.sign(leading)
         if sign.is_strict:
             return sp.true if sign in wanted else sp.false
+        self.context.leading.append(leading)
         self.context.require_sign(leading, Sign.NONZERO)
         return wanted.relation(leading)
 

@@ -14,7 +14,7 @@ from symbolic.algebra.signs import Sign, required_sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.integrals import integrate
-from symbolic.calculus.limits import limit
+from symbolic.calculus.limits import limit_in_every_case
 from symbolic.calculus.sums import summate
 from symbolic.errors import InputError, Unsupported, did_you_mean, located
 from symbolic.functions import inner_first, ordered_symbols, outermost, rewritten, substitute
@@ -64,7 +64,7 @@ def free_claim(
 
 
 def _uses_e_as_a_symbol(trees: Iterable[Node]) -> bool:
-    """An `e` is Euler's number where it is raised to a formula, has its log taken, or stands beside exp or log."""
+    """An `e` is Euler's number where it is raised to a formula, or stands beside exp or log."""
     nodes = [node for tree in trees for node in tree.walk()]
     e = Node("constant", "e")
     as_base = any(n.kind == "pow" and n.args[0] == e and n.args[1].kind != "number" for n in nodes)
@@ -171,8 +171,11 @@ def _prepared(expr: sp.Basic, real: dict[sp.Symbol, sp.Symbol], context: Context
             return result
         if isinstance(node, sp.Limit):
             body, x, point, side = node.args
-            inside = {"+": [x > point], "-": [x < point]}.get(str(side), []) if point.is_finite else []
-            return limit(body, x, point, context.branch(*inside))
+            if not point.is_finite or str(side) == "+-":
+                return limit_in_every_case(body, x, point, context.branch())
+            h = sp.Dummy("h", positive=True)
+            near = substitute(body, {x: point + (h if str(side) == "+" else -h)})
+            return limit_in_every_case(near, h, sp.S.Zero, context.branch())
         return None
 
     return rewritten(

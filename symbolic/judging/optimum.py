@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign, required_sign
+from symbolic.algebra.signs import Sign, required_sign, shape_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.derivatives import derivative
@@ -62,12 +62,15 @@ class Optimum(Question):
     def assertions(self) -> Iterator[Assertion]:
         yield from filter(None, [self.no_better(self.point)])
         # Past an open edge there may be no optimum at all, and then nothing is claimed.
-        for condition in self.membership(self.point):
-            if isinstance(condition, sp.Le | sp.Ge | sp.Eq):
-                wanted = required_sign(condition)[1]
-                yield Assertion(
-                    *condition.args, wanted, self.domain, failure="the claimed optimum is out of range"
-                )
+        closed = [c for c in self.domain.conditions if isinstance(c, sp.Le | sp.Ge | sp.Eq) and c.has(self.x)]
+        if self.x.is_nonnegative and not self.x.is_positive:
+            closed.append(Sign.NONNEGATIVE.relation(self.x))
+        limits = [(value_at(sp.Tuple(*c.args), {self.x: self.point}), required_sign(c)[1]) for c in closed]
+        limits += [((sp.floor(self.point), self.point), Sign.ZERO)] * bool(self.x.is_integer)
+        for sides, wanted in limits:
+            if sides is not None and shape_sign(sides[0] - sides[1]) not in wanted:
+                failure = "the claimed optimum is out of range"
+                yield Assertion(sides[0], sides[1], wanted, self.domain, failure=failure)
 
     def further(self, prover: Prover) -> Iterator[Assertion]:
         found = self.stationary

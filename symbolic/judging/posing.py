@@ -79,12 +79,17 @@ def questions(claim: Claim, known: Known | None = None) -> list[Question]:
 
 def comparison(left: sp.Expr, right: sp.Expr, wanted: Sign, domain: Domain) -> Comparison:
     """An infinite limit is compared by its sign alone."""
-    if left.is_infinite or right.is_infinite:
+    if _is_infinite(left) or _is_infinite(right):
         if not all(side in (sp.oo, -sp.oo) or not side.is_infinite for side in (left, right)):
             raise Unsupported("a side is infinite, with a sign that is not known")
         left, right = (sp.sign(side) if side.is_infinite else sp.S.Zero for side in (left, right))
         return Unbounded(left, right, wanted, domain)
     return Comparison(left, right, wanted, domain)
+
+
+def _is_infinite(side: sp.Expr) -> bool:
+    """SymPy's own query is slow, so it is asked only where an infinity is written."""
+    return bool(side.has(sp.oo, -sp.oo, sp.zoo) and side.is_infinite)
 
 
 class Unbounded(Comparison):

@@ -28,6 +28,8 @@ from symbolic.refuting.assertion import Assertion
 from symbolic.steps import step
 
 STRIDES = tuple(map(sp.Rational, ("1/10", "1/1000", "1", "1/1000000")))
+# A ball holds this exactly, so it can tell that a step has landed on a join.
+JUMP_STRIDE = sp.Rational(1, 2**40)
 MOST_JOINS = 6
 FAILURES = {
     Sign.ZERO: "the two sides differ",
@@ -188,13 +190,23 @@ class Shape(Question):
             for c in conditions(as_cases(self.f, *self.variables))
             if c.has(*self.variables)
         ]
-        for join, h, x in product(joins[:MOST_JOINS], STRIDES[::3], self.variables):
-            across = self.difference({x: sp.S.One if x.is_integer else h})
-            yield replace(across, domain=across.domain.given(join))
+        for join, x in product(joins[:MOST_JOINS], self.variables):
+            yield from self.at_join(join, x)
         for h in STRIDES[: 1 if smooth else 4 if len(axes) == 1 else 2]:
             for axis in axes:
                 stride = 1 if any(x.is_integer for x in axis) else h
                 yield self.difference({x: sp.S(stride) * way for x, way in axis.items()})
+
+    def at_join(self, join: sp.Basic, x: sp.Symbol) -> Iterator[Assertion]:
+        """Steps from a join. Cases may also jump there, which only a short step that ends at it may show."""
+        steps = [(h, 0) for h in STRIDES[::3]]
+        if self.f.has(sp.Piecewise):
+            steps += [(JUMP_STRIDE, way) for way in ((1, -1) if self.order == 2 else (1, 0))]
+        for h, way in steps:
+            stride = sp.S.One if x.is_integer else h
+            if (reached := value_at(join, {x: x + way * stride})) is not None:
+                across = self.difference({x: stride})
+                yield replace(across, domain=across.domain.given(reached))
 
     def proof(self, prover: Prover) -> Steps | None:
         f = self.side * self.f

@@ -14,7 +14,7 @@ from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.distributions import joint_expectation
 from symbolic.calculus.equations import solve_between
 from symbolic.calculus.integrals import integrate
-from symbolic.calculus.limits import limit
+from symbolic.calculus.limits import limit_in_every_case
 from symbolic.calculus.odes import solve_ode, solve_recurrence
 from symbolic.calculus.ranges import from_singular_end
 from symbolic.calculus.sums import at_every_term, summate
@@ -69,11 +69,11 @@ def _limit(outer: Interpreter, body: Node, variable: Node, point: Node) -> sp.Ex
     x = outer.model[variable.text] if variable.text in outer.model.symbols else dummy(variable.text, "real")
     inner = outer.inside(variable.text, x)
     try:
-        result = limit(inner.value(body), x, target, outer.context)
+        result = limit_in_every_case(inner.value(body), x, target, outer.context)
     except Unsupported:
         inner.model = inner.model.expanding_in([x])
         inner.context.expandable = inner.model.expandable
-        result = limit(inner.value(body), x, target, outer.context)
+        result = limit_in_every_case(inner.value(body), x, target, outer.context)
     outer.leave(inner, x)
     return result
 

@@ -8,16 +8,26 @@ from itertools import combinations
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.normal import canonical, factored
+from symbolic.algebra.normal import canonical, collapsed, factored
 from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy, weight
 from symbolic.calculus.derivatives import derivative
 from symbolic.errors import Unsupported
-from symbolic.functions import ordered_symbols, outermost, substitute, value_at
+from symbolic.functions import GammaP, ordered_symbols, outermost, substitute, value_at
+from symbolic.proving.averages import convex_average
 from symbolic.proving.faces import divisors
 from symbolic.proving.goals import Goal, indented
 from symbolic.proving.identities import Steps
-from symbolic.proving.pieces import Piece, convex_part, is_smooth, neighbours, opened, pieces
+from symbolic.proving.pieces import (
+    Piece,
+    convex_part,
+    interior,
+    is_continuous,
+    is_smooth,
+    meet_only_at_joins,
+    neighbours,
+    pieces,
+)
 from symbolic.proving.prover import Prover
 from symbolic.proving.relations import on_faces, relation
 from symbolic.proving.rules.cases import with_named_cases
@@ -113,7 +123,7 @@ class _Shape:
                 (
                     step("For {}:", p),
                     lambda p=p, leader=leader: self.prove(p, domain, strict and leader in (p, None)),
-                )  # type: ignore[misc]
+                )
                 for p in parts
             )
             if proof:
@@ -127,6 +137,8 @@ class _Shape:
 
     def by_pieces(self, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
         found = pieces(f, self.variables, domain)
+        if not meet_only_at_joins(self.prover, found, self.variables, domain):
+            return None
         steps: Steps = ()
         for piece in sorted(found, key=lambda piece: piece.join is not None):
             proof = (
@@ -145,13 +157,17 @@ class _Shape:
         f, alone = piece.formula, len(self.variables) == 1
         region = domain.given(*(piece.conditions if alone else piece.closure))
         free = not strict and not any(c.has(*self.variables) for c in region.conditions)
-        inside = opened(region, self.variables) if alone or free else region
+        inside = interior(region, self.variables) if alone or free else region
         special = [d for d in divisors(f, inside) if not d.has(*self.variables)]
         generic = inside.given(*map(Sign.NONZERO.relation, special))
         smooth = [f, *(derivative(f, x) for x in self.variables if self.order == 2 and f.has(sp.Integral))]
         if not all(is_smooth(self.prover, g, self.variables, generic) for g in smooth):
             return None
-        proof = self.by_derivative(f, generic, strict) if alone else self.by_hessian(f, generic, strict)
+        if alone:
+            average = self.order == 2 and convex_average(self.prover, f, self.variables[0], generic, strict)
+            proof = average or self.by_derivative(f, generic, strict)
+        else:
+            proof = self.by_hessian(f, generic, strict)
         if proof is None or (
             not strict and generic.charts and not any(c.has(sp.Or) for c in domain.conditions)
         ):
@@ -197,9 +213,7 @@ class _Shape:
         checks: list[tuple[sp.Expr, Sign, Domain]] = []
         for piece, side in beside:
             touching = here.given(*piece.closure)
-            if divisors(piece.formula, touching) and not is_smooth(
-                self.prover, piece.formula, self.variables, touching
-            ):
+            if not is_continuous(self.prover, piece.formula, self.variables, touching):
                 return None
             # A rising function may jump upwards. A convex one may not jump at all.
             jump = Sign.ZERO if self.order == 2 else side * here.sign(normal[0]) | Sign.ZERO
@@ -215,7 +229,10 @@ class _Shape:
                 )
                 both = touching.given(*other.closure)
                 if not is_smooth(self.prover, change, self.variables, both):
-                    return None
+                    # Both pieces are continuous here, so their slopes on each side are the limits of these.
+                    bend = collapsed(bend, domain.sign) if bend.has(GammaP) else bend
+                    if not is_continuous(self.prover, bend, self.variables, both):
+                        return None
                 checks.append((bend, Sign.NONNEGATIVE, both))
         if not all(relation(self.prover, *check) is not None for check in checks):
             return None

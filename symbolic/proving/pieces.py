@@ -8,20 +8,20 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases, choose, conditions
+from symbolic.algebra.cases import as_cases, choose, conditions_in_turn
 from symbolic.algebra.domain import Domain, Fact
 from symbolic.algebra.signs import Sign, required_sign
 from symbolic.errors import Unsupported
 from symbolic.functions import inner_first
 from symbolic.proving.prover import Prover
-from symbolic.proving.smoothness import smoothness_needs
+from symbolic.proving.smoothness import continuity_needs, smoothness_needs
 
 MOST_PIECES = 40
 
 
 @dataclass(frozen=True)
 class Piece:
-    """`sides` gives the sign of each boundary that moves with the variables; `fixed`, the other conditions."""
+    """`sides` gives the sign of each boundary that moves with the variables; `fixed`, the rest."""
 
     formula: sp.Expr
     sides: tuple[Fact, ...] = ()
@@ -53,7 +53,7 @@ def pieces(f: sp.Expr, variables: Sequence[sp.Symbol], domain: Domain) -> list[P
 def _split(piece: Piece, variables: Sequence[sp.Symbol], domain: Domain) -> Iterator[Piece]:
     f = piece.formula
     moving = sp.Tuple(*(n for n in inner_first(f) if isinstance(n, sp.Piecewise) and n.has(*variables)))
-    condition = next((c for c in conditions(f) if moving.has(c)), None)
+    condition = next((c for c in conditions_in_turn(f) if moving.has(c)), None)
     if condition is None:
         yield piece
         return
@@ -86,6 +86,26 @@ def neighbours(join: Piece, found: Sequence[Piece], domain: Domain) -> Iterator[
 def is_smooth(prover: Prover, f: sp.Expr, variables: Sequence[sp.Symbol], domain: Domain) -> bool:
     needs = smoothness_needs(f, variables)
     return needs is not None and all(prover.show(part, sign, domain) for part, sign in needs)
+
+
+def is_continuous(prover: Prover, f: sp.Expr, variables: Sequence[sp.Symbol], domain: Domain) -> bool:
+    needs = continuity_needs(f, variables)
+    return needs is not None and all(prover.show(part, sign, domain) for part, sign in needs)
+
+
+def meet_only_at_joins(
+    prover: Prover, found: Sequence[Piece], variables: Sequence[sp.Symbol], domain: Domain
+) -> bool:
+    """A boundary such as 1/(x - 1) or floor(x) can change sign with no zero, and so with no join to check."""
+    boundaries = dict.fromkeys(
+        (boundary, domain.given(*Piece(piece.formula, piece.sides[:i], piece.fixed).conditions))
+        for piece in found
+        for i, (boundary, _) in enumerate(piece.sides)
+    )
+    return all(
+        is_continuous(prover, boundary, variables, interior(reach, variables))
+        for boundary, reach in boundaries
+    )
 
 
 def convex_part(domain: Domain, variables: Sequence[sp.Symbol]) -> Domain:
@@ -122,3 +142,19 @@ def opened(domain: Domain, variables: Sequence[sp.Symbol]) -> Domain:
         for c in domain.conditions
     )
     return Domain(tuple(inner)).given(*(x > 0 for x in variables if x.is_nonnegative))
+
+
+def interior(domain: Domain, variables: Sequence[sp.Symbol]) -> Domain:
+    """As `opened`, but a*x <= 0 stays closed, since where a is zero it is no edge: it holds for every x."""
+    fixed = Domain(tuple(c for c in domain.conditions if not c.has(*variables)))
+
+    def is_edge(condition: sp.Basic) -> bool:
+        if not isinstance(condition, sp.Le | sp.Ge) or not condition.has(*variables):
+            return False
+        difference = required_sign(condition)[0]
+        return any(fixed.sign(difference.diff(x)).is_strict for x in variables)
+
+    edges = Domain(tuple(filter(is_edge, domain.conditions)))
+    inner = dict(zip(edges.conditions, opened(edges, variables).conditions, strict=False))
+    kept = Domain(tuple(inner.get(c, c) for c in domain.conditions))
+    return kept.given(*opened(Domain(), variables).conditions)

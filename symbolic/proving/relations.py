@@ -23,7 +23,7 @@ def relation(prover: Prover, expr: sp.Expr, wanted: Sign, domain: Domain) -> Ste
     if proof is None:
         return None
     steps = proof.steps or (step("{} is plain from its form.", wanted.relation(expr)),)
-    if Sign.ZERO in wanted:
+    if wanted & Sign.ZERO:
         return steps
     more = on_faces(prover, expr, domain, lambda value, face: relation(prover, value, wanted, face))
     return None if more is None else steps + more
@@ -41,7 +41,7 @@ def on_faces(
         if divisor.has(*apart_from) or prover.show(divisor, Sign.NONZERO, domain):
             continue
         face = face_of(divisor, domain)
-        value = face and continued_or_none(expr, {face.symbol: face.value}, face.domain)
+        value = continued_or_none(expr, {face.symbol: face.value}, face.domain) if face else None
         if face is None or value is None:
             return None
         if not value.is_infinite:

@@ -14,6 +14,8 @@ from symbolic.calculus.terms import split_terms
 from symbolic.functions import GammaP, Implicit, Root, binds, inner_first, outermost, substitute, value_at
 
 ENTIRE = (sp.exp, sp.erf, sp.erfc, sp.erfi, sp.sin, sp.cos, sp.atan, sp.sinh, sp.cosh, sp.tanh, AppliedUndef)
+# These may be singular where a part that is not simply their argument vanishes.
+EDGED = (sp.factorial, sp.gamma, sp.LambertW, sp.lowergamma, sp.uppergamma, sp.Integral, sp.Sum, Root)
 
 
 class _Rough(Exception):
@@ -27,6 +29,25 @@ def smoothness_needs(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> list[Fact
     except _Rough:
         return None
     return [(part, sign) for part, sign in needs if shape_sign(part) not in sign]
+
+
+def continuity_needs(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> list[Fact] | None:
+    """The same, except that what is under a root may reach zero."""
+    needs = smoothness_needs(expr, variables)
+    return needs and [(part, Sign.NONNEGATIVE if _may_vanish(part, expr) else sign) for part, sign in needs]
+
+
+def _may_vanish(base: sp.Expr, expr: sp.Expr) -> bool:
+    """Whether the expression stays continuous as the base falls to zero."""
+    if any(node.free_symbols & base.free_symbols for node in expr.atoms(*EDGED)):
+        return False
+    powers = [node.exp for node in expr.atoms(sp.Pow) if node.base == base]
+    powers += [node.args[0] for node in expr.atoms(GammaP) if node.args[1] == base]
+    return (
+        bool(powers)
+        and all(p.is_positive for p in powers)
+        and base not in (n.args[0] for n in expr.atoms(sp.log))
+    )
 
 
 def _needs(expr: sp.Expr, moving: set[sp.Symbol]) -> Iterator[Fact]:

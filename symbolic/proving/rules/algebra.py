@@ -187,7 +187,7 @@ def by_naming_argument(goal: Goal, tools: Tools) -> Reductions:
 
 def by_counting_roots(goal: Goal, tools: Tools) -> Reductions:
     """A polynomial in one symbol with no root in its range keeps the sign that it has at 1."""
-    if len(goal.symbols) != 1 or kernels(goal.expr) or goal.expr.has(sp.pi, sp.E):
+    if len(goal.symbols) != 1 or kernels(goal.expr) or goal.expr.has(sp.NumberSymbol):
         return
     (x,) = goal.symbols
     polynomial = sp.Poly(goal.expr, x, domain=sp.QQ)

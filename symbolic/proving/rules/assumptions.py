@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
-from symbolic.algebra.domain import Chart, Fact
+from symbolic.algebra.domain import Chart, Fact, with_whole_exponents
 from symbolic.algebra.normal import is_zero
 from symbolic.algebra.signs import Sign
 from symbolic.calculus.equations import all_roots, definedness
@@ -53,7 +53,7 @@ def without_facts(goal: Goal, tools: Tools) -> Reductions:
 
 
 def in_chart(goal: Goal, chart: Chart, names: Names) -> tuple[Goal, Step | None] | None:
-    """The goal in a chart's symbols, and a step that says what they are. None at a pole, which is no point."""
+    """The goal in a chart's symbols, and a step that names them. None at a pole, which is no point."""
     own = set(ordered_symbols(goal.expr, *(fact for fact, _ in goal.facts)))
     moves = {old: new for old, new in chart.substitution.items() if old in own}
     # A symbol that only learns its sign keeps its name, and needs no mention.
@@ -68,7 +68,7 @@ def in_chart(goal: Goal, chart: Chart, names: Names) -> tuple[Goal, Step | None]
             renamed[gap] = names.fresh(goal, "pquvw", *renamed.values(), **gap.assumptions0)
     moves = {old: substitute(new, renamed | kept) for old, new in moves.items()}
     moved = Goal(sp.S.One, tuple((substitute(fact, renamed | kept), sign) for fact, sign in chart.facts))
-    expr = continued(goal.expr, moves, moved.domain)
+    expr = continued(with_whole_exponents(goal.expr, moves), moves, moved.domain)
     if expr.is_infinite:
         return None
     moves = {old: new for old, new in moves.items() if not (new.is_Symbol and new.name == old.name)}

@@ -42,7 +42,8 @@ def _bounds(goal: Goal, kernel: sp.Expr, below: bool) -> Iterator[Bound]:
     elif isinstance(kernel, sp.sin | sp.cos):
         yield sp.Integer(-1 if below else 1), False
     elif kernel.is_Pow and not u.is_Integer and goal.evident(kernel.base) == Sign.POSITIVE:
-        if goal.evident(u * (u - 1)) in (Sign.NONNEGATIVE if below else Sign.NONPOSITIVE):
+        bend = goal.evident(u * (u - 1))
+        if bend in (Sign.NONNEGATIVE if below else Sign.NONPOSITIVE):
             yield 1 + u * (kernel.base - 1), False
 
 
@@ -52,14 +53,14 @@ def by_known_bound(goal: Goal, tools: Tools) -> Reductions:
         if isinstance(kernel, AppliedUndef) or set(groups) != {1, kernel}:
             continue
         side = tools.probe.side(goal.about(groups[kernel]))
-        for bound, strict in _bounds(goal, kernel, below=side == 1) if side else ():
+        if side is None:
+            continue
+        for bound, strict in _bounds(goal, kernel, below=side == 1):
             parts = [
                 Part(goal.about(side * groups[kernel]), Role.SOME if strict else Role.WEAK),
                 Part(goal.about(groups[sp.S.One] + groups[kernel] * bound), Role.SOME),
             ]
-            relation = {(1, True): sp.Gt, (1, False): sp.Ge, (-1, True): sp.Lt, (-1, False): sp.Le}[
-                side, strict
-            ]
+            relation = (sp.Gt if strict else sp.Ge) if side > 0 else (sp.Lt if strict else sp.Le)
             yield Reduction(
                 step("Use the bound {}.", relation(kernel, bound, evaluate=False)),
                 parts,

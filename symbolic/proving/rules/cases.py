@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symbolic.algebra.cases import as_cases, choose, conditions
+from symbolic.algebra.cases import as_cases, choose, conditions_in_turn
 from symbolic.algebra.normal import factored, is_zero
 from symbolic.algebra.signs import Sign, required_sign
 from symbolic.calculus.equations import all_roots, definedness
@@ -31,7 +31,7 @@ def with_named_cases(goal: Goal, names: Names, *variables: sp.Symbol) -> tuple[G
             kind = (
                 "positive" if sign == Sign.POSITIVE else "nonnegative" if sign in Sign.NONNEGATIVE else "real"
             )
-            named[node] = names.fresh(goal, "cabk", *named.values(), **{kind: True})
+            named[node] = names.fresh(goal, "cabk", *named.values(), integer=node.is_integer, **{kind: True})
     if not named:
         return None
     told = step("Write " + ", ".join(["{}"] * len(named)) + ".", *(equation(c, n) for n, c in named.items()))
@@ -47,7 +47,7 @@ def sides_of_case(goal: Goal) -> list[tuple[Goal, Step]]:
     """The goal on each side of its first condition, leaving out a side that is plainly empty."""
     expr = as_cases(goal.expr)
     facts = tuple((as_cases(fact), sign) for fact, sign in goal.facts)
-    found = conditions(sp.Tuple(expr, *(fact for fact, _ in facts)))
+    found = conditions_in_turn(sp.Tuple(expr, *(fact for fact, _ in facts)))
     sides = []
     for holds in (True, False) if found else ():
         difference, sign = required_sign(found[0])

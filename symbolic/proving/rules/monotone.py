@@ -109,7 +109,7 @@ def _from_an_end(ray: Goal, x: sp.Symbol, weight: sp.Expr, closed: bool, tools: 
 
 
 def _is_gamble(goal: Goal, slope: sp.Expr, x: sp.Symbol) -> bool:
-    """Whether differentiating removed neither a function nor a power of x, so that it might go on for ever."""
+    """Whether differentiating removed neither a function nor a power of x, so that it might never end."""
 
     def measure(expr: sp.Expr) -> tuple[int, int]:
         hard = sp.Add(*(f for f, _ in factored(expr, goal.evident)[1] if not goal.evident(f).is_definite))
@@ -142,6 +142,8 @@ def by_slope_between(goal: Goal, tools: Tools) -> Reductions:
             continue
         slope = goal.expr.diff(x)
         side = None if slope.has(sp.Derivative, sp.Subs) else tools.probe.side(goal.about(slope))
+        if side is None:
+            continue
         # Between an end and x, the bounds on the far side still hold.
         far = goal.ignoring(x).about(goal.expr, *(bound.fact for bound in bounds if bound.side != side))
         ends = [(b.value, b.fact[1].is_strict) for b in bounds if b.side == side]
@@ -150,7 +152,7 @@ def by_slope_between(goal: Goal, tools: Tools) -> Reductions:
         ):
             region = far.about(goal.expr, *[(side * (x - end), Sign.NONNEGATIVE)] * (end != 0))
             start = value_at_zero(region, goal.expr, x) if end == 0 else value_at(goal.expr, {x: end})
-            inside = end == 0 or side < 0 or goal.evident(end) in goal.evident(x)
+            inside = end == 0 or (side < 0 and not x.is_nonpositive) or goal.evident(end) in goal.evident(x)
             needs = smoothness_needs(goal.expr, [x])
             if start is None or not inside or needs is None:
                 continue

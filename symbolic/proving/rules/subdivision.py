@@ -88,7 +88,8 @@ def by_interval(goal: Goal, tools: Tools) -> Reductions:
         pieces = positive_on(goal.expr, [x], [_enclosing(ends[0] + reach[0], ends[1] - reach[1])], goal)
     touched = [e for e, near in zip(ends, found, strict=True) if near and near[1]]
     if pieces:
-        text = f"{{}} is positive just inside each end, by Taylor's theorem, and on {pieces} pieces between, by ball arithmetic."
+        text = "{} is positive just inside each end, by Taylor's theorem, "
+        text += f"and on {pieces} pieces between, by ball arithmetic."
         yield Reduction(
             step(text, goal.expr),
             can_be_strict=all(Sign.ZERO not in goal.domain.sign(x - e) for e in touched),
@@ -111,7 +112,7 @@ def by_boxes(goal: Goal, tools: Tools) -> Reductions:
 
 
 def _positive_near_zero(f: sp.Expr, x: sp.Symbol) -> tuple[sp.Rational, int] | None:
-    """An a such that f > 0 on (0, a]: the derivatives below some order vanish at 0, and that one is positive."""
+    """An a such that f > 0 on (0, a]: the first derivative that does not vanish at 0 is positive there."""
     for order in range(HIGHEST_ORDER):
         value = value_at(f, {x: 0}) if tree_size(f) < LARGEST_EXPANDED else None
         if value is None:
