@@ -10,7 +10,6 @@ import sympy as sp
 
 from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
-from symbolic.errors import InputError
 from symbolic.functions import Implicit, is_abstract
 from symbolic.judging.posing import Unbounded
 from symbolic.judging.questions import Question, with_faces

@@ -134,12 +134,10 @@ class Bench:
         small: Sequence[sp.Symbol] = (),
     ) -> None:
         self.tree, self.sides, self.is_truncated = tree, (target, printed), bool(small)
-        self.symbols = ordered_symbols(
-            target,
-            printed,
-            *domain.conditions,
-            *(model[n] for n in tree.free_names() if n in model.symbols and not model.symbols[n].arguments),
-        )
+        written = [
+            model[n] for n in tree.free_names() if n in model.symbols and not model.symbols[n].arguments
+        ]
+        self.symbols = ordered_symbols(target, printed, *domain.conditions, *written)
         self.leaves = Leaves(model, domain, self.symbols)
         self.goal = BallFunction(self.symbols, target, estimate=True)
         self.samples: list[Sample] = []

@@ -232,7 +232,7 @@ def _inside(fault: Fault, bench: Bench) -> Iterator[Edit]:
 
 
 def _by_remainder(fault: Fault, bench: Bench) -> Iterator[Edit]:
-    """A lost term or factor too long to be recognised, worked out exactly where the formula is linear in it."""
+    """A lost term or factor too long to recognise, worked out exactly where the formula is linear in it."""
     (exact, printed), tree, model = bench.sides, bench.tree, bench.leaves.model
     if (
         fault.model is not fault.claim.model
