@@ -104,7 +104,7 @@ def _entry(model: Model, entry: Entry, form: Form) -> Regenerated:
     if form.order is not None:
         return Regenerated(entry.name, head, stated, _truncated(named, entry.name, form), operator="~")
     if not form.keep and _is_shorter(model.derived(entry.name), derived):
-        derived = model.derived(entry.name)
+        derived = replace(derived, value=model.derived(entry.name).value)  # The named steps read better.
     value = derived.value.expr if entry.arguments else derived.value
     tree = to_tree(polished(value), model.notation)
     still_open = value.has(sp.Integral, sp.Sum) and any(n.is_builtin("integral", "sum") for n in operations)
