@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import _thread
 import ctypes
 import threading
 import time
@@ -56,22 +57,37 @@ def within(seconds: float, work: Callable[[], T]) -> T:
             ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Interruption))
             wait = REPEAT_SECONDS
 
-    running.acquire()
-    watchdog = threading.Thread(target=watch, daemon=True)
+    def watch_once() -> None:
+        try:
+            started.release()
+            watch()
+        finally:
+            watching.release()
+
+    started, watching = threading.Lock(), threading.Lock()
+    for lock in (started, watching, running):
+        lock.acquire()
     try:
         try:
-            watchdog.start()
+            # Thread.start would wait for ever on a new thread that an outer limit's interruption killed.
+            _thread.start_new_thread(watch_once, ())
+            _wait_for(started)
             return work()
         finally:
             finished = True
             running.release()
             # An interruption already on its way must land here, inside the outer `try`.
             if fired:
-                watchdog.join()
+                _wait_for(watching)
     except Interruption:
         with suppress(Interruption):
-            watchdog.join()
+            _wait_for(watching)
         raise OutOfTime(f"the limit of {seconds:g} s ran out") from None
+
+
+def _wait_for(lock: threading.Lock) -> None:
+    if lock.acquire(timeout=4 * REPEAT_SECONDS):
+        lock.release()
 
 
 def attempt(seconds: float, work: Callable[[], T]) -> T | None:

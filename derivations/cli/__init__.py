@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import json
 import os
@@ -48,6 +49,7 @@ def _tune_process() -> None:
     """Algebra makes many small objects and meets them again. This is done only where the process is ours."""
     os.environ.setdefault("SYMPY_CACHE_SIZE", "50000")
     gc.set_threshold(100_000, 20, 100)
+    atexit.register(gc.freeze)  # The last collection would only delay the exit.
 
 
 @app.callback()

@@ -15,6 +15,7 @@ from flint import acb, arb, arb_series
 from symbolic.functions import GammaP
 
 Ball = Any
+STALLING_ORDER = 100_000
 LONGEST_PRODUCT = 100_000
 WIDE_BITS = 3
 
@@ -145,6 +146,8 @@ def _step(method: str) -> Callable[[Ball], Ball]:
 def incomplete_gamma(a: Ball, x: Ball, method: str, regularized: int = 0) -> Ball:
     if not isinstance(a, arb) or not is_finite(a) or not is_finite(x):
         return nan()
+    if a > STALLING_ORDER and not (real_part(x) < a / 4 or real_part(x) > 4 * a):
+        return nan()  # FLINT would take minutes here, and cannot be interrupted.
     if isinstance(x, arb_series):
         return getattr(arb_series, method)(a, x, regularized) if x[0] > 0 else nan()
     if isinstance(x, acb):

@@ -15,7 +15,7 @@ from symbolic.functions import inner_first, rewritten
 
 def derivative(expr: sp.Expr, x: sp.Symbol, order: int = 1, context: Context | None = None) -> sp.Expr:
     """The derivative away from joins and steps, which the context's guards then exclude."""
-    for _ in range(order):
+    for done in range(1, order + 1):
         if has_bound_jump(expr, x):
             raise Unsupported("an integral here has a jump that moves with the variable",
                               "Split the integral at the jump.")  # fmt: skip
@@ -25,7 +25,7 @@ def derivative(expr: sp.Expr, x: sp.Symbol, order: int = 1, context: Context | N
             context.require(*(sp.Ne(c.lhs, c.rhs) for c in conditions(expr) if c.has(x)))
             context.require(*(sp.Ne(n, n.args[0]) for n in steps if n.free_symbols <= expr.free_symbols))
         expr = _flat_steps(expr.diff(x)) if steps else expr.diff(x)
-        if sizes.tree_size(expr) > sizes.EXPRESSION_NODES:
+        if sizes.tree_size(expr) * (8 if done < order else 1) > sizes.EXPRESSION_NODES:
             raise sizes.TooLarge(
                 f"this derivative has more than {sizes.EXPRESSION_NODES:,} parts", "Lower its order."
             )

@@ -118,8 +118,8 @@ def _sampled(question: Question, cases: Cases, prover: Prover) -> Judgement:
                 doubt = "it seems to fail at a point, but no error bound could certify that"
                 return Judgement(Verdict.UNDECIDED, doubt)
             counts.append(sum(r.held for r in results) if any(r.is_enough for r in results) else 0)
-        if counts and min(counts):
-            return Judgement(Verdict.SUPPORTED, obstacle, points=min(counts))
+        if fewest := min(counts or [0]):
+            return Judgement(Verdict.SUPPORTED, obstacle, points=fewest)
         counts.clear()
     return Judgement(
         Verdict.UNDECIDED, f"{obstacle}, and too few points could be evaluated to {DIGITS} digits"

@@ -121,10 +121,9 @@ def likely_small(
     """Rates in which the printed formula is a truncation, though none was declared."""
     inside = set(ordered_symbols(*filter(_has_endless_series, inner_first(exact))))
     rates = [s for s in ordered_symbols(exact) if s in inside and not s.is_integer]
-    cost = effort(exact - printed)
-    rates = sorted(rates, key=lambda s: not _is_greek(s))[
-        : 4 if cost < 20 else 2 if printed.count(sp.Integral) == 0 else 0
-    ]
+    # Each rate is tried by evaluating, so the dearer the formulas are, the fewer are tried.
+    room = 4 if effort(exact - printed) < 20 else 2 if effort(printed) < 20 else 0
+    rates = sorted(rates, key=lambda s: not _is_greek(s))[:room]
     for small in (*combinations(rates, 1), *combinations([r for r in rates if r.name[0] not in "tT"][:3], 2)):
         start = seen_order(exact - printed, small, domain) or 0
         own = seen_order(exact, small, domain) if start > 0 else None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -12,7 +13,7 @@ from sympy.core.relational import Relational
 from symbolic.algebra.signs import Sign
 from symbolic.balls import BallFunction, ball, precision
 from symbolic.calculus.equations import all_roots
-from symbolic.functions import Iterate, inner_first, is_undefined, value_at
+from symbolic.functions import Implicit, Iterate, inner_first, is_undefined, ordered_symbols, value_at
 from symbolic.refuting import lines
 from symbolic.refuting.assertion import Assertion, Point, effort
 from symbolic.refuting.space import Patch, Place, patches, scattered
@@ -134,6 +135,21 @@ class _Search:
         for patch, place, _ in scattered(self.patches, count, 1 if self.slow else 8, edges, seed=count):
             yield patch, place
 
+    def lopsided(self) -> Iterator[tuple[Patch, Place]]:
+        """Few points can be afforded, so one of the costs, which stand outside every function, is made vast."""
+        curved = (
+            n for n in inner_first(self.assertion.gap) if isinstance(n, sp.Function | sp.Integral | Implicit)
+        )
+        inside, chance = set(ordered_symbols(*curved)), random.Random(0)
+        for patch, place in self.scatter(200):
+            costs = [c for c in patch.coordinates if c not in inside and not c.is_integer]
+            factors = (
+                dict.fromkeys(costs, 1e-4) | {chance.choice(costs): 1e4}
+                if costs and chance.random() < 0.7
+                else {}
+            )
+            yield patch, tuple(x * factors.get(c, 1) for x, c in zip(place, patch.coordinates, strict=True))
+
     def tightest(self) -> list[tuple[Patch, Place]]:
         known = {key: margin.mid() for key, margin in self.margins.items() if margin is not None}
         return sorted(known, key=known.__getitem__)
@@ -145,7 +161,7 @@ class _Search:
                 yield from ((patch, found) for found in self.descend(patch, start, rounds=3))
 
     def everywhere(self) -> Iterator[tuple[Patch, Place]]:
-        yield from self.scatter(200)
+        yield from self.scatter(200) if not self.slow else self.lopsided()
         yield from self.scatter(300, edges=True)
         known = [key for key, margin in self.margins.items() if margin is not None]
         tightest = self.tightest()

@@ -29,13 +29,14 @@ MOST_JUDGED = 6
 MOST_LINKS = 3
 LIKELY = 2.6
 FORWARD_EDITS = 1500
-DERIVED_EDITS = 20
-DIRECT_WORK = 120_000
+DERIVED_EDITS = 12
+DIRECT_WORK = 80_000
 FIRST_INNER = 25
 LARGEST_LIBRARY = 60
 LARGEST_REMAINDER = 600
 MOST_REMAINDERS = 5
 LONGEST_FACTOR = 8
+NESTED_BITS = 56
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def _candidates(fault: Fault) -> Iterator[tuple[int, Edit]]:
     outlined = _accepted(fault, _outline, 320) if cost >= 20 else ()
     seen: set[tuple[int, Node]] = set()
     for place, edit in chain(
-        outlined, _accepted(fault, _benches, 320 if cost < 20 else 100 if cost < 400 else 56)
+        outlined, _accepted(fault, _benches, 320 if cost < 20 else 100 if cost < 400 else NESTED_BITS)
     ):
         if (key := (place, unmarked(edit.tree))) not in seen and not _is_trivial(fault, key[1]):
             seen.add(key)
@@ -101,7 +102,8 @@ def _accepted(
 ) -> Iterator[tuple[int, Edit]]:
     with precision(bits):
         benches = list(make(fault))
-    for stage in (_likely, _in_several_places, _larger, _inside, _by_remainder):
+    stages = (_likely, _in_several_places, _larger, _inside, _by_remainder)
+    for stage in stages if bits > NESTED_BITS else (_substitutions,):
         for place, bench in benches:
             found = stage(fault, bench)
             while True:
@@ -199,6 +201,11 @@ def _by_cost(found: Iterable[Edit]) -> list[Edit]:
 def _local(fault: Fault, bench: Bench) -> list[Edit]:
     library = _names(fault, bench) + _library(fault, bench)
     return _by_cost([*local.replacements(bench, library), *local.insertions(bench, ())])
+
+
+def _substitutions(fault: Fault, bench: Bench) -> Iterator[Edit]:
+    """All that can be afforded where each sample costs a nested integral."""
+    yield from _by_cost(local.replacements(bench, _names(fault, bench)))
 
 
 def _likely(fault: Fault, bench: Bench) -> Iterator[Edit]:
