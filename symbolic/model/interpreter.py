@@ -94,6 +94,9 @@ class Interpreter:
         if node.kind == "builtin":
             if node.text in NEEDS:
                 self.context.require_sign(args[0], NEEDS[node.text])
+            # SymPy refuses to take the max or min of what it knows to be complex.
+            if node.text in ("min", "max") and any(arg.is_extended_real is False for arg in args):
+                return sp.nan
             return sizes.checked(FUNCTIONS[node.text], *args)
         if node.kind == "div":
             self.context.require_sign(args[1], Sign.NONZERO)

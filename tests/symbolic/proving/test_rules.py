@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 
 from symbolic import prove
+from symbolic.errors import InputError
 from symbolic.judging import free_claim, judge
 from symbolic.judging.posing import questions
 from symbolic.proving.prover import Prover
@@ -81,3 +82,8 @@ def test_a_limit_is_taken_from_the_side_that_is_asked_for():
 def test_a_named_constant_is_no_rational_coefficient():
     p = sp.Symbol("p", positive=True)
     assert prove(p**2 - sp.GoldenRatio * p + 1 > 0).verdict != "refuted"
+
+
+def test_the_least_of_what_is_never_real_is_bad_input():
+    with pytest.raises(InputError, match="no real value"):
+        judge(free_claim("min(x, log(1/2 - n)) < 1", integer=["n"]))
