@@ -126,6 +126,10 @@ def _judge_relations(claim: sp.Basic, assume: list[sp.Basic], small: set[str], s
         question = comparison(left, right, required_sign(stated)[1], context.domain.given(*context.guards))
         found = decide(question, lambda q=question: [(q, "")], (), seconds / 2)  # type: ignore[misc]
         found = settled(question, found, has_point)
+        if found.verdict is Verdict.REFUTED and _is_rounding(part, found):
+            return Judgement(
+                Verdict.UNDECIDED, "the sides differ only by a float's rounding; use exact numbers"
+            )
         if found.verdict is Verdict.REFUTED and isinstance(part, Relational) and question.sides():
             rates = [s for s in real.values() if s.name in small]
             sides = (right, left) if is_reversed(left, right, rates) else (left, right)
@@ -135,6 +139,13 @@ def _judge_relations(claim: sp.Basic, assume: list[sp.Basic], small: set[str], s
         if judgement.verdict is Verdict.PROVED:
             judgement = replace(found, steps=judgement.steps + found.steps) if found.steps else found
     return judgement
+
+
+def _is_rounding(claim: sp.Basic, refutation: Judgement) -> bool:
+    """SymPy has already rounded sqrt(2.0) or 1/3.0 by the time that the claim arrives."""
+    rounded = any(sp.Rational(str(f)).q > 10**11 for f in claim.atoms(sp.Float))
+    sides = [value for _, value in refutation.values]
+    return rounded and len(sides) == 2 and bool(abs(sides[0] - sides[1]) <= 1e-12 * abs(sides[0]))
 
 
 def _real(symbol: sp.Symbol) -> sp.Symbol:

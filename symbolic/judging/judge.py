@@ -18,6 +18,7 @@ from symbolic.judging.questions import Question
 from symbolic.judging.repair import Fault, repaired
 from symbolic.model.instances import instances
 from symbolic.printing import plain
+from symbolic.reading import Node
 from symbolic.reading.tree import EXTREMES
 from symbolic.statement import Claim
 from symbolic.steps import Step
@@ -155,7 +156,7 @@ class Trial:
             return judgement
         judgement = replace(judgement, places=self.places(index))
         loosely = self.claim.says.tree.text.split()[index] == "~"
-        if not (self.small or loosely or not self.briefly):
+        if self.briefly and not (self.small or loosely):
             return replace(judgement, sides=mismatch.sides)
         return explained(judgement, mismatch, self.small, loosely)
 
@@ -176,19 +177,14 @@ class Trial:
         extreme = next((i for i, side in enumerate(sides) if side.is_builtin(*EXTREMES)), None)
         if extreme is not None:
             return extreme, index + (index >= extreme)
-        left, right = (
-            sides[i].kind in ("name", "call", "index") and sides[i].text in model.entries
-            for i in (index, index + 1)
-        )
-        values = self.questions[index].sides()
-        mirrored = not left and (
-            right
-            or bool(
-                values
-                and is_reversed(*values, self.small)
-                and not sides[index].free_names() & model.entries.keys()
-            )
-        )
+        left, right, values = sides[index], sides[index + 1], self.questions[index].sides()
+
+        def is_entry(side: Node) -> bool:
+            return side.kind in ("name", "call", "index") and side.text in model.entries
+
+        is_written_out = not left.free_names() & model.entries.keys()
+        is_cut_short = is_written_out and values is not None and is_reversed(*values, self.small)
+        mirrored = not is_entry(left) and (is_entry(right) or is_cut_short)
         return (index + 1, index) if mirrored else (index, index + 1)
 
     def oriented(self, index: int, posed: Sequence[Question]) -> Sides | None:
@@ -211,9 +207,8 @@ class Trial:
         trial = Trial(edited, self.seconds, briefly=True)
         trial.known = self.known
         judgement = limited(self.seconds, trial.verdict)
-        return judgement, trial.fault(
-            judgement
-        ) if judgement.verdict is Verdict.REFUTED and judgement.sides else None
+        is_fault = judgement.verdict is Verdict.REFUTED and judgement.sides
+        return judgement, trial.fault(judgement) if is_fault else None
 
     def fault(self, judgement: Judgement) -> Fault:
         index = (judgement.link or 1) - 1

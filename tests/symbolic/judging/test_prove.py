@@ -25,6 +25,8 @@ k, n = sp.symbols("k n", positive=True, integer=True)
         (sp.Eq(sp.Derivative(x * sp.log(x), x), sp.log(x)), [], "refuted"),
         (sp.Eq(sp.Limit((sp.exp(theta * x) - 1) / theta, theta, 0), x), [], "proved"),
         (sp.And(sp.log(1 + x) < x, sp.log(1 + x) > x - x**2), [], "proved"),
+        (sp.Eq(sp.sqrt(2.0 * x), sp.sqrt(2 * x)), [], "undecided"),
+        (sp.Eq(sp.sqrt(2.1 * x), sp.sqrt(2 * x)), [], "refuted"),
         (x > 0, [], "proved"),
         (x < 0, [], "refuted"),
         ("convex(A/T + h*T, T)", [], "proved"),
