@@ -136,7 +136,7 @@ class _Search:
             yield patch, place
 
     def lopsided(self) -> Iterator[tuple[Patch, Place]]:
-        """Few points can be afforded, so one of the costs, which stand outside every function, is made vast."""
+        """Few points can be afforded, so at each one a cost, outside every function, is made vast."""
         curved = (
             n for n in inner_first(self.assertion.gap) if isinstance(n, sp.Function | sp.Integral | Implicit)
         )

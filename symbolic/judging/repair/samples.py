@@ -166,7 +166,7 @@ class Bench:
 
     @cached_property
     def stretched(self) -> list[tuple[sp.Symbol, Sample, float]]:
-        """The first sample with one symbol changed, and the log of the factor, which shows that symbol's power."""
+        """The first sample with each symbol changed in turn, and the log of the factor."""
         found = []
         for i, (symbol, value) in enumerate(zip(self.symbols, self.first.point, strict=True)):
             if not value.contains(0):
