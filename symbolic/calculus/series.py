@@ -18,7 +18,7 @@ from symbolic.calculus.equations import solve_between
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.sums import summate
 from symbolic.errors import Unsupported
-from symbolic.functions import GammaP, Implicit, Root, is_undefined, outermost, substitute
+from symbolic.functions import GammaP, Implicit, Iterate, Root, is_undefined, outermost, substitute
 from symbolic.sizes import tree_size
 
 SPARE_ORDERS = 8
@@ -133,6 +133,8 @@ class _Expansion:
             return self.accumulation(expr)
         if isinstance(expr, Root):
             return self.root(expr)
+        if isinstance(expr, Iterate) and expr.has(Root):
+            raise Unsupported("a recurrence through an implied root has no series in closed form")
         moving = [arg for arg in expr.args if arg.has(self.x)]
         if isinstance(expr, sp.Function) and len(moving) == 1 and not isinstance(expr, sp.floor | sp.ceiling):
             u = sp.Dummy("u", real=True)

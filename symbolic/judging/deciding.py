@@ -15,7 +15,7 @@ from symbolic.judging.posing import Unbounded
 from symbolic.judging.questions import Question, with_faces
 from symbolic.proving.identities import Steps
 from symbolic.proving.prover import Prover
-from symbolic.refuting.assertion import Assertion, effort
+from symbolic.refuting.assertion import Assertion
 from symbolic.refuting.search import counterexample
 from symbolic.refuting.support import DIGITS, support
 from symbolic.refuting.witness import Witness
@@ -25,7 +25,6 @@ from symbolic.verdicts import Judgement, Verdict
 
 # Special cases of a question that can be evaluated, each with a note of what was chosen for it.
 Cases = Callable[[], Iterable[tuple[Question, str]]]
-EAGER_BUDGET = 12
 BRIEF_BUDGET = 50
 # How SymPy and FLINT say that they cannot go on. ValueError includes our own InputError.
 BREAKDOWNS = (ArithmeticError, NotImplementedError, RecursionError, TypeError, ValueError, sp.PolynomialError)
@@ -50,12 +49,11 @@ def decide(
         steps = _proof(posed, prover, proof_seconds)
         return None if steps is None else Judgement(Verdict.PROVED, steps=tuple(map(_readable, steps)))
 
-    # A true identity is quicker to prove than to sample, above all where it holds nested integrals.
-    equations = [a for a in question.assertions() if a.wanted == Sign.ZERO]
-    eager = Prover(taken, EAGER_BUDGET if any(effort(a.gap) >= 400 for a in equations) else 0)
+    # A true identity is quicker to prove than to sample, so its normal form comes first.
+    is_identity = any(a.wanted == Sign.ZERO for a in question.assertions())
     light, brief, patient = question.lightened(), Prover(taken, BRIEF_BUDGET), Prover(taken)
     return (
-        (by_proof(light, eager) if equations else None)
+        (by_proof(light, Prover(taken, budget=0)) if is_identity else None)
         or _search(cases, lambda case: case.assertions(), thorough=False)
         or by_proof(light, brief)
         or (Judgement(Verdict.UNDECIDED, "it was tried only briefly") if briefly else None)

@@ -16,8 +16,10 @@ from symbolic.errors import Unsupported
 from symbolic.functions import ordered_symbols
 from symbolic.judging.truncation import Truncation, likely_small, near_zero, seen_order, truncation
 from symbolic.proving.pieces import opened
+from symbolic.timelimit import attempt
 from symbolic.verdicts import Judgement, Verdict
 
+HINT_SECONDS = 8.0
 Sides = tuple[sp.Expr, sp.Expr]
 
 
@@ -73,7 +75,10 @@ def explained(
     if small:
         found = mismatch.as_truncation(small)
         return _approximate(refutation, small, found) if found else _in_its_case(refutation, mismatch.domain)
-    likely = likely_small(*mismatch.sides, mismatch.domain, mismatch.as_truncation)
+    # The refutation stands without a hint, so a hint that stalls is given up.
+    likely = attempt(
+        HINT_SECONDS, lambda: likely_small(*mismatch.sides, mismatch.domain, mismatch.as_truncation)
+    )
     if likely is None:
         return _in_its_case(refutation, mismatch.domain)
     if loosely:

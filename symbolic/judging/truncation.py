@@ -122,7 +122,7 @@ def likely_small(
     inside = set(ordered_symbols(*filter(_has_endless_series, inner_first(exact))))
     rates = [s for s in ordered_symbols(exact) if s in inside and not s.is_integer]
     # Each rate is tried by evaluating, so the dearer the formulas are, the fewer are tried.
-    room = 4 if effort(exact - printed) < 20 else 2 if effort(printed) < 20 else 0
+    room = 4 if effort(exact, printed) < 20 else 2 if effort(printed) < 20 else 0
     rates = sorted(rates, key=lambda s: not _is_greek(s))[:room]
     for small in (*combinations(rates, 1), *combinations([r for r in rates if r.name[0] not in "tT"][:3], 2)):
         start = seen_order(exact - printed, small, domain) or 0

@@ -35,7 +35,7 @@ FIRST_INNER = 25
 LARGEST_LIBRARY = 60
 LARGEST_REMAINDER = 600
 MOST_REMAINDERS = 5
-LONGEST_FACTOR = 8
+LONGEST_FACTOR = 12
 NESTED_BITS = 56
 
 
@@ -261,7 +261,7 @@ def _by_remainder(fault: Fault, bench: Bench) -> Iterator[Edit]:
             )
         if parent in ("", "add") and value(node) != 0:
             factor = to_tree(tidy(1 + rest / value(node)), fault.model.notation)
-            if size(factor) <= min(longest, LONGEST_FACTOR):
+            if size(factor) <= min(LONGEST_FACTOR, size(to_tree(tidy(exact))) - 2):
                 edited = tree.replaced(path, edits.times(node, mark(factor)))
                 yield Edit(edited, "multiply {} by {}", (node, factor), size(factor))
         if node.kind == "add":
