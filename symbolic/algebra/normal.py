@@ -229,9 +229,11 @@ def collapsed(expr: sp.Expr, sign: Oracle = shape_sign) -> sp.Expr:
     return form.run(lambda: form.canonical(expr))
 
 
-def factored(expr: sp.Expr, sign: Oracle = shape_sign) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
+def factored(
+    expr: sp.Expr, sign: Oracle = shape_sign, split: bool = False
+) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
     """A constant, and the irreducible factors with their powers, which are negative below the line."""
-    form = NormalForm(sign, split=False)
+    form = NormalForm(sign, split)
 
     def work() -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
         constant, factors = form.factors(form.of(expr))

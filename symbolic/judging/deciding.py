@@ -108,8 +108,8 @@ def _refutation(question: Question, witness: Witness, chosen: str) -> Judgement:
 
 def _sampled(question: Question, cases: Cases, prover: Prover) -> Judgement:
     obstacle = _obstacle(list(question.assertions()), prover)
-    counts: list[int] = []
     for case, _ in cases():
+        counts: list[int] = []
         for assertion in case.assertions():
             results = [support(face) for face in with_faces(assertion)]
             if any(result.doubted for result in results):
@@ -118,7 +118,6 @@ def _sampled(question: Question, cases: Cases, prover: Prover) -> Judgement:
             counts.append(sum(r.held for r in results) if any(r.is_enough for r in results) else 0)
         if fewest := min(counts or [0]):
             return Judgement(Verdict.SUPPORTED, obstacle, points=fewest)
-        counts.clear()
     return Judgement(
         Verdict.UNDECIDED, f"{obstacle}, and too few points could be evaluated to {DIGITS} digits"
     )

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations, product
 
 import sympy as sp
@@ -144,11 +145,15 @@ class Shape(Question):
         if self.is_discrete:
             yield self.difference({self.variables[0]: sp.S.One})
             return
+        yield from self._by_derivatives or [self.difference({self.variables[0]: STRIDES[0]})]
+
+    @cached_property
+    def _by_derivatives(self) -> list[Assertion]:
+        """Kept, since every stage of deciding asks for them."""
         try:
-            found = list(self.derivatives())
+            return list(self.derivatives())
         except Unsupported:
-            found = []
-        yield from found or [self.difference({self.variables[0]: STRIDES[0]})]
+            return []
 
     def derivatives(self) -> Iterator[Assertion]:
         """A derivative says nothing at an edge, or where the variables cannot move."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from symbolic.algebra.normal import NormalForm, canonical, factored
+from symbolic.algebra.normal import canonical, factored
 from symbolic.algebra.signs import ODD_INCREASING, Sign
 from symbolic.calculus.terms import line
 from symbolic.functions import GammaP, binds, inner_first, ordered_symbols
@@ -76,20 +76,10 @@ def by_exponentiating(goal: Goal, tools: Tools) -> Reductions:
         yield Reduction(told, [Part(goal.about(above - below))])
 
 
-def _factors(goal: Goal) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
-    if not goal.expr.has(GammaP, sp.gamma, sp.factorial) or goal.expr.has(sp.Integral, sp.Sum):
-        return factored(goal.expr, goal.evident)
-    form = NormalForm(goal.evident)  # Only this form knows the recurrences of the gamma functions.
-
-    def work() -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
-        constant, factors = form.factors(form.of(goal.expr))
-        return constant, [(form.polynomial(p), n) for p, n in factors]
-
-    return form.run(work)
-
-
 def by_factoring(goal: Goal, tools: Tools) -> Reductions:
-    constant, factors = _factors(goal)
+    # Only the split form knows the recurrences of the gamma functions, but it takes integrals apart.
+    split = goal.expr.has(GammaP, sp.gamma, sp.factorial) and not goal.expr.has(sp.Integral, sp.Sum)
+    constant, factors = factored(goal.expr, goal.evident, split)
     if constant == 0:
         yield Reduction(step("{} is zero.", goal.expr), can_be_strict=False, equivalent=True)
         return
