@@ -11,6 +11,7 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import BooleanFunction
 
 from symbolic import sizes
 
@@ -126,6 +127,27 @@ class Iterate(Implicit):
             step.diff(symbol) + step.diff(y) * change, {k: j, y: Iterate(rule, start, initial, j)}
         )
         return Iterate(sp.Lambda((j, change), tangent), start, initial.diff(symbol), end)
+
+
+class Exists(BooleanFunction):
+    """Exists(q): a root, ODE, or improper integral or sum with no closed form has a finite value.
+
+    Evaluating q shows whether it does, so this is kept only to say what a proof covers.
+    """
+
+    def __new__(cls, quantity: Any) -> sp.Basic:
+        quantity = sp.S(quantity)
+        if quantity.has(Implicit, sp.Integral, sp.Sum):
+            return sp.Basic.__new__(cls, quantity)
+        return sp.false if is_undefined(quantity) else sp.true
+
+    def to_nnf(self, simplify: bool = True) -> Exists:
+        return self
+
+
+def without_exists(condition: sp.Basic) -> sp.Basic:
+    """The condition with every `Exists` taken as true."""
+    return condition.xreplace(dict.fromkeys(condition.atoms(Exists), sp.true))
 
 
 def unspecified(name: str, **assumptions: bool) -> Any:

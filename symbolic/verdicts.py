@@ -47,9 +47,13 @@ class Judgement:
     |---|---|---|
     | reason | all but proved | what blocks a proof, or what fails, as one sentence |
     | steps | proved | the proof |
+    | where | proved | the conditions for the sides to exist, where the assumptions do not imply them |
+    | confirmed | proved, refuted | whether the second evaluator could reach the claim, and agreed |
     | points | supported | how many points were tried |
     | order, dropped | approximate | the order of the truncation, and the first term that it leaves out |
     | witness, values | refuted | a point of the domain, and each side's name and value there |
+    | stride | a refuted shape | the step in each variable over which a difference fails at the witness |
+    | instance | refuted | the formula that the witness takes for each unspecified function, by its head |
     | link | a chain | the link that fails or is truncated, counting from 1 |
     | sides | a refuted or approximate identity | the derived value and the printed one |
     | places | the same | where those two stand among the sides of the claim |
@@ -69,6 +73,10 @@ class Judgement:
     places: tuple[int, int] | None = None
     repair: Repair | None = None
     hint: str = ""
+    where: tuple[sp.Basic, ...] = ()
+    confirmed: bool | None = None
+    stride: dict[str, sp.Expr] | None = None
+    instance: dict[str, str] = field(default_factory=dict)
     notation: Notation = field(default_factory=Notation, repr=False, compare=False)
 
     def as_json(self) -> dict[str, Any]:
@@ -76,6 +84,8 @@ class Judgement:
             "verdict": str(self.verdict),
             "reason": self.reason or None,
             "steps": [self.show(step) for step in self.steps] or None,
+            "where": [plain(condition, self.notation) for condition in self.where] or None,
+            "confirmed": self.confirmed,
             "points": self.points or None,
             "order": self.order,
             "dropped": None if self.dropped is None else plain(self.dropped, self.notation),

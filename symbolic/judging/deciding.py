@@ -11,7 +11,6 @@ import sympy as sp
 from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
 from symbolic.functions import Implicit, is_abstract
-from symbolic.judging.posing import Unbounded
 from symbolic.judging.questions import Question, with_faces
 from symbolic.proving.identities import Steps
 from symbolic.proving.prover import Prover
@@ -23,8 +22,8 @@ from symbolic.steps import Step
 from symbolic.timelimit import OutOfTime, within
 from symbolic.verdicts import Judgement, Verdict
 
-# Special cases of a question that can be evaluated, each with a note of what was chosen for it.
-Cases = Callable[[], Iterable[tuple[Question, str]]]
+# Special cases of a question that can be evaluated, each with the formula chosen for each head.
+Cases = Callable[[], Iterable[tuple[Question, dict[str, str]]]]
 BRIEF_BUDGET = 50
 # How SymPy and FLINT say that they cannot go on. ValueError includes our own InputError.
 BREAKDOWNS = (ArithmeticError, NotImplementedError, RecursionError, TypeError, ValueError, sp.PolynomialError)
@@ -88,21 +87,24 @@ def _search(
         for deep in (False, True)[: 1 + thorough]:
             for assertion in assertions:
                 if witness := counterexample(assertion, deep, share):
-                    return _refutation(case, witness, chosen)
+                    return _refutation(witness, chosen)
     return None
 
 
-def _refutation(question: Question, witness: Witness, chosen: str) -> Judgement:
+def _refutation(witness: Witness, chosen: dict[str, str]) -> Judgement:
     assertion = witness.assertion
     values = tuple((name, value) for name, value in zip(assertion.names, witness.values, strict=True) if name)
-    if isinstance(question, Unbounded):
-        values = tuple((name, value * sp.oo) for name, value in values if value)
     point = sorted(witness.point.items(), key=lambda item: item[0].name.lower())
+    reason = assertion.failure
+    if chosen:
+        reason += ", with " + ", ".join(f"{head} = {formula}" for head, formula in chosen.items())
     return Judgement(
         Verdict.REFUTED,
-        assertion.failure + f", with {chosen}" * bool(chosen),
+        reason,
         witness={symbol.name: value for symbol, value in point},
-        values=values,
+        values=assertion.infinite or values,
+        stride={symbol.name: h for symbol, h in assertion.stride} or None,
+        instance=chosen,
     )
 
 

@@ -18,10 +18,11 @@ from symbolic.calculus.limits import limit_in_every_case
 from symbolic.calculus.sums import summate
 from symbolic.errors import InputError, Unsupported, did_you_mean, located
 from symbolic.functions import inner_first, ordered_symbols, outermost, rewritten, substitute
+from symbolic.judging.coverage import settled
 from symbolic.judging.deciding import decide
 from symbolic.judging.explaining import Mismatch, explained, is_reversed
 from symbolic.judging.inhabited import require_inhabited
-from symbolic.judging.judge import SECONDS, judge, limited, settled
+from symbolic.judging.judge import SECONDS, judge, limited
 from symbolic.judging.posing import comparison
 from symbolic.model import Declaration, Model
 from symbolic.reading import Node, Notation, read
@@ -124,7 +125,7 @@ def _judge_relations(claim: sp.Basic, assume: list[sp.Basic], small: set[str], s
         stated = part if isinstance(part, Relational) else sp.Eq(0, 0 if part else 1, evaluate=False)
         left, right = (_prepared(side, real, context) for side in stated.args)
         question = comparison(left, right, required_sign(stated)[1], context.domain.given(*context.guards))
-        found = decide(question, lambda q=question: [(q, "")], (), seconds / 2)  # type: ignore[misc]
+        found = decide(question, lambda q=question: [(q, {})], (), seconds / 2)  # type: ignore[misc]
         found = settled(question, found, has_point)
         if found.verdict is Verdict.REFUTED and _is_rounding(part, found):
             return Judgement(

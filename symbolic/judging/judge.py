@@ -10,9 +10,10 @@ from functools import cached_property
 import sympy as sp
 
 from symbolic.errors import InputError, Unsupported
+from symbolic.judging.coverage import settled
 from symbolic.judging.deciding import BREAKDOWNS, decide
 from symbolic.judging.explaining import Mismatch, Sides, explained, is_reversed
-from symbolic.judging.inhabited import is_inhabited, require_inhabited
+from symbolic.judging.inhabited import require_inhabited
 from symbolic.judging.posing import Known, assumed, model_for, questions
 from symbolic.judging.questions import Question
 from symbolic.judging.repair import Fault, repaired
@@ -63,50 +64,32 @@ def limited(seconds: float, work: Callable[[], Judgement]) -> Judgement:
         )
 
 
-def settled(question: Question, judgement: Judgement, has_point: bool) -> Judgement:
-    """A proof over a domain with no point in it would say nothing."""
-    if judgement.verdict is not Verdict.PROVED:
-        return judgement
-    pinned = any(c.has(sp.Eq) for c in question.domain.conditions)
-    if not question.domain.light.charts or (
-        "No point" in str(judgement.steps[:2]) and not is_inhabited(question.domain)
-    ):
-        return Judgement(Verdict.UNDECIDED, "the two sides are not both defined at any point")
-    if not has_point and not pinned:
-        return Judgement(Verdict.UNDECIDED, "no point that meets the assumptions could be found")
-    return judgement
-
-
 class Trial:
     """One claim under judgement. An edited one is tried `briefly`: with no long search, and no hint."""
 
     def __init__(self, claim: Claim, seconds: float, briefly: bool = False) -> None:
         self.claim, self.seconds, self.briefly = claim, seconds, briefly
         self.known: Known = {}
-        self._cases: list[tuple[Claim, list[Question], str]] = []
+        self._cases: list[tuple[Claim, list[Question], dict[str, str]]] = []
 
     @cached_property
     def questions(self) -> list[Question]:
         return questions(self.claim, self.known)
 
     @cached_property
-    def _instances(self) -> Iterator[tuple[Claim, list[Question], str]]:
+    def _instances(self) -> Iterator[tuple[Claim, list[Question], dict[str, str]]]:
         claim = self.claim
         assumptions = (*claim.assume, *map(claim.model.read, claim.model.assume))
         names = claim.says.tree.free_names().union(*(formula.tree.free_names() for formula in assumptions))
         found = list(instances(claim.model, names))
         if not found:
-            yield claim, self.questions, ""
+            yield claim, self.questions, {}
         for instance in found:
             with suppress(InputError):
                 special = replace(claim, model=instance.model)
-                yield (
-                    special,
-                    questions(special, self.known),
-                    ", ".join(f"{k} = {v}" for k, v in instance.choices.items()),
-                )
+                yield special, questions(special, self.known), instance.choices
 
-    def cases(self) -> Iterator[tuple[Claim, list[Question], str]]:
+    def cases(self) -> Iterator[tuple[Claim, list[Question], dict[str, str]]]:
         """The claim itself or, where it leaves functions unspecified, special cases that can be evaluated."""
         yield from list(self._cases)
         while (case := next(self._instances, None)) is not None:
@@ -142,7 +125,7 @@ class Trial:
         return replace(gravest, steps=tuple(steps))
 
     def link(self, index: int) -> Judgement:
-        def cases() -> Iterator[tuple[Question, str]]:
+        def cases() -> Iterator[tuple[Question, dict[str, str]]]:
             return ((posed[index], chosen) for _, posed, chosen in self.cases())
 
         judgement = decide(

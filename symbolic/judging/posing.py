@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
@@ -13,6 +16,7 @@ from symbolic.model import Derived, Model
 from symbolic.printing import plain
 from symbolic.reading import Node
 from symbolic.reading.tree import CURVATURES, EXTREMES
+from symbolic.refuting.assertion import Assertion
 from symbolic.statement import Claim
 
 Known = dict[tuple[Model, Node, Domain], Derived]
@@ -94,6 +98,11 @@ def _is_infinite(side: sp.Expr) -> bool:
 
 class Unbounded(Comparison):
     """Each side is 1 for infinity, -1 for minus infinity, and 0 for anything finite."""
+
+    def assertions(self) -> Iterator[Assertion]:
+        sides = (("left", self.left), ("right", self.right))
+        infinite = tuple((name, sign * sp.oo) for name, sign in sides if sign)
+        return (replace(assertion, infinite=infinite) for assertion in super().assertions())
 
     def sides(self) -> None:
         return None

@@ -139,7 +139,8 @@ class Shape(Question):
         strides = " and ".join(f"{h} in {x.name}" for x, h in shift.items())
         failure = f"the {name} over a step of {strides} {_has_wrong_sign(self.wanted(self.strict))}"
         change = sp.Add(*values) - self.order * self.f
-        return Assertion(change, sp.S.Zero, self.wanted(self.strict), domain, (name, ""), failure)
+        wanted, stride = self.wanted(self.strict), tuple(shift.items())
+        return Assertion(change, sp.S.Zero, wanted, domain, (name, ""), failure, stride=stride)
 
     def assertions(self) -> Iterator[Assertion]:
         if self.is_discrete:

@@ -18,7 +18,8 @@ Point = dict[sp.Symbol, sp.Expr]
 class Assertion:
     """`left - right` has a `wanted` sign. `names` label the sides, and `failure` says what a witness shows.
 
-    `fixed` gives the symbols that were eliminated, which a witness still has to name.
+    `fixed` gives the symbols that were eliminated, which a witness still has to name. `stride` is the step
+    of a difference. `infinite` gives the value of each side that is infinite, and for which a sign stands in.
     """
 
     left: sp.Expr
@@ -28,6 +29,8 @@ class Assertion:
     names: tuple[str, str] = ("left", "right")
     failure: str = ""
     fixed: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+    stride: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+    infinite: tuple[tuple[str, sp.Expr], ...] = ()
 
     @property
     def gap(self) -> sp.Expr:
