@@ -16,7 +16,7 @@ from flint import arb, ctx, fmpq
 from sympy.core.relational import Relational
 
 from symbolic.algebra.cases import as_cases
-from symbolic.balls import implicit, odes, primitives, quadrature
+from symbolic.balls import implicit, odes, primitives, quadrature, stretches
 from symbolic.balls.primitives import Ball, nan, real_part
 from symbolic.balls.slopes import joins, slope
 from symbolic.functions import GammaP, Iterate, OdeSolution, Root, binds, inner_first, outermost
@@ -115,8 +115,13 @@ class BallFunction:
         if isinstance(node, sp.Tuple):
             items = [self._compile(arg) for arg in node.args]
             return lambda values: [item(values) for item in items]
+        if isinstance(node, sp.Integral) and (breach := stretches.as_breach(node)):
+            return self._length(node, breach)
         if isinstance(node, sp.Integral | sp.Sum):
             return self._accumulation(node) if len(node.limits[-1]) == 3 else lambda values: nan()
+        if isinstance(node, sp.Le) and node.rhs == 0 and (breach := stretches.as_breach(node.lhs)):
+            stretch = self._stretch(node.lhs, breach)
+            return lambda values: stretch(values).is_unbroken(self.estimate)
         if isinstance(node, Root | OdeSolution | Iterate):
             return self._implicit(node)
         if isinstance(node, sp.Piecewise):
@@ -173,6 +178,29 @@ class BallFunction:
         if curves:
             return lambda values: odes.taylor_integral(bind(values), start(values), end(values))
         return lambda values: quadrature.integrate(bind(values), start(values), end(values), self.estimate)
+
+    def _length(self, node: sp.Integral, breach: stretches.Breach) -> Closure:
+        stretch, otherwise = self._stretch(node, breach), self._accumulation(node)
+
+        def length(values: Values) -> Ball:
+            found = stretch(values).length()
+            return otherwise(values) if found is None else found
+
+        return length
+
+    def _stretch(self, node: sp.Integral, breach: stretches.Breach) -> Callable[[Values], stretches.Stretch]:
+        _, t, low, high = outermost(node)
+        condition = BallFunction(breach.names, breach.condition)
+        gaps, rates = ([self._inner([t], part) for part in parts] for parts in (breach.gaps, breach.rates))
+        start, end = self._compile(low), self._compile(high)
+        return lambda values: stretches.Stretch(
+            condition,
+            [gap(values) for gap in gaps],
+            [rate(values) for rate in rates],
+            breach.touches,
+            start(values),
+            end(values),
+        )
 
     def _along(self, curve: OdeSolution, body: sp.Expr, low: Closure, high: Closure) -> Closure:
         """An integral over an ODE's solution, which is gathered step by step as the ODE is solved."""
