@@ -17,7 +17,7 @@ from symbolic.balls import ball, precision
 from symbolic.balls.expanding import Box
 from symbolic.balls.jets import Jet
 from symbolic.balls.primitives import interval
-from symbolic.functions import substitute
+from symbolic.functions import OdeSolution, substitute
 
 Ranges = tuple[tuple[float, float], ...]
 QUADRATURE_BITS, USUAL_BITS, MOST_BITS = 26, 64, 600
@@ -51,7 +51,8 @@ class Bounder:
         self.cell = cell
 
     def whole(self, ranges: Ranges) -> Piece:
-        return Piece(ranges, tuple(self.cell.limits), QUADRATURE_BITS if self.cell.is_costly else USUAL_BITS)
+        limits = (limit for limit in self.cell.limits if not limit.left.has(OdeSolution))
+        return Piece(ranges, tuple(limits), QUADRATURE_BITS if self.cell.is_costly else USUAL_BITS)
 
     def examine(self, piece: Piece, level: float) -> Finding:
         """A piece is settled once its bound reaches `level`."""
@@ -65,6 +66,8 @@ class Bounder:
                     return Finding(math.inf)
                 if not (jet.range < 0 if limit.strict else jet.range <= 0):
                     undecided[limit] = jet
+            if self.cell.has_ode:
+                return self._ruling_out(replace(piece, limits=tuple(undecided)), list(undecided.values()))
             objective = self.cell.jets[self.cell.objective](box)
             bound = self._bound(objective, list(undecided.values()), box, level)
             if bound >= level:
@@ -77,6 +80,13 @@ class Bounder:
             return Finding(
                 bound, self._parts(piece, objective, list(undecided.values()), level), centre, value
             )
+
+    def _ruling_out(self, piece: Piece, constraints: Sequence[Jet]) -> Finding:
+        """An objective that has no bounds is harmless only on a piece that is shown to hold no point."""
+        breaks = any(jet.centre > 0 for jet in constraints)
+        axis = self._axis_to_cut(piece.ranges, constraints) if breaks else None
+        halves = [] if axis is None else self.halves(piece.ranges, axis)
+        return Finding(-math.inf, tuple(replace(piece, ranges=half) for half in halves))
 
     def box(self, ranges: Ranges, centre: Sequence[float]) -> Box:
         centres, balls = [], []

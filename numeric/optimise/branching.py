@@ -16,10 +16,10 @@ from numeric.optimise.exact_cell import ExactCell
 from numeric.optimise.incumbent import Incumbent
 from numeric.optimise.tails import rises_beyond, window
 from symbolic.balls.evaluator import Meter, OutOfWork
-from symbolic.functions import OdeSolution
 
 # The cost of a box, beside that of its formulas, in operations on balls.
 BOX_WORK = 600
+UNBOUNDED_ODE = "an ODE with no closed form cannot be bounded over a range of decisions"
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,12 @@ def branch_and_bound(
     effort: int,
     progress: Callable[[float], None] | None,
 ) -> Proof:
-    if best.exists and any(cell.formula.has(OdeSolution) for cell in cells.values()):
-        return Proof(-math.inf, "an ODE with no closed form cannot be bounded over a range of decisions")
     bounders = {k: Bounder(cell) for k, cell in cells.items()}
     windows = {k: window(cell, best.place_in(k)) for k, cell in cells.items()}
     windows = {k: ranges for k, ranges in windows.items() if all(low <= high for low, high in ranges)}
     cut_short = [k for k, ranges in windows.items() if list(ranges) != cells[k].box]
+    if any(cells[k].has_ode for k in cut_short):
+        return Proof(-math.inf, UNBOUNDED_ODE)
     tails_rise = all(rises_beyond(bounders[k], windows[k]) for k in cut_short)
     if not tails_rise:
         effort //= 10  # Only a better point can come of it now.
@@ -94,6 +94,8 @@ def _exhaust(
 
 
 def _stuck(cell: ExactCell, centre: tuple[float, ...]) -> str:
+    if cell.has_ode:
+        return UNBOUNDED_ODE
     point = cell.decisions([sp.Float(x) for x in centre])
     named = (f"{x.name} = {round(float(value), 10):.6g}" for x, value in point.items() if not x.is_Dummy)
     return f"the objective cannot be bounded near {', '.join(named)}"

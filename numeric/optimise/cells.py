@@ -54,8 +54,9 @@ class Cell:
 
 def cells(problem: Problem) -> list[Cell]:
     reals = problem.reals
-    divisors = {ne: sp.true for guard in problem.guards for ne in guard.atoms(sp.Ne)}
-    guards = sp.Tuple(*(guard.xreplace(divisors) for guard in problem.guards))
+    holes = {ne: sp.true for guard in problem.guards for ne in guard.atoms(sp.Ne) if _is_hole(ne, reals)}
+    guards = sp.Tuple(*(guard.xreplace(holes) for guard in problem.guards))
+    with_holes = [guard for guard in problem.guards if guard.has(*holes)]
     whole = sp.Tuple(problem.objective, sp.Tuple(*problem.constraints), guards)
     smooth = list(islice(_regions(as_cases(whole, *reals), reals), MOST_REGIONS + 1)) if reals else [whole]
     plain_ends = [Limit(*pair) for d in problem.integers for pair in ((d.low, d.symbol), (d.symbol, d.high))]
@@ -65,14 +66,27 @@ def cells(problem: Problem) -> list[Cell]:
         stated += [
             limit for c in guards for limit in limits_of(c, True) if replace(limit, guard=False) not in stated
         ]
+        stated += [limit for guard in with_holes for limit in limits_of(guard, True) if limit.left.has(sp.Ne)]
         # That two reals differ rules out no part of a box, so only the final point is held to it.
-        usable = [x for x in dict.fromkeys(stated) if not (x.has(*reals) and x.left.has(sp.Ne))]
+        usable = [x for x in dict.fromkeys(stated) if not any(d.has(*reals) for d in divisors(x))]
         usable = [limit for limit in usable if limit not in plain_ends]
+        stated += problem.excluded_zeros
         layouts = list(islice(_layouts(reals, usable, True), MOST_CELLS_IN_REGION + 1))
         if len(layouts) > MOST_CELLS_IN_REGION:
             layouts = list(_layouts(reals, usable, False))
         found += [Cell(formula, *_box(ranges), tuple(stated), tuple(rest)) for ranges, rest in layouts]
     return found
+
+
+def divisors(limit: Limit) -> list[sp.Expr]:
+    """What the limit needs to be other than zero, in some case at least."""
+    found = inner_first(limit.left, lambda node: not binds(node))
+    return [node.lhs - node.rhs for node in found if isinstance(node, sp.Ne)]
+
+
+def _is_hole(divisor: sp.Ne, reals: Sequence[sp.Symbol]) -> bool:
+    """Whether it fails on no more than a thin set. One with cases may be zero all over a region."""
+    return divisor.has(*reals) and not divisor.has(sp.Piecewise, sp.Max, sp.Min, sp.Abs)
 
 
 def _regions(whole: sp.Tuple, reals: Sequence[sp.Symbol]) -> Iterator[sp.Tuple]:

@@ -9,14 +9,14 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from numeric.optimise.cells import Cell
+from numeric.optimise.cells import Cell, divisors
 from numeric.optimise.problem import Limit, Problem
 from numeric.optimise.quadratic import lower_end, upper_end
 from symbolic.balls import enclose, holds
 from symbolic.balls.evaluator import Meter
 from symbolic.balls.expanding import JetFunctions
 from symbolic.calculus.specialising import specialised
-from symbolic.functions import Implicit, is_undefined, substitute
+from symbolic.functions import Implicit, OdeSolution, is_undefined, substitute
 
 Point = dict[sp.Symbol, sp.Expr]
 
@@ -68,6 +68,10 @@ class ExactCell:
         return bool(self.formula.has(sp.Integral, Implicit))
 
     @cached_property
+    def has_ode(self) -> bool:
+        return bool(self.formula.has(OdeSolution))
+
+    @cached_property
     def ends(self) -> list[tuple[sp.Expr, sp.Expr]]:
         def end(expr: sp.Expr) -> sp.Expr:
             return expr if expr.is_infinite else specialised(expr, self.values)
@@ -84,6 +88,13 @@ class ExactCell:
     @cached_property
     def stated(self) -> list[Limit]:
         return self._fixed(self.cell.stated)
+
+    @cached_property
+    def open_edges(self) -> list[sp.Expr]:
+        """Formulas of the decisions whose zeros a point of the cell may come near to, and not reach."""
+        edges = [limit.left for limit in self.stated if limit.strict]
+        edges += [specialised(edge, self.values) for limit in self.cell.stated for edge in divisors(limit)]
+        return [edge for edge in dict.fromkeys(edges) if edge.has(*self.placement)]
 
     def decisions(self, place: Sequence[sp.Expr]) -> Point:
         at = dict(zip(self.symbols, place, strict=True))

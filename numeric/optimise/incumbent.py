@@ -7,23 +7,33 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import sympy as sp
+from flint import arb
 
+from numeric.optimise.attaining import is_only_approached
+from numeric.optimise.bounding import QUADRATURE_BITS
 from numeric.optimise.compiled_cell import Arguments
 from numeric.optimise.exact_cell import ExactCell, Point
 from numeric.optimise.quadratic import lower_end, upper_end
 from numeric.optimise.search import Best, Search
-from numeric.optimise.verifying import verified
+from numeric.optimise.verifying import BITS, verified
+from symbolic.balls import precision
 from symbolic.balls.evaluator import Meter
+from symbolic.balls.expanding import Box
 
-# A proof shows that no feasible point is lower by more than this share of the objective, or this much.
+# A proof shows that no feasible point is lower by more than this share of the objective. Near a value of
+# zero that cannot be done, and the measure is what moving the decisions by a share of their size changes.
 RELATIVE_GAP = 1e-10
-ABSOLUTE_GAP = 1e-12
+DECISION_GAP = 1e-12
+ROUNDED_ZERO = 1e-320
 # The cost of one descent, in operations on balls.
 DESCENT_WORK = 60_000
 
 
 class Incumbent:
-    """`ceiling` is a proved upper bound on the minimum. It is infinite while `point` is not verified."""
+    """`ceiling` is a proved upper bound on the minimum. It is infinite while `point` is not verified.
+
+    `is_approached` says that the point only stands in for a better one, which the problem leaves out.
+    """
 
     def __init__(
         self,
@@ -37,6 +47,8 @@ class Incumbent:
         self.verifying = verifying
         self.point: Point = {}
         self.objective = self.ceiling = math.inf
+        self.is_approached = False
+        self._blur = 0.0
         self._places: dict[int, Sequence[float]] = {}
 
     @property
@@ -45,7 +57,7 @@ class Incumbent:
 
     @property
     def tolerance(self) -> float:
-        return max(RELATIVE_GAP * abs(self.objective), ABSOLUTE_GAP)
+        return max(RELATIVE_GAP * abs(self.objective), self._blur, ROUNDED_ZERO)
 
     @property
     def level(self) -> float:
@@ -72,20 +84,20 @@ class Incumbent:
             ),
         )
         if value < self.level:
-            self._consider(k, centre, value)
+            self._consider(k, centre, value, seems_feasible=False)
 
-    def _consider(self, k: int, place: Sequence[float], value: float) -> None:
+    def _consider(self, k: int, place: Sequence[float], value: float, seems_feasible: bool = True) -> None:
         # A tie is looked at too: the cell beyond a join may hold the point exactly.
-        if self.exists and value > self.objective + self.tolerance:
+        if self.exists and value > self.objective + self.tolerance and not self.is_approached:
             return
         # Without a proof in view, a quadrature in balls is not worth its cost.
         cell = self.cells[k]
         checked = verified(cell, place) if self.verifying or not cell.is_costly else None
         if checked is None or not checked[1].is_finite():
-            if not value < self.level:
+            if not (value < self.level and seems_feasible):
                 return
             self.point = cell.decisions([sp.Rational(repr(float(x))) for x in place])
-            self.objective, self.ceiling = value, math.inf
+            self.objective, self.ceiling, self.is_approached, self._blur = value, math.inf, False, 0.0
             return
         point, ball = checked
         # The compiled value is the closer one where a quadrature's ball is wide.
@@ -95,5 +107,30 @@ class Incumbent:
             and not value > upper_end(ball)
         )
         objective = value if wide else float(ball)
-        if objective < self.objective:
+        if objective > self.objective + self.tolerance:
+            return
+        is_approached = is_only_approached(cell, point, ball)
+        if self._is_beaten(objective, is_approached):
             self.point, self.objective, self.ceiling = point, objective, upper_end(ball)
+            self.is_approached = is_approached
+            self._blur = _blur(cell, place) if self.verifying and not cell.has_ode else 0.0
+
+    def _is_beaten(self, objective: float, is_approached: bool) -> bool:
+        """Of two points that tie, one that is a minimum itself wins."""
+        if is_approached == self.is_approached:
+            return objective < self.objective
+        return objective < self.level if is_approached else True
+
+
+def _blur(cell: ExactCell, place: Sequence[float]) -> float:
+    """How much of the objective is decided by the last digits of the decisions, or of its own arithmetic."""
+    reaches = [
+        0.0 if i < cell.integers else DECISION_GAP * max(abs(x), 1e-3 * min(high - low, 1.0))
+        for i, (x, (low, high)) in enumerate(zip(place, cell.box, strict=True))
+    ]
+    with precision(QUADRATURE_BITS if cell.is_costly else BITS):
+        box = Box([arb(x) for x in place], [arb(x, r) for x, r in zip(place, reaches, strict=True)])
+        jet = cell.jets[cell.objective](box)
+        change = sum((abs(rate) * reaches[i] for i, rate in jet.slopes.items() if reaches[i]), arb(0))
+        change += 0 if cell.is_costly else jet.centre.rad()
+    return upper_end(change) if change.is_finite() else 0.0

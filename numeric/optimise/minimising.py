@@ -20,6 +20,7 @@ from symbolic.balls.evaluator import Meter
 FULL_EFFORT = 40_000_000
 MANY_DECISIONS = 4
 UNVERIFIED = "ball arithmetic cannot verify the point that was found"
+APPROACHED = "the best value is only approached, at a strict inequality, a jump or a zero divisor"
 
 
 class NoOptimum(Exception):
@@ -54,9 +55,10 @@ def minimise(
     cells = {k: cell for k, cell in enumerate(every) if not cell.is_empty}
     best = Incumbent(search, parameters, cells, meter, verifying=effort > 0)
     found = {k: search.best(search.cells[k], parameters, 1, THOROUGH) for k in cells}
-    for k in sorted(found, key=lambda k: found[k].objective[0]):
+    ranked = sorted(found, key=lambda k: found[k].objective[0])
+    for k in ranked:
         best.offer(k, found[k])
-    if best.exists and search.runs_away({x: float(value) for x, value in best.point.items()}):
+    if best.exists and search.runs_away(search.cells[ranked[0]], parameters, found[ranked[0]])[0]:
         raise NoOptimum(Outcome.UNBOUNDED)
     if best.exists and (not effort or best.ceiling == math.inf):
         proof = Proof(-math.inf, UNVERIFIED if effort else "no proof was sought")
@@ -71,6 +73,8 @@ def minimise(
         raise NoOptimum(Outcome(search.failures(parameters, 1)[0]), proved=not proof.obstacle)
     gap = max(0.0, math.nextafter(best.ceiling - proof.floor, math.inf))
     obstacle = proof.obstacle or ("" if gap <= 10 * best.tolerance else UNVERIFIED)
+    if best.is_approached:
+        obstacle = APPROACHED
     return Optimum(
         best.point, best.objective, not obstacle, gap if gap < math.inf else None, obstacle or proof.method
     )

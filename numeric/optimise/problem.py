@@ -21,7 +21,7 @@ class Decision:
 
 @dataclass(frozen=True)
 class Limit:
-    """left <= right, or < if `strict`. A `guard` is let through where it cannot be evaluated."""
+    """left <= right, or < if `strict`. The search lets a `guard` through where it cannot be evaluated."""
 
     left: sp.Expr
     right: sp.Expr
@@ -111,8 +111,15 @@ class Problem:
                     )
                     objective, *constraints = whole.xreplace({node: k})
                     decisions = (*self.decisions, Decision(k, low, high))
-                    return Problem(objective, decisions, (*constraints, *tread), self.guards).without_steps()
+                    guards = tuple(guard.xreplace({node: k}) for guard in self.guards)
+                    return Problem(objective, decisions, (*constraints, *tread), guards).without_steps()
         return self
+
+    @cached_property
+    def excluded_zeros(self) -> list[Limit]:
+        """A positive decision is never zero, though its range may start there."""
+        reaching = (d.symbol for d in self.decisions if d.symbol.is_positive and not d.low.is_positive)
+        return [Limit(sp.S.Zero, x, strict=True) for x in reaching if not x.is_integer]
 
     @cached_property
     def bounds(self) -> list[sp.Basic]:

@@ -110,7 +110,8 @@ class Search:
             given, x = [*take(parameters, better), *best.integers[:, better]], best.x[:, better]
             point = dict(zip(cell.given, given, strict=True)) | cell.decisions(given, x)
             found.objective[rows[better]] = best.objective[better]
-            found.outcome[rows[better]] = np.where(self.runs_away(point), Outcome.UNBOUNDED, Outcome.FOUND)
+            gone = self.runs_away(cell, parameters, best)[better]
+            found.outcome[rows[better]] = np.where(gone, Outcome.UNBOUNDED, Outcome.FOUND)
             for symbol, values in found.values.items():
                 values[rows[better]] = point[symbol]
 
@@ -125,10 +126,20 @@ class Search:
         found = self._constraints_alone(dict(zip(self.problem.parameters, parameters, strict=True)), count)
         return np.where(found.outcome == Outcome.INFEASIBLE, Outcome.INFEASIBLE, Outcome.UNDEFINED)
 
-    def runs_away(self, point: Mapping[sp.Symbol, Any]) -> Any:
-        """Whether a decision has gone far along an endless range."""
-        endless = [d.symbol for d in self.problem.decisions if d.low.is_infinite or d.high.is_infinite]
-        return np.any([np.abs(point[symbol]) > RUNAWAY for symbol in endless], axis=0)
+    def runs_away(self, cell: CompiledCell, parameters: Arguments, best: Best) -> Array:
+        """Whether a decision has gone far along an endless range, and the objective is no worse beyond."""
+        count, place = len(best.objective), np.concatenate([best.integers, best.x])
+        far = np.abs(place) > RUNAWAY
+        if not far.any():
+            return np.zeros(count, dtype=bool)
+        with np.errstate(all="ignore"):
+            boxes = self.integer_box(parameters, count), cell.box([*parameters, *best.integers], count)
+            low, high = (np.concatenate(ends) for ends in zip(*boxes, strict=True))
+            far &= np.isinf(np.where(place > 0, high, low))
+            integers, x = np.split(np.where(far, 2 * place, place), [len(best.integers)])
+            beyond = cell.values([*parameters, *integers], x)[0]
+            rises = (beyond < np.inf) & (beyond - best.objective > 1e-9 * np.abs(best.objective))
+        return far.any(axis=0) & ~rises
 
     def integer_box(self, parameters: Arguments, count: int) -> tuple[Array, Array]:
         ends = self._integer_ends(parameters, count)

@@ -24,6 +24,7 @@ Verified = tuple[Point, arb]
 Place = tuple[sp.Expr, ...]
 NUDGES = (1e-14, 1e-12, 1e-10)
 NEAR = 1e-9
+TIE = 1e-15
 SIMPLE_DENOMINATOR = 5_000
 BITS = 120
 ENCLOSURE_WORK = 6_000_000
@@ -35,7 +36,8 @@ def verified(cell: ExactCell, place: Sequence[float]) -> Verified | None:
     first, second = _checked(cell, simple), _checked(cell, plain) if plain != simple else None
     if first and not (second and second[1] < first[1] - abs(first[1]) * 1e-13):
         return first
-    inside = (_checked(cell, moved) for moved in _nudged(cell, plain))
+    nearby = itertools.chain(_nudged(cell, plain), _beside(cell, plain))
+    inside = (_checked(cell, moved) for moved in nearby)
     return second or _across_equation(cell, plain) or next(filter(None, inside), None)
 
 
@@ -61,17 +63,26 @@ def _decisions(cell: ExactCell, place: Place) -> Point | None:
 
 
 def _meets(limits: Sequence[Limit], point: Point) -> bool:
-    return all((met := is_met(limit, point)) or (met is None and limit.guard) for limit in limits)
+    for limit in limits:
+        met = is_met(limit, point)
+        if not (met or (met is None and limit.guard and _is_tie(limit, point))):
+            return False
+    return True
+
+
+def _is_tie(limit: Limit, point: Point) -> bool:
+    """A stock that ends at exactly zero still exists, though no ball can show that it is not below."""
+    return not limit.strict and bool(abs(enclose(limit.left, point)) < TIE)
 
 
 def _checked(cell: ExactCell, place: Place) -> Verified | None:
     point = _decisions(cell, place)
     if point is None or not _meets(cell.stated, point):
         return None
-    return point, _objective(cell, point)
+    return point, objective_at(cell, point)
 
 
-def _objective(cell: ExactCell, point: Point) -> arb:
+def objective_at(cell: ExactCell, point: Point) -> arb:
     try:
         with cell.meter.allowing(ENCLOSURE_WORK):
             return enclose(cell.formula, point, bits=36 if cell.is_costly else 60, meter=cell.meter)
@@ -95,7 +106,7 @@ def _across_equation(cell: ExactCell, place: Place) -> Verified | None:
         with precision(BITS):
             span = point | {x: interval(*map(ball, ends))}
         if low * high < 0 and _is_continuous(equation.left, span) and _meets(others, span):
-            return point, _objective(cell, span)
+            return point, objective_at(cell, span)
     return None
 
 
@@ -126,6 +137,13 @@ def _nudged(cell: ExactCell, place: Place) -> Iterator[Place]:
                 yield tuple(
                     a + sp.Rational(f"{size * d:.1e}") for a, d in zip(place, direction * scale, strict=True)
                 )
+
+
+def _beside(cell: ExactCell, place: Place) -> Iterator[Place]:
+    """Points next to one at which a divisor is zero."""
+    for i, side in itertools.product(range(cell.integers, len(place)) if cell.open_edges else (), (1, -1)):
+        step = sp.Rational(f"{side * NUDGES[0] * (abs(float(place[i])) or 1.0):.1e}")
+        yield (*place[:i], place[i] + step, *place[i + 1 :])
 
 
 def _binding_normals(cell: ExactCell, x: Array, scale: Array) -> list[Array]:

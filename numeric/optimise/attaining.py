@@ -1,0 +1,51 @@
+"""Whether the best point is a minimum, or only lies next to an edge that is not part of the problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import sympy as sp
+from flint import arb
+
+from numeric.optimise.exact_cell import ExactCell, Point
+from numeric.optimise.verifying import objective_at
+from symbolic.balls import enclose
+
+# Distances are shares of a decision's size.
+PROBE = sp.Rational(1, 10**12)
+ON_EDGE = 1e-9
+# Where the objective is flat to a high order, a descent may stop this far short of an edge.
+SHORT_OF_EDGE = 0.1
+SAME_VALUE = 1e-9
+
+
+def is_only_approached(cell: ExactCell, point: Point, value: arb) -> bool:
+    for x, step in _steps_to_edges(cell, point):
+        share = abs(step) / _size(cell, point, x)
+        if share <= ON_EDGE:
+            return True
+        if share <= SHORT_OF_EDGE:
+            fall = value - objective_at(cell, point | {x: point[x] + sp.Rational(0.9 * step)})
+            if 0 < fall < SAME_VALUE * abs(value):
+                return True
+    return False
+
+
+def _steps_to_edges(cell: ExactCell, point: Point) -> Iterator[tuple[sp.Symbol, float]]:
+    """How far each real decision is from each open edge, by the secant rule."""
+    for edge in cell.open_edges:
+        here = enclose(edge, point)
+        # A point that is exactly on an edge has passed every condition, so this one does not bind there.
+        for x in () if here.is_zero() else (x for x in cell.placement if edge.has(x)):
+            for side in (1, -1):
+                probe = side * PROBE * sp.Rational(_size(cell, point, x))
+                step = float(probe) * here / (here - enclose(edge, point | {x: point[x] + probe}))
+                if step.is_finite():
+                    yield x, float(step)
+                    break
+
+
+def _size(cell: ExactCell, point: Point, x: sp.Symbol) -> float:
+    """A decision that is all but zero is measured by its range."""
+    low, high = cell.box[cell.symbols.index(x)] if x in cell.symbols else (0.0, 1.0)
+    return max(abs(float(point[x])), 1e-3 * min(high - low, 1.0)) or 1.0
