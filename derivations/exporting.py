@@ -14,10 +14,11 @@ import sympy as sp
 from derivations.files import write_file
 from derivations.paper import Paper
 from derivations.reporting.saving import check_output
+from derivations.solving.existence import only_where, testable
 from derivations.solving.indexed import split_name
 from numeric.export import TARGETS, Argument, Function, Module, build_library
 from symbolic.errors import InputError, did_you_mean, located
-from symbolic.functions import ordered_symbols
+from symbolic.functions import is_abstract, ordered_symbols
 from symbolic.model import Model
 
 OTHER_NAMES = {"octave": "matlab", "numpy": "python", "py": "python"}
@@ -82,7 +83,8 @@ def _function(paper: Paper, example: str | None, name: str) -> Function:
     entry = model.entries.get(name)
     if entry and entry.is_random:
         raise InputError(f"{name} is a random variable", f"Export expect({name}) instead.", place=paper.name)
-    value = model[name] if entry else model.expression(name, "export").value
+    found = model.derived(name) if entry else model.expression(name, "export")
+    value = found.value
     own = list(value.variables) if isinstance(value, sp.Lambda) else []
     expr = value.expr if own else value
     if expr.has(sp.Indexed):
@@ -91,7 +93,8 @@ def _function(paper: Paper, example: str | None, name: str) -> Function:
                 f"Export one member, such as {name}[1]." if entry and entry.indexed else "Give it arguments."
             )
             raise InputError(f"{name} needs indexed symbols of unknown number", remedy, place=paper.name)
-        expr = paper.scenario(example).formula(name)
+        found = paper.scenario(example).derived(name)
+        expr = found.value
     declared = list(model.symbols)
 
     def rank(symbol: sp.Symbol) -> tuple[int, tuple[int, ...]]:
@@ -100,6 +103,8 @@ def _function(paper: Paper, example: str | None, name: str) -> Function:
 
     symbols = [*own, *sorted((s for s in ordered_symbols(expr) if s not in own), key=rank)]
     about = ": ".join(filter(None, (name, entry.about if entry else "")))
+    guards = testable(found.guards, lambda symbol: False)
+    expr = only_where(expr, (g for g in guards if g.free_symbols <= set(symbols) and not is_abstract(g)))
     return Function(name, expr, tuple(_argument(model, symbol) for symbol in symbols), about)
 
 

@@ -21,10 +21,10 @@ def instances(scenario: Scenario, condition: sp.Basic) -> Iterator[sp.Basic]:
         for index in node.indices:
             if not isinstance(stated, tuple) or not stated:
                 break
-            if index.is_Symbol and index in condition.free_symbols and not _is_given(scenario, index):
+            if index.is_Symbol and index in condition.free_symbols and not scenario.is_given(index):
                 lengths[index] = len(stated)
             stated = stated[0]
-    if any(i not in lengths and not _is_given(scenario, i) for i in _free_indices(condition)):
+    if any(i not in lengths and not scenario.is_given(i) for i in _free_indices(condition)):
         return
     for places in itertools.product(*(range(1, length + 1) for length in lengths.values())):
         yield scenario.flattened(substitute(condition, dict(zip(lengths, places, strict=True))))
@@ -33,10 +33,6 @@ def instances(scenario: Scenario, condition: sp.Basic) -> Iterator[sp.Basic]:
 def _free_indices(condition: sp.Basic) -> set[sp.Symbol]:
     used = ordered_symbols(*(index for node in condition.atoms(sp.Indexed) for index in node.indices))
     return set(used) & condition.free_symbols
-
-
-def _is_given(scenario: Scenario, symbol: sp.Symbol) -> bool:
-    return split_name(symbol.name)[0] in (*scenario.stated, *scenario.decisions)
 
 
 def assumptions(scenario: Scenario, through_entries: bool = True) -> Iterator[tuple[str, sp.Basic]]:
@@ -52,7 +48,7 @@ def assumptions(scenario: Scenario, through_entries: bool = True) -> Iterator[tu
                 continue
             for instance in instances(scenario, part):
                 symbols = ordered_symbols(instance)
-                if all(_is_given(scenario, s) for s in symbols):
+                if all(scenario.is_given(s) for s in symbols):
                     yield text, instance
 
 

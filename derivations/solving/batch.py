@@ -11,6 +11,7 @@ import sympy as sp
 
 from derivations.modelfile.data import Feed
 from derivations.solving.assumptions import assumptions
+from derivations.solving.existence import only_where
 from derivations.solving.optimum import no_optimum
 from derivations.solving.posing import pose, search_for
 from derivations.solving.scenario import PLAIN_NUMBER, Scenario
@@ -55,8 +56,12 @@ class Batch:
             return self._source(stated).evaluate([stated.formula])[0]
         if isinstance(stated, tuple) or PLAIN_NUMBER.match(stated):
             return float(self.scenario.value(name))
-        expr = self.scenario.formula(stated, f"the value of {name}")
+        expr = self._formula(stated, f"the value of {name}")
         return self._computed([expr])[0] if expr.free_symbols else float(self.scenario.value(name))
+
+    def _formula(self, text: str, part: str) -> sp.Expr:
+        found = self.scenario.derived(text, part)
+        return only_where(found.value, found.guards)
 
     def _source(self, feed: Feed) -> Batch:
         if feed.example not in self._sources:
@@ -74,7 +79,7 @@ class Batch:
         """A row of values for each formula, with the decisions at their optima."""
         example = self.scenario.example
         others = [text for text in texts if text != example.objective or not self.scenario.decisions]
-        exprs = [self.scenario.formula(text, "formula") for text in others]
+        exprs = [self._formula(text, "formula") for text in others]
         results = dict(zip(others, self._computed(exprs), strict=True))
         if len(others) < len(texts):
             objective = np.where(self.found.outcome == Outcome.FOUND, self.found.objective, np.nan)

@@ -8,12 +8,14 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
+from sympy.core.relational import Relational
 
+from derivations.solving.existence import only_where
 from derivations.solving.indexed import element_name
 from symbolic.balls import enclose, holds
 from symbolic.calculus.specialising import specialised
 from symbolic.errors import InputError
-from symbolic.functions import OdeSolution, is_undefined, ordered_symbols
+from symbolic.functions import OdeSolution, binds, inner_first, is_undefined, ordered_symbols, substitute
 from symbolic.printing import plain
 
 if TYPE_CHECKING:
@@ -75,11 +77,20 @@ def _compiled(exprs: Sequence[sp.Expr], point: Point) -> list[float]:
 def _enclosed(expr: sp.Expr, point: Point) -> float | None:
     """None at a removable singularity, and for quadratures, which are slow in balls."""
     if expr.has(sp.Integral, OdeSolution):
+        expr = _in_its_case(expr, point)
+    if expr.has(sp.Integral, OdeSolution):
         return None
     ball = enclose(expr, {s: point[s] for s in ordered_symbols(expr)})
     if ball.is_finite() and ball.contains(0) and ball.rad() < 1e-300:
         return 0.0
     return float(ball) if ball.is_finite() and ball.rel_accuracy_bits() >= CONFIRMED_BITS else None
+
+
+def _in_its_case(expr: sp.Expr, point: Point) -> sp.Expr:
+    """Without the cases that are plainly not taken."""
+    tests = (node for node in inner_first(expr, lambda node: not binds(node)) if isinstance(node, Relational))
+    truths = {test: truth(test, point) for test in tests if not test.has(sp.Integral, OdeSolution)}
+    return substitute(expr, {test: value for test, value in truths.items() if value is not None})
 
 
 def evaluate(scenario: Scenario, text: str, method: Method = values_at) -> float:
@@ -104,13 +115,14 @@ def evaluate_all(
             if not solved and any(map(scenario.is_decision, found.value.free_symbols)):
                 raise scenario.error(f"{text} needs the optimum", "Give the decisions values.")
             point |= point_for(scenario, found.value)
+            point |= _point_for_guards(scenario, found.guards, solved)
             formulas[text] = found
         except InputError as error:
             results[text] = error
     values = method([found.value for found in formulas.values()], point)
     for (text, found), value in zip(formulas.items(), values, strict=True):
-        guard = _failing_guard(found.guards, point)
-        needs = "" if guard is None else f": it needs {plain(guard, scenario.model.notation)}"
+        guard = failing_guard(scenario, found.guards, point)
+        needs = "" if guard is None else f": it needs {guard}"
         results[text] = value
         if guard is not None or not math.isfinite(value):
             results[text] = scenario.error(f"{text} has no finite value here{needs}", WHY_UNDEFINED)
@@ -126,11 +138,19 @@ def _by_own_solver(scenario: Scenario, text: str) -> float | None:
     return solve(scenario).objective
 
 
-def _failing_guard(guards: Sequence[sp.Basic], point: Point) -> sp.Basic | None:
-    """A divisor of zero is let through, as it may cancel."""
-    for guard in guards:
-        if not guard.has(sp.Ne) and guard.free_symbols <= point.keys() and truth(guard, point) is False:
-            return guard
+def _point_for_guards(scenario: Scenario, guards: Sequence[sp.Basic], solved: bool) -> Point:
+    """A symbol may have cancelled from a value, and still decide whether that exists."""
+    symbols = (s for s in ordered_symbols(*guards) if scenario.is_given(s))
+    solved = solved and bool(scenario.example.objective)
+    return point_for(scenario, *(s for s in symbols if solved or not scenario.is_decision(s)))
+
+
+def failing_guard(scenario: Scenario, guards: Sequence[sp.Basic], point: Point) -> str | None:
+    """The text of the first that fails. Where balls cannot decide one, floating point does."""
+    for guard in (guard for guard in guards if guard.free_symbols <= point.keys()):
+        met = truth(guard, point)
+        if met is False or (met is None and math.isnan(_compiled([only_where(sp.S.One, [guard])], point)[0])):
+            return plain(guard, scenario.model.notation)
     return None
 
 
@@ -138,7 +158,10 @@ def fed_value(source: Scenario, text: str, index: tuple[int, ...]) -> Any:
     """What one example hands to the next. A decision is handed over exactly."""
     indexed = text in source.model and source.model.notation.names[text].kind == "indexed"
     text = element_name(text, index) if indexed else text
-    expr = source.formula(text, "formula")
+    found = source.derived(text, "formula")
+    expr = found.value
+    if found.guards:
+        evaluate(source, text)  # It raises an error where the value does not exist.
     if expr.is_Symbol:
         return point_for(source, expr)[expr]
     value = specialised(expr, point_for(source, expr)) if expr.is_integer else sp.nan

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy as sp
@@ -10,7 +11,9 @@ from derivations.solving.assumptions import assumptions, instances
 from derivations.solving.indexed import split_name
 from derivations.solving.scenario import Scenario
 from numeric.optimise import Decision, Problem, Search
-from symbolic.functions import ordered_symbols
+from symbolic.functions import ordered_symbols, without_exists
+from symbolic.model import Model
+from symbolic.reading import Node
 
 
 @dataclass(frozen=True)
@@ -53,17 +56,28 @@ def pose(scenario: Scenario) -> Posed:
         free = condition.free_symbols
         if free & symbols and all(s in symbols or not scenario.is_decision(s) for s in free):
             labels.setdefault(condition, text)
-    used = sp.Tuple(objective.value, *labels).free_symbols | symbols
-    guards = [
-        g for g in objective.guards if all(s in used or scenario.has_value(s.name) for s in g.free_symbols)
-    ]
+    guards = [*objective.guards]
+    for text in example.subject_to:
+        stated = _guards_of(model, model.read(text, "subject_to").tree)
+        guards += scenario.usable_guards(one for guard in stated for one in instances(scenario, guard))
+    # An element of a list that the objective does not use is no decision here.
+    guards = [g for g in guards if all(s in symbols or not scenario.is_decision(s) for s in g.free_symbols)]
     problem = Problem(
         -objective.value if example.maximise else objective.value,
         decisions,
         tuple(labels),
-        tuple(guard for guard in guards if not model.base_domain.truth(guard)),
+        tuple(guard for guard in dict.fromkeys(guards) if not model.base_domain.truth(guard)),
     )
     return Posed(problem, objective.value, labels)
+
+
+def _guards_of(model: Model, condition: Node) -> Iterator[sp.Basic]:
+    """Where the sides of a constraint exist. One alternative of an `or` needs nothing of the others."""
+    for part in condition.args:
+        if condition.kind == "and":
+            yield from _guards_of(model, part)
+        elif condition.kind == "relation":
+            yield from map(without_exists, model.interpret(part).guards)
 
 
 def _decisions(scenario: Scenario, *exprs: sp.Basic) -> tuple[Decision, ...]:

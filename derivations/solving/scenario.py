@@ -13,9 +13,10 @@ import sympy as sp
 
 from derivations.modelfile.data import Feed, Value, check_settable
 from derivations.modelfile.examples import Example
+from derivations.solving.existence import testable
 from derivations.solving.indexed import Flattener, element, element_name, split_name
 from symbolic.errors import InputError, located
-from symbolic.functions import inner_first, is_undefined, ordered_symbols, substitute
+from symbolic.functions import inner_first, is_undefined, ordered_symbols, substitute, without_exists
 from symbolic.model import Declaration, Derived
 from symbolic.reading.notation import ascii_name
 
@@ -91,6 +92,11 @@ class Scenario:
     def has_value(self, name: str) -> bool:
         return name in self.stated
 
+    def is_given(self, symbol: sp.Symbol) -> bool:
+        """Whether it has a value or a range."""
+        name = split_name(symbol.name)[0]
+        return symbol.name in self.stated or name in self.stated or name in self.decisions
+
     def is_decision(self, symbol: sp.Symbol) -> bool:
         return split_name(symbol.name)[0] in self.decisions and symbol.name not in self.changes
 
@@ -143,12 +149,15 @@ class Scenario:
             return evaluating.fed_value(self.source(stated), stated.formula, split_name(label)[1])
         if PLAIN_NUMBER.match(stated):
             return sp.Rational(Fraction(stated))
-        expr = self.formula(stated, f"the value of {label}")
-        if decided := [s.name for s in ordered_symbols(expr) if self.is_decision(s)]:
+        found = self.derived(stated, f"the value of {label}")
+        expr = found.value
+        if decided := [s.name for s in ordered_symbols(expr, *found.guards) if self.is_decision(s)]:
             raise self.error(
                 f"the value of {label} depends on the decision {decided[0]}",
                 f'Define it instead: model = {{ {label} = "..." }}.',
             )
+        if (guard := evaluating.failing_guard(self, found.guards, self.inputs(*found.guards))) is not None:
+            raise self.error(f"the value of {label} does not exist: it needs {guard}", "Change the values.")
         return evaluating.specialised(expr, self.inputs(expr))
 
     def _checked(self, label: str, value: sp.Expr) -> sp.Expr:
@@ -218,8 +227,22 @@ class Scenario:
                     f'Define it for this example with model = {{ "{name}(x)" = "..." }}.',
                 )
         with located(self.place):
-            guards = (self.flattened(g) for g in found.guards if not any(map(_is_bound, g.free_symbols)))
-            return replace(found, value=self.flattened(found.value), guards=tuple(guards))
+            return replace(found, value=self.flattened(found.value), guards=self.usable_guards(found.guards))
+
+    def usable_guards(self, guards: Iterable[sp.Basic]) -> tuple[sp.Basic, ...]:
+        """Those that can be tested here, or that cut down a decision's range and so have to be."""
+
+        def is_ranged(symbol: sp.Symbol) -> bool:
+            return split_name(symbol.name)[0] in self.example.over
+
+        def is_needed(guard: sp.Basic) -> bool:
+            symbols = ordered_symbols(guard)
+            if any(s.is_Dummy for s in symbols) or guard.has(sp.core.function.AppliedUndef):
+                return False
+            return any(map(self.is_decision, symbols)) or all(map(self.is_given, symbols))
+
+        plain = (self.flattened(without_exists(guard)) for guard in guards)
+        return tuple(filter(is_needed, testable(plain, is_ranged)))
 
     def formula(self, text: str, part: str = "") -> sp.Expr:
         return self.derived(text, part).value
@@ -247,10 +270,6 @@ class Scenario:
             for end in (stated.low, stated.high)
         )
         return low, high
-
-
-def _is_bound(symbol: sp.Basic) -> bool:
-    return bool(symbol.is_Dummy)
 
 
 def _as_stated(name: str, value: Any) -> Value:

@@ -19,7 +19,7 @@ from numeric import lambdify
 from symbolic.algebra.domain import Domain
 from symbolic.balls import BallFunction, ball, holds, precision
 from symbolic.errors import InputError
-from symbolic.functions import ordered_symbols, substitute
+from symbolic.functions import ordered_symbols, substitute, without_exists
 from symbolic.model import Model
 from symbolic.printing import plain
 from symbolic.reading import Node
@@ -66,7 +66,8 @@ class Products:
         self.count = int(scenario.value("n"))
         self.tree = self.model.formulas("profit")["is"].tree
         self.term, self.level = self.model.interpret(self.tree), self.model["R"]
-        conditions = [*self.model.domain.conditions, *self.term.guards]
+        conditions = [*self.model.domain.conditions, *map(without_exists, self.term.guards)]
+        conditions = [c for c in conditions if c != sp.true]
         self.symbols = [s for s in ordered_symbols(self.term.value) if s != self.level]
         self.data = {self.model[name]: self._column(c) for name, c in columns.items() if name != "R"}
         shared = scenario.inputs(*(s for s in self.symbols if s not in self.data))
