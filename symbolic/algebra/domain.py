@@ -14,11 +14,11 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.algebra.normal import canonical, factored
+from symbolic.algebra.normal import canonical, factored, hides_zero
 from symbolic.algebra.signs import Sign, product_sign, required_sign, shape_sign, union
 from symbolic.errors import InputError
 from symbolic.functions import is_undefined, ordered_symbols, rewritten, substitute, value_at
-from symbolic.sizes import tree_size
+from symbolic.sizes import TooLarge, tree_size
 
 MOST_CHARTS = 16
 LARGEST_EXPANDED = 400
@@ -56,7 +56,8 @@ class Chart:
         except InputError:
             return Sign.ANY
         signs = ((shape_sign(f, self.evident) & self.stated(f) or Sign.ANY).power(n) for f, n in factors)
-        return shape_sign(constant) * product_sign(signs)
+        sign = shape_sign(constant) * product_sign(signs)
+        return sign | Sign.ZERO if sign.is_strict and hides_zero(expr, self.evident) else sign
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,10 @@ def with_whole_exponents(expr: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.
 
 
 def _moved(expr: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr | None:
-    return value_at(with_whole_exponents(expr, values), values)
+    try:
+        return value_at(with_whole_exponents(expr, values), values)
+    except TooLarge:
+        return None
 
 
 def _is_heavy(part: sp.Basic) -> bool:
@@ -196,8 +200,8 @@ def _absorb(chart: Chart, pending: list[Fact], room: int) -> list[Chart]:
     facts.sort(key=lambda fact: (fact[1] != Sign.ZERO, len(fact[0].free_symbols)))
     for move in (_pin, _shift, _squeeze):
         for fact in facts if room > 0 else ():
-            for symbol in ordered_symbols(fact[0]):
-                line = _as_line(chart, fact, symbol)
+            for symbol in ordered_symbols(fact[0]) if (move is _pin) == (fact[1] == Sign.ZERO) else ():
+                line = _as_line(fact, symbol)
                 outcomes = line and move(chart, symbol, *line)
                 if outcomes:
                     rest = [f for f in facts if f != fact]
@@ -236,9 +240,8 @@ def _reduced(expr: sp.Expr, sign: Sign) -> list[Fact] | None:
     if known in sign:
         return []
     try:
-        constant, factors = (
-            factored(expr, chart.evident) if tree_size(expr) < LARGEST_EXPANDED else (1, [(expr, 1)])
-        )
+        whole = tree_size(expr) >= LARGEST_EXPANDED or hides_zero(expr, chart.evident)
+        constant, factors = (1, [(expr, 1)]) if whole else factored(expr, chart.evident)
     except InputError:
         return []
     sign, unknown = sign * shape_sign(sp.S(constant)), []
@@ -268,14 +271,16 @@ def _reduced(expr: sp.Expr, sign: Sign) -> list[Fact] | None:
     return [*nonzero, (core, sign)]
 
 
-def _as_line(chart: Chart, fact: Fact, x: sp.Symbol) -> tuple[sp.Expr, Sign] | None:
+@lru_cache(maxsize=8192)
+def _as_line(fact: Fact, x: sp.Symbol) -> tuple[sp.Expr, Sign] | None:
     """The fact as `x - bound` having a sign, where it is linear in x with a slope of known sign."""
-    expr, sign = fact
+    (expr, sign), chart = fact, Chart()
     offset, slope = expr.as_independent(x, as_Add=True)
     slope = sp.Add(*(term / x for term in sp.Add.make_args(slope)))
     if slope.has(x) or sign == Sign.NONZERO or not (direction := chart.evident(slope)).is_strict:
         return None
-    return canonical(-offset / slope, chart.evident), sign * direction
+    bound = -offset / slope
+    return bound if hides_zero(bound, chart.evident) else canonical(bound, chart.evident), sign * direction
 
 
 def _own_fact(x: sp.Symbol, value: sp.Expr) -> list[Fact]:
@@ -293,7 +298,7 @@ def _successor(x: sp.Symbol, whole: bool, strict: bool) -> sp.Dummy:
 
 
 def _pin(chart: Chart, x: sp.Symbol, bound: sp.Expr, sign: Sign) -> list[Outcome]:
-    return [(bound, _own_fact(x, bound))] if sign == Sign.ZERO else []
+    return [(bound, _own_fact(x, bound))]
 
 
 def _shift(chart: Chart, x: sp.Symbol, bound: sp.Expr, sign: Sign) -> list[Outcome]:

@@ -1,7 +1,7 @@
 """A normal form over exponentials, logarithms, powers and integrals.
 
-Every rewriting here is an identity wherever the expression is defined, so a normal form of zero is a
-proof. A normal form other than zero proves nothing.
+Every rewriting here is an identity wherever both forms are defined, so a normal form of zero is a proof.
+A normal form other than zero proves nothing. See `hides_zero` for where only the first form is defined.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from symbolic.algebra.field import Field, Polynomial, Radicand, Ratio, Restart, 
 from symbolic.algebra.signs import Oracle, Sign, shape_sign
 from symbolic.algebra.special import special_form
 from symbolic.errors import Unsupported
+from symbolic.functions import inner_first
 
 T = TypeVar("T")
 LARGEST_PRIME_SOUGHT = 10_000
@@ -86,7 +87,7 @@ class NormalForm(Field):
         quotient = ratio.top // ratio.bottom
         whole = sp.floor(rational(quotient[(0,) * self.size]))
         rest = ratio + self.number(-whole)
-        return self.of(base) ** int(whole) * self.exponential(rest * self.logarithm(base))
+        return self.of(base) ** int(whole) * self.exponential(rest * self.logarithm(base, of_root=True))
 
     def _integer_power(self, base: sp.Expr, exponent: sp.Expr) -> Ratio:
         """A base of either sign to a whole power."""
@@ -110,11 +111,17 @@ class NormalForm(Field):
                     result *= self.atom(sp.Pow(part, unit)) ** (int(count) * n)
         return result
 
-    def logarithm(self, argument: sp.Expr) -> Ratio:
+    def _masks_a_sign(self, factors: list[tuple[Polynomial, int]]) -> bool:
+        """Whether a factor of one sign may vanish. The root then exists whatever the sign of the rest."""
+        signs = [self.sign(self.polynomial(p)).power(n) for p, n in factors]
+        return any(s.is_definite and Sign.ZERO in s for s in signs) and not all(s.is_definite for s in signs)
+
+    def logarithm(self, argument: sp.Expr, of_root: bool = False) -> Ratio:
         """Where log(u) is defined, it is the sum of the logarithms of the sizes of u's factors."""
         constant, factors = self.factors(self.of(argument))
         if constant == 0:
             raise ZeroDivisionError
+        apart = self.split or (of_root and len(factors) > 1 and self._masks_a_sign(factors))
         result, unknown = self.zero, sp.sign(constant)
         for prime, n in sp.factorrat(abs(constant), limit=LARGEST_PRIME_SOUGHT).items():
             result += self.number(sp.Integer(n)) * self._log_atom(
@@ -142,11 +149,11 @@ class NormalForm(Field):
             elif sign in Sign.NONPOSITIVE:
                 result += self.number(scale) * self._log_atom(-factor, -size)
                 unknown *= (-1) ** n
-            elif self.split:
+            elif apart:
                 result += self.number(scale) * self._log_atom(sp.Abs(factor, evaluate=False), size)
             else:
                 unknown *= factor**scale
-        if not self.split and unknown != 1:
+        if not apart and unknown != 1:
             result += self._log_atom(unknown, None)
         return result
 
@@ -213,6 +220,24 @@ def is_zero(expr: sp.Expr, sign: Oracle = shape_sign) -> bool:
         return form.run(lambda: form.settled(form.of(expr)).top.is_zero())
     except Unsupported:
         return False
+
+
+def hides_zero(expr: sp.Expr, sign: Oracle = shape_sign) -> bool:
+    """Whether the normal form may divide by zero where the expression is defined.
+
+    At x = 0 and a = -1, x^(-a) is 0 but 1/x^a is undefined. A weak sign reaches such a point by continuity.
+    """
+    for node in inner_first(expr):
+        if node.is_Pow and not node.exp.is_Number and Sign.ZERO in sign(node.base):
+            above, below = sp.fraction(sp.together(node.exp))
+            terms = sp.Add.make_args(sp.expand(above))
+            # A sum below the line is divided out, which may leave a negative term.
+            stays_above = all(sign(term) in Sign.NONNEGATIVE for term in (*terms, below)) and not (
+                below.has(sp.Add) and above.free_symbols & below.free_symbols
+            )
+            if not stays_above and sign(node.exp) != Sign.NEGATIVE:
+                return True
+    return False
 
 
 def canonical(expr: sp.Expr, sign: Oracle = shape_sign) -> sp.Expr:

@@ -142,9 +142,11 @@ def _exponential_difference(expr: sp.Add, part: Oracle) -> Sign:
             return part(a) * part(first.exp - exponent) * part(base - 1)
         if exponent == first.exp and part(base) in Sign.NONNEGATIVE:
             return part(a) * part(exponent) * part(first.base - base)
-    if isinstance(first, sp.erf | GammaP) and second == 1:
-        strict = isinstance(first, sp.erf) or part(first.args[0]) == Sign.POSITIVE
-        return part(a) * (Sign.NEGATIVE if strict else Sign.NONPOSITIVE)
+    if isinstance(first, sp.erf) and second == 1:
+        return -part(a)
+    # Only of a level that is not negative is it a probability.
+    if isinstance(first, GammaP) and second == 1 and part(first.args[1]) in Sign.NONNEGATIVE:
+        return part(a) * (Sign.NEGATIVE if part(first.args[0]) == Sign.POSITIVE else Sign.NONPOSITIVE)
     return Sign.ANY
 
 

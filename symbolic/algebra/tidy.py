@@ -31,7 +31,7 @@ class _Outer(NormalForm):
             return super()._convert(expr)
         return self.atom(expr)
 
-    def logarithm(self, argument: sp.Expr) -> Ratio:
+    def logarithm(self, argument: sp.Expr, of_root: bool = False) -> Ratio:
         return self._log_atom(argument, self.of(argument))
 
 

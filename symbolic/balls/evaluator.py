@@ -8,17 +8,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
+from functools import cache, partial, reduce
 from typing import Any
 
 import sympy as sp
 from flint import arb, ctx, fmpq
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases
 from symbolic.balls import implicit, odes, primitives, quadrature, stretches
+from symbolic.balls.openings import GAP, Opening
 from symbolic.balls.primitives import Ball, nan, real_part
-from symbolic.balls.slopes import joins, slope
 from symbolic.functions import GammaP, Iterate, OdeSolution, Root, binds, inner_first, outermost
 
 Values = dict[int, Any]
@@ -217,11 +216,15 @@ class BallFunction:
         ends = [self._compile(arg) for arg in node.args[1:]]
         bind = self._inner(variables, body)
         if isinstance(node, Root):
-            cases = as_cases(body, *variables)
-            rates = self._inner(variables, sp.Tuple(slope(cases, *variables), *joins(cases, *variables)))
-            return lambda values: implicit.first_root(
-                bind(values), rates(values), *(end(values) for end in ends)
-            )
+            rates = self._inner(variables, stretches.rates_of(body, *variables))
+            near_end = cache(partial(self._inner, [GAP]))
+
+            def root(values: Values) -> Ball:
+                opening = Opening(node, lambda part: near_end(part)(values))
+                low, high = (end(values) for end in ends)
+                return implicit.first_root(bind(values), rates(values), low, high, opening, self.estimate)
+
+            return root
         method = odes.solve_ode if isinstance(node, OdeSolution) else implicit.iterate
         return lambda values: method(bind(values), *(end(values) for end in ends))
 

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from flint import arb, ctx
 
 from symbolic import sizes
-from symbolic.balls.primitives import Ball, interval, is_settled, nan
+from symbolic.balls.openings import Opening
+from symbolic.balls.primitives import Ball, interval, nan
 from symbolic.balls.quadrature import Body, whole_number
+from symbolic.balls.stretches import slope_on
 
 ROOT_BOXES = 400
+# How near to an open end the search may start, in bits. An estimate takes the last stretch on trust.
+NEARNESS = (10, 25, 50, 100, 200)
+NEGLIGIBLE_BITS = 50
 Slope = Callable[[arb], arb]
 
 
@@ -23,25 +29,41 @@ def iterate(step: Body, start: Ball, value: Ball, end: Ball) -> Ball:
     return value
 
 
-def first_root(f: Body, rates: Body, low: Ball, high: Ball) -> Ball:
+def first_root(f: Body, rates: Body, low: Ball, high: Ball, opening: Opening, estimate: bool) -> Ball:
     """Rule out a root on each piece from the left, until one piece is monotone and changes sign.
 
     `rates` gives the slope of f and then its joins, across which the slope says nothing.
     """
-
-    def slope(x: arb) -> arb:
-        rate, *sides = rates(x)
-        return rate if all(map(is_settled, sides)) else nan()
-
-    if not f.is_real(low, high) or not low.is_finite():
+    if not f.is_real(low, high) or not low.is_finite() or not (high.is_finite() or high > 0) or high < low:
         return nan()
-    start, bounded = low.lower(), high.is_finite()
-    reach = high.upper() - start if bounded else abs(start) + 1
-    if not f(low).is_finite() or f(low).contains(0):
-        if low.rad() > reach * 2.0**-50:
-            return nan()
-        start = (low.upper() + reach * 2.0**-50).mid()  # The range is open where f is zero or undefined.
-    length = reach
+    start: arb | None = low.lower()
+    reach = high.upper() - low.lower() if high.is_finite() else abs(low.lower()) + 1
+    if f(low).contains(0):  # The range is open where f is zero or undefined.
+        start = _past_the_end(low, reach, opening, estimate)
+    if start is None:
+        return nan()
+    root = _sweep(f, partial(slope_on, rates), start, reach, high)
+    if root is None:
+        return low if f(low).is_zero() else nan()
+    # Over wide balls it is enough to enclose the root wherever it is in range.
+    if estimate or root <= high or not root.is_finite() or not f.is_at_a_point(high):
+        return root
+    return root if f(high).is_zero() or opening.is_root_at_high() else nan()
+
+
+def _past_the_end(low: arb, reach: arb, opening: Opening, estimate: bool) -> arb | None:
+    """A point above `low` with certainly no root between the two."""
+    for bits in NEARNESS:
+        gap = (reach.min(abs(low) + 1) * arb(2) ** -bits).upper()
+        start = (low.upper() + gap).upper()
+        if (estimate and bits >= NEGLIGIBLE_BITS) or opening.is_clear((start - low).upper()):
+            return start
+    return None
+
+
+def _sweep(f: Body, slope: Slope, start: arb, length: arb, high: arb) -> arb | None:
+    """None where there is certainly no root."""
+    bounded = high.is_finite()
     for _ in range(ROOT_BOXES):
         end = (start + length).mid()
         if bounded:
@@ -60,7 +82,7 @@ def first_root(f: Body, rates: Body, low: Ball, high: Ball) -> Ball:
         else:
             clear = False
         if clear and bounded and end >= high.upper():
-            return low if f(low).is_zero() else nan()
+            return None
         start, length = (end, length * 2) if clear else (start, (end - start) * 0.4375)
     return nan()
 

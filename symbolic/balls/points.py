@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +15,7 @@ from sympy.core.relational import Relational
 from symbolic.balls.evaluator import BallFunction, Meter, ball, bound_symbols, precision
 from symbolic.balls.primitives import nan
 from symbolic.functions import OdeSolution, inner_first, substitute
+from symbolic.sizes import TooLarge
 
 HIGHEST_PRECISION = 4000
 
@@ -26,9 +28,10 @@ def _exactly_at(expr: sp.Basic, values: Mapping[Any, Any]) -> sp.Basic:
     for node in inner_first(expr):
         is_join = isinstance(node, Relational | sp.floor | sp.ceiling | sp.sign)
         if is_join and node.free_symbols <= free and all(map(_is_rational_function, node.args)):
-            sides = [substitute(arg, exact) for arg in node.args]
-            if all(side.is_Rational for side in sides):
-                decided[node] = node.func(*sides)
+            with suppress(TooLarge):  # The balls may still decide it.
+                sides = [substitute(arg, exact) for arg in node.args]
+                if all(side.is_Rational for side in sides):
+                    decided[node] = node.func(*sides)
     return expr.xreplace(decided) if decided else expr
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, arb_series
 
+from symbolic.balls.tails import HIGH_ORDER, gamma_shares
 from symbolic.functions import GammaP
 
 Ball = Any
@@ -91,7 +92,8 @@ def power(x: Ball, y: Ball) -> Ball:
     if isinstance(x, arb) and isinstance(y, arb):
         if x > 0:
             return x**y if x.rad() < x.lower() * 0.001 else interval(x.lower() ** y, x.upper() ** y)
-        if y > 0 and x.is_finite() and x.upper() >= 0:
+        # A whole power of the negative part has a value too, which this would leave out.
+        if y > 0 and x.is_finite() and x.upper() >= 0 and not (y.is_integer() and x.lower() < 0):
             return interval(arb(0), x.upper() ** y if x.upper() > 0 else arb(0))
         return nan()
     return (log(x) * y).exp()
@@ -158,8 +160,16 @@ def incomplete_gamma(a: Ball, x: Ball, method: str, regularized: int = 0) -> Bal
     ends = [x] if x.is_exact() or x < 0 else [x.lower().max(arb(0)), x.upper()]
     if len(ends) == 2 and x.lower() < 0 and a.is_integer():
         ends.append(x.lower())
-    values = [getattr(end, method)(a, regularized) for end in ends]
+    values = [_real_incomplete_gamma(a, end, method, regularized) for end in ends]
     return interval(values[0], interval(values[len(values) // 2], values[-1]))
+
+
+def _real_incomplete_gamma(a: arb, x: arb, method: str, regularized: int) -> arb:
+    if not (a > HIGH_ORDER and a.rad() < 0.25 and x > 0):
+        return getattr(x, method)(a, regularized)
+    lower, upper = gamma_shares(a, x)
+    share = lower if method == "gamma_lower" else upper
+    return share if regularized else share * a.gamma()
 
 
 def gamma_p(a: Ball, x: Ball) -> Ball:

@@ -33,6 +33,9 @@ class Body:
     def is_real(self, *others: Ball) -> bool:
         return all(isinstance(x, arb) for x in (*self.fixed, *others))
 
+    def is_at_a_point(self, *others: arb) -> bool:
+        return all(_width(x) < WIDE for x in (*self.fixed, *others))
+
 
 class ExpMoment(sp.Function):
     """The integral of v^(s - 1) exp(z v) over v from 0 to 1."""
@@ -90,8 +93,11 @@ def integrate(body: Body, low: Ball, high: Ball, estimate: bool) -> Ball:
         return _unbounded(body, low, high) if estimate and low < high else nan()
     if not all(x.is_finite() for x in body.fixed):
         return _crude(body, low, high)
-    is_point = all(_width(x) < WIDE for x in (*body.fixed, low, high))
-    if estimate and is_point and (quick := estimated_integral(body, low, high)) is not None:
+    if (
+        estimate
+        and body.is_at_a_point(low, high)
+        and (quick := estimated_integral(body, low, high)) is not None
+    ):
         return quick
     # Inexact ends are integrated apart, since FLINT would keep subdividing to resolve them.
     start, end = low.mid(), high.mid()

@@ -14,7 +14,14 @@ from symbolic.calculus.context import Context
 from symbolic.calculus.series import truncate
 from symbolic.errors import Unsupported
 from symbolic.functions import ordered_symbols
-from symbolic.judging.truncation import Truncation, likely_small, near_zero, seen_order, truncation
+from symbolic.judging.truncation import (
+    Truncation,
+    likely_small,
+    near_zero,
+    seen_order,
+    shrinks_faster,
+    truncation,
+)
 from symbolic.proving.pieces import opened
 from symbolic.timelimit import attempt
 from symbolic.verdicts import Judgement, Verdict
@@ -45,11 +52,10 @@ class Mismatch:
             pass
         # With no series to compare, the difference is watched as the symbols shrink.
         start = seen_order(self.sides[0] - self.sides[1], small, self.domain) or 0
-        return (
-            Truncation(start - 1, None)
-            if start > 1 or (start == 1 and not self.sides[1].has(*small))
-            else None
-        )
+        is_close = start > 1 or (start == 1 and not self.sides[1].has(*small))
+        if is_close and shrinks_faster(*self.sides, small, self.domain):
+            return Truncation(start - 1, None)
+        return None
 
     def first_order(self, small: Sequence[sp.Symbol]) -> sp.Expr | None:
         """The exact side through first order."""

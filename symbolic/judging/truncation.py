@@ -24,6 +24,8 @@ from symbolic.refuting.assertion import effort
 from symbolic.refuting.space import patches, scattered
 
 HIGHEST_ORDER = 8
+# The least power of the small symbols at which a relative error counts as vanishing.
+SLOWEST = 0.2
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def near_zero(domain: Domain, small: Sequence[sp.Symbol]) -> Domain:
 def truncation(
     exact: sp.Expr, printed: sp.Expr, small: Sequence[sp.Symbol], domain: Domain
 ) -> Truncation | None:
-    """Raises Unsupported where a side has no series."""
+    """The two series must start with the same term. Raises Unsupported where a side has no series."""
     context = Context(near_zero(domain, small))
 
     def first_term(order: int) -> tuple[int, sp.Expr] | None:
@@ -51,8 +53,13 @@ def truncation(
         terms = ((n, c) for n, c in series.terms.items() if n <= order)
         return next(((n, c) for n, c in terms if not _vanishes(c, context)), None)
 
+    def starts_by(order: int) -> bool:
+        """Whether the series, which agree through this order, have a term by then."""
+        shown = expand_jointly(printed, small, order, context)
+        return any(n <= order and not _vanishes(c, context) for n, c in shown.terms.items())
+
     found = first_term(1)
-    if found and found[0] <= 0:
+    if found and (found[0] <= 0 or not starts_by(0)):
         return None
     if found:
         true, shown = (expand_jointly(side, small, 1, context) for side in (exact, printed))
@@ -61,8 +68,12 @@ def truncation(
         return Truncation(0, tidy(found[1]), partial=not _vanishes(shown[1], context))
     for order in (2, 3, 5, HIGHEST_ORDER):
         if found := first_term(order):
-            return Truncation(found[0] - 1, tidy(found[1]))
-    return Truncation(HIGHEST_ORDER, None)
+            return Truncation(found[0] - 1, tidy(found[1])) if starts_by(found[0] - 1) else None
+    return (
+        Truncation(HIGHEST_ORDER, None)
+        if starts_by(HIGHEST_ORDER) or shrinks_faster(exact, printed, small, domain)
+        else None
+    )
 
 
 def _vanishes(expr: sp.Expr, context: Context) -> bool:
@@ -94,10 +105,20 @@ def _has_only_terms_of(printed: sp.Expr, true: sp.Expr) -> bool:
     return terms(printed * below) <= terms(true * below)
 
 
+def shrinks_faster(exact: sp.Expr, printed: sp.Expr, small: Sequence[sp.Symbol], domain: Domain) -> bool:
+    """Whether the relative error is seen to vanish with the small symbols, so the leading terms agree."""
+    return printed != 0 and min(_seen_powers((exact - printed) / printed, small, domain), default=0) > SLOWEST
+
+
 def seen_order(gap: sp.Expr, small: Sequence[sp.Symbol], domain: Domain) -> int | None:
     """The power of the small symbols at which a difference starts, as seen at a few points."""
+    powers = _seen_powers(gap, small, domain)
+    return round(min(powers) - 0.3) if powers else None
+
+
+def _seen_powers(gap: sp.Expr, small: Sequence[sp.Symbol], domain: Domain) -> list[float]:
     if is_abstract(gap):
-        return None
+        return []
     domain = near_zero(domain, small)
     symbols = ordered_symbols(gap, *domain.conditions)
     orders = []
@@ -112,7 +133,7 @@ def seen_order(gap: sp.Expr, small: Sequence[sp.Symbol], domain: Domain) -> int 
         far, near = (enclose(gap, at, bits=8) for at in scaled)
         if point and not (far.contains(0) or near.contains(0)):
             orders.append(float(abs(far / near).log()) / 4.60517)
-    return round(min(orders) - 0.3) if orders else None
+    return orders
 
 
 def likely_small(

@@ -71,6 +71,8 @@ def _own_needs(node: Any, moving: set[sp.Symbol]) -> Iterator[Fact]:
         yield node.args[0] + {sp.factorial: 1, sp.LambertW: sp.exp(-1)}.get(node.func, 0), Sign.POSITIVE
     elif isinstance(node, GammaP | sp.lowergamma | sp.uppergamma) and not node.args[0].free_symbols & moving:
         yield node.args[1], Sign.POSITIVE
+        if isinstance(node, GammaP) and not node.args[0].is_integer:
+            yield node.args[0], Sign.NONNEGATIVE  # Below zero it is constant, which its derivative misses.
     elif isinstance(node, sp.Integral):
         yield from _integral_needs(node, moving)
     elif isinstance(node, sp.Sum):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 
 import sympy as sp
@@ -18,7 +19,7 @@ from symbolic.refuting import lines
 from symbolic.refuting.assertion import Assertion, Point, effort
 from symbolic.refuting.space import Patch, Place, patches, scattered
 from symbolic.refuting.witness import Witness, certified, lies_in, roundings, simplest
-from symbolic.sizes import tree_size
+from symbolic.sizes import TooLarge, tree_size
 
 QUICK_PLACES = 50
 EVALUATIONS = 12_000
@@ -249,10 +250,23 @@ class _Search:
         for patch, place, _ in scattered(self.patches, 2, 0) if effort(gap) < 3 else ():
             point = patch.exact(place) or {}
             for x in point:
-                line = value_at(gap, {s: v for s, v in point.items() if s != x})
-                for f in () if line is None or not line.has(x) or x.is_integer else (line, line.diff(x)):
-                    roots = all_roots(f, x, self.assertion.domain) or ()
-                    yield from (point | {x: r} for r in roots if not is_undefined(r) and ball(r).is_finite())
+                yield from self.roots_along(gap, point, x)
+                yield from self.roots_along(gap, point, x, of_slope=True)
+        # A power is zero with its base, but only for some values of the exponent.
+        powers = (n for n in inner_first(gap) if n.is_Pow and not n.exp.is_Number)
+        for base in dict.fromkeys(power.base for power in powers if effort(gap) < 3):
+            for patch, place, _ in scattered(self.patches, 8, 0):
+                point = patch.exact(place) or {}
+                for x in point:
+                    yield from self.roots_along(base, point, x)
+
+    def roots_along(self, f: sp.Expr, point: Point, x: sp.Symbol, of_slope: bool = False) -> list[Point]:
+        with suppress(TooLarge):
+            line = value_at(f, {s: v for s, v in point.items() if s != x})
+            if line is not None and line.has(x) and not x.is_integer:
+                roots = all_roots(line.diff(x) if of_slope else line, x, self.assertion.domain) or ()
+                return [point | {x: r} for r in roots if not is_undefined(r) and ball(r).is_finite()]
+        return []
 
 
 def _moved(place: Place, axis: int, value: float) -> Place:

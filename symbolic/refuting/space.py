@@ -13,6 +13,7 @@ from symbolic.algebra.domain import Chart, Domain
 from symbolic.balls import BallFunction
 from symbolic.functions import ordered_symbols, value_at
 from symbolic.refuting.assertion import Point
+from symbolic.sizes import TooLarge
 
 Place = tuple[float, ...]
 SIMPLE = (1, 2, 3, 0.5, 5, 0.25, 4, 1.5, 10, 0.125)
@@ -50,7 +51,10 @@ class Patch:
 
     def exact(self, place: Sequence[float | sp.Expr]) -> Point | None:
         at = dict(zip(self.coordinates, map(_exact, place), strict=True))
-        point = {s: value_at(image, at) for s, image in zip(self.symbols, self.images, strict=True)}
+        try:
+            point = {s: value_at(image, at) for s, image in zip(self.symbols, self.images, strict=True)}
+        except TooLarge:
+            return None
         if None in point.values():
             return None
         return {s: sp.floor(v + sp.S.Half) if s.is_integer else v for s, v in point.items()}

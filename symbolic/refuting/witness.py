@@ -15,6 +15,7 @@ from symbolic.balls import enclose, holds
 from symbolic.errors import InputError
 from symbolic.functions import substitute, value_at
 from symbolic.refuting.assertion import Assertion, Point
+from symbolic.sizes import TooLarge
 
 PLAIN_VALUES = tuple(map(sp.Rational, ("1", "2", "1/2", "3", "5", "10", "1/10", "-1", "-2", "100")))
 
@@ -80,8 +81,11 @@ def certified(assertion: Assertion, point: Point | None) -> Witness | None:
     left, right = (enclose(side, point, bits=50) for side in (assertion.left, assertion.right))
     if not (left.is_finite() and right.is_finite()):
         return None
-    for symbol, value in reversed(assertion.fixed):
-        point = point | {symbol: substitute(value, point)}
+    try:
+        for symbol, value in reversed(assertion.fixed):
+            point = point | {symbol: substitute(value, point)}
+    except TooLarge:
+        return None
     return Witness(assertion, point, (as_float(left), as_float(right)))
 
 

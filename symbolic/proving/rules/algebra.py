@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from symbolic.algebra.normal import canonical, factored
+from symbolic.algebra.normal import canonical, factored, hides_zero
 from symbolic.algebra.signs import ODD_INCREASING, Sign
 from symbolic.calculus.terms import line
 from symbolic.functions import GammaP, binds, inner_first, ordered_symbols
@@ -87,7 +87,16 @@ def by_factoring(goal: Goal, tools: Tools) -> Reductions:
     if parts is not None and all(part.goal != goal for part in parts):
         product = sp.Mul(constant, *(factor**n for factor, n in factors))
         told = step("It factors as {}.", product) if len(factors) > 1 else None
-        yield Reduction(told, parts, equivalent=True)
+        faithful = is_faithful(goal, factors)
+        yield Reduction(told, parts, can_be_strict=faithful, equivalent=faithful)
+
+
+def is_faithful(goal: Goal, factors: Iterable[tuple[sp.Expr, int]]) -> bool:
+    """Whether the factors are defined wherever the goal is, so that they show all of its zeros."""
+    # A binomial coefficient or a Poisson mass is zero where a gamma function below the line has a pole.
+    below = (f.args[0] for f, n in factors if n < 0 and isinstance(f, sp.gamma))
+    has_pole = goal.expr.has(sp.binomial, GammaP) and any(goal.domain.sign(a) != Sign.POSITIVE for a in below)
+    return not has_pole and not hides_zero(goal.expr, goal.evident)
 
 
 def kernels(expr: sp.Expr) -> list[sp.Expr]:
@@ -159,6 +168,8 @@ def by_rescaling(goal: Goal, tools: Tools) -> Reductions:
 
 def by_naming_argument(goal: Goal, tools: Tools) -> Reductions:
     """Name a sum such as (r - mu)/sigma, where that leaves fewer symbols inside the functions."""
+    if hides_zero(goal.expr, goal.evident):
+        return
     inside = ordered_symbols(*kernels(goal.expr))
     for kernel in (k for k in kernels(goal.expr) if isinstance(k, sp.erf | sp.log)):
         argument = sp.factor_terms(kernel.args[0])

@@ -13,7 +13,7 @@ from symbolic.calculus.equations import all_roots, definedness
 from symbolic.calculus.terms import line
 from symbolic.functions import inner_first, value_at
 from symbolic.proving.goals import Goal, Names, Part, Reduction
-from symbolic.proving.rules.algebra import kernels
+from symbolic.proving.rules.algebra import is_faithful, kernels
 from symbolic.proving.rules.tools import Reductions, Tools
 from symbolic.sizes import tree_size
 from symbolic.steps import Step, equation, step
@@ -78,16 +78,24 @@ def by_sign_of_factor(goal: Goal, tools: Tools) -> Reductions:
                 Part(goal.about(goal.expr, (factor, sign)), heading=step("Where {}:", sign.relation(factor)))
                 for sign in (Sign.POSITIVE, Sign.NEGATIVE)
             ]
-            yield Reduction(
-                None, parts, can_be_strict=n < 0 or Sign.ZERO not in goal.evident(factor), equivalent=True
-            )
+            faithful = is_faithful(goal, factors)
+            avoided = (n < 0 and faithful) or Sign.ZERO not in goal.evident(factor)
+            yield Reduction(None, parts, can_be_strict=avoided, equivalent=faithful)
+
+
+def _may_stay_defined(goal: Goal, x: sp.Symbol) -> bool:
+    """Whether a part that is undefined at x = 0 may be so for only some values of the other symbols."""
+    guarded = goal.expr.atoms(sp.Piecewise, sp.Sum, sp.Integral)
+    powers = (p for p in goal.expr.atoms(sp.Pow) if goal.evident(p.exp) != Sign.NEGATIVE)
+    doubtful = [*guarded, *(p for p in powers if not p.exp.is_Number)]
+    return any(part.has(x) and value_at(part, {x: 0}) is None for part in doubtful)
 
 
 def _at_values(goal: Goal, x: sp.Symbol, values: list[sp.Expr]) -> list[Part] | None:
     parts = []
     for value in values:
         moved = goal.at({x: value})
-        if moved is None and value != 0:
+        if moved is None and (value != 0 or _may_stay_defined(goal, x)):
             return None
         # At a zero that makes it undefined there is nothing to show.
         parts += [Part(moved, heading=step("With {}:", equation(x, value)))] if moved else []

@@ -11,7 +11,7 @@ from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.limits import limit_at_zero
 from symbolic.errors import Unsupported
-from symbolic.functions import inner_first, ordered_symbols, outermost, substitute, value_at
+from symbolic.functions import Implicit, inner_first, ordered_symbols, outermost, substitute, value_at
 from symbolic.proving.goals import Goal, Part, Reduction, Role
 from symbolic.proving.rules.algebra import coefficients, kernels
 from symbolic.proving.rules.tools import Reductions, Tools
@@ -33,8 +33,12 @@ def by_slope(goal: Goal, tools: Tools) -> Reductions:
         ray = goal.ignoring(x).at({x: u})
         if ray is None or (x.is_integer and not _extends(goal.expr, x)) or not ray.is_smooth(ray.expr, u):
             continue
+        # SymPy has simplified the ray for u > 0, so the value at zero is taken from the goal itself.
+        edges = [] if x.is_positive else [goal.ignoring(x).at({x: sp.S.Zero})]
+        if None in edges:
+            continue
         for weight in weights(ray, u):
-            yield from _from_an_end(ray, u, weight, closed=not x.is_positive, tools=tools)
+            yield from _from_an_end(ray, u, weight, [Part(edge) for edge in edges if edge], tools)
 
 
 def by_slope_over_the_line(goal: Goal, tools: Tools) -> Reductions:
@@ -80,17 +84,13 @@ def weights(goal: Goal, x: sp.Symbol) -> Iterator[sp.Expr]:
             yield weight if sign == Sign.POSITIVE else -weight
 
 
-def _from_an_end(ray: Goal, x: sp.Symbol, weight: sp.Expr, closed: bool, tools: Tools) -> Reductions:
+def _from_an_end(ray: Goal, x: sp.Symbol, weight: sp.Expr, edges: list[Part], tools: Tools) -> Reductions:
     f = sp.Add(*(term / weight for term in sp.Add.make_args(ray.expr)))
     slope = f.diff(x)
     side = None if slope.has(sp.Derivative, sp.Subs, sp.nan, sp.zoo) else tools.probe.side(ray.about(slope))
     if side is None:
         return
     start = value_at_zero(ray, f, x) if side > 0 else None
-    # Where x may be zero, the conclusion has to reach that point too.
-    at_zero = value_at_zero(ray, ray.expr, x) if closed else None
-    if closed and at_zero is None:
-        return
     direct = start is not None
     start = start if direct else _limit(ray, f, x, side)
     if start is None or start.is_infinite:
@@ -98,8 +98,8 @@ def _from_an_end(ray: Goal, x: sp.Symbol, weight: sp.Expr, closed: bool, tools: 
     parts = [
         Part(ray.about(side * slope), Role.SOME),
         Part(ray.about(start), Role.SOME if direct else Role.WEAK),
+        *edges,
     ]
-    parts += [Part(ray.about(at_zero))] if closed else []
     lead = "" if weight == 1 else "Divide by {}. "
     text = "It starts from {} at {}" if side > 0 else "It tends to {} as {} grows"
     formulas = [*[weight] * (weight != 1), start, equation(x, 0) if side > 0 else x, slope]
@@ -176,6 +176,12 @@ def value_at_zero(ray: Goal, f: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
             continue
         if isinstance(node, sp.Integral) and not _is_continuous_integral(ray, node, x):
             return None
+        if isinstance(node, Implicit):
+            return None
+        if isinstance(node, sp.gamma | sp.factorial):
+            order = value_at(node.args[0] + int(isinstance(node, sp.factorial)), {x: 0})
+            if order is None or ray.evident(order) != Sign.POSITIVE:
+                return None
         if isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_positive):
             base = value_at(node.args[0], {x: 0})
             if base is None or not ray.evident(base).is_strict:
@@ -186,10 +192,12 @@ def value_at_zero(ray: Goal, f: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
 def _is_continuous_integral(ray: Goal, node: sp.Integral, x: sp.Symbol) -> bool:
     body, t, low, high = outermost(node)
     singular = [n for n in inner_first(body) if isinstance(n, sp.log) or (n.is_Pow and not n.exp.is_positive)]
-    if not any(n.args[0].has(x, t) for n in singular) and smoothness_needs(low + high, [x]) == []:
+    if not any(n.args[0].has(x, t) for n in singular) and all(
+        smoothness_needs(end, [x]) == [] for end in (low, high)
+    ):
         return not (low.is_infinite or high.is_infinite) or not body.has(x)
     shrinks = low.has(x) != high.has(x) and value_at(high - low, {x: 0}) == 0
-    return (shrinks or not (low + high).has(x)) and not any(n.args[0].has(x) for n in singular)
+    return (shrinks or not (low.has(x) or high.has(x))) and not any(n.args[0].has(x) for n in singular)
 
 
 def _limit(ray: Goal, f: sp.Expr, x: sp.Symbol, side: int) -> sp.Expr | None:

@@ -14,6 +14,7 @@ from symbolic.functions import is_abstract, substitute, value_at
 from symbolic.proving.goals import Goal, Part, Reduction
 from symbolic.proving.rules.algebra import kernels
 from symbolic.proving.rules.tools import Reductions, Tools
+from symbolic.proving.smoothness import smoothness_needs
 from symbolic.refuting.assertion import effort
 from symbolic.sizes import tree_size
 from symbolic.steps import equation, step
@@ -77,11 +78,14 @@ def by_interval(goal: Goal, tools: Tools) -> Reductions:
     if ends is None or not ball(ends[1] - ends[0]) > 0:
         return
     p = sp.Dummy("p", positive=True)
+    inward = [substitute(goal.expr, {x: e + way * p}) for e, way in zip(ends, (1, -1), strict=True)]
+    # SymPy has simplified these for p > 0, which may have removed a jump at the end itself.
+    for end, near_end in zip(ends, inward, strict=True):
+        there, beside = value_at(goal.expr, {x: end}), value_at(near_end, {p: 0})
+        if there is None or beside is None or not is_zero(there - beside):
+            return
     with precision(BITS):
-        found = [
-            _positive_near_zero(substitute(goal.expr, {x: e + way * p}), p)
-            for e, way in zip(ends, (1, -1), strict=True)
-        ]
+        found = [_positive_near_zero(near_end, p) for near_end in inward]
         if not found[0] or not found[1] or not (found[0][1] or found[1][1]):
             return
         reach = [min(a, (ends[1] - ends[0]) / 3, key=float) for a, _ in found]  # type: ignore[misc]
@@ -113,6 +117,7 @@ def by_boxes(goal: Goal, tools: Tools) -> Reductions:
 
 def _positive_near_zero(f: sp.Expr, x: sp.Symbol) -> tuple[sp.Rational, int] | None:
     """An a such that f > 0 on (0, a]: the first derivative that does not vanish at 0 is positive there."""
+    lower: list[BallFunction] = []
     for order in range(HIGHEST_ORDER):
         value = value_at(f, {x: 0}) if tree_size(f) < LARGEST_EXPANDED else None
         if value is None:
@@ -121,8 +126,14 @@ def _positive_near_zero(f: sp.Expr, x: sp.Symbol) -> tuple[sp.Rational, int] | N
         if not function(arb(0, 2.0**-40)).is_finite():
             return None
         if not is_zero(value):
-            reaches = (sp.Rational(1, 4**k) for k in range(12))
-            return next(((a, order) for a in reaches if function(arb(0).union(ball(a))) > 0), None)
+            for a in (sp.Rational(1, 4**k) for k in range(12)):
+                box = arb(0).union(ball(a))
+                if function(box) > 0 and all(below(box).is_finite() for below in lower):
+                    return a, order
+            return None
+        if smoothness_needs(f, [x]) is None:
+            return None
+        lower.append(function)
         f = f.diff(x)
     return None
 

@@ -46,3 +46,25 @@ def test_an_entry_is_truncated_through_an_integral_with_no_closed_form():
     )
     expected = T + theta * T**4 / 4 + theta**2 * T**7 / 14
     assert sp.expand(truncated(model, "Q", ["theta"], 2) - expected) == 0
+
+
+@pytest.mark.parametrize(
+    ("says", "small", "verdict"),
+    [
+        ("exp(x) - 1 - x = -x^2", ["x"], "refuted"),
+        ("exp(x) - 1 - x = x^2/2", ["x"], "approximate"),
+        ("exp(x) - 1 = 0", ["x"], "refuted"),
+        ("x^9*exp(x) = -x^9", ["x"], "refuted"),
+        ("x^9*exp(x) = x^9", ["x"], "approximate"),
+        ("1/(exp(x) - 1) = 1/x - 1/2", ["x"], "approximate"),
+        ("exp(a + b) - 1 = a", ["a", "b"], "refuted"),
+        ("exp(a*b) - 1 = 2*a*b", ["a", "b"], "refuted"),
+        ("exp(x^(5/2)) - 1 = -x^(5/2)", ["x"], "refuted"),
+        ("exp(x^(5/2)) - 1 = x^(5/2)", ["x"], "approximate"),
+        ("x^3*log(x) = x^3", ["x"], "refuted"),
+        (r"e^{x} - 1 - x \approx -x^2", [], "refuted"),
+        (r"e^{x} - 1 - x \approx -x^2", ["x"], "refuted"),
+    ],
+)
+def test_a_truncation_starts_with_the_true_leading_term(says, small, verdict, judged):
+    assert judged(says, small=small)[1].verdict == verdict
