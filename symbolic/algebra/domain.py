@@ -98,10 +98,15 @@ class Domain:
         """Lists of facts, one of which holds at each point."""
         alternatives: list[list[Fact]] = [[]]
         for condition in self.conditions:
+            if isinstance(condition, sp.Or) and any(map(self._states, condition.args)):
+                continue
             options = _alternatives(condition)
             if len(options) * len(alternatives) <= MOST_CHARTS:
                 alternatives = [facts + option for facts in alternatives for option in options]
         return alternatives
+
+    def _states(self, condition: sp.Basic) -> bool:
+        return all(part in self.conditions for part in sp.And.make_args(condition))
 
     def sign(self, expr: sp.Expr) -> Sign:
         """A quick answer, which is often ANY. The prover does better."""
