@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from derivations.modelfile.definitions import varied
 from derivations.modelfile.tables import Table
-from symbolic.errors import InputError, did_you_mean
+from symbolic.errors import InputError, did_you_mean, located
 from symbolic.model import Declaration, Model
+from symbolic.reading import read_statements
 from symbolic.reading.notation import ascii_name
 from symbolic.statement import Claim
 
@@ -33,9 +34,11 @@ def _with_arguments(model: Model, says: str, place: str) -> Model:
     undeclared = set[str]().union(*functions.values())
     try:
         if undeclared:
-            model.read(says, place)
+            read_statements(says, model.notation)
     except InputError:
-        nodes = declaring(undeclared).read(says, place).tree.walk()
+        with located(model.place(place), says):
+            formulas = read_statements(says, declaring(undeclared).notation)
+        nodes = (node for formula in formulas for node in formula.tree.walk())
         calls = [node for node in nodes if node.kind in ("call", "prime") and node.text in functions]
         return declaring(
             {arg.text for call in calls for arg in call.args if arg.text in functions[call.text]}

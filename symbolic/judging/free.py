@@ -25,7 +25,7 @@ from symbolic.judging.inhabited import require_inhabited
 from symbolic.judging.judge import SECONDS, judge, limited
 from symbolic.judging.posing import comparison
 from symbolic.model import Declaration, Model
-from symbolic.reading import Node, Notation, read
+from symbolic.reading import Node, Notation, read, read_statements
 from symbolic.reading.notation import ascii_name
 from symbolic.statement import Claim
 from symbolic.verdicts import Judgement, Verdict
@@ -41,11 +41,13 @@ def free_claim(
     """Each name is a symbol, which is positive unless it is listed as real."""
     assume = tuple(assume)
     real, integer, small = ([ascii_name(name) for name in names] for names in (real, integer, small))
-    trees: list[Node] = []
-    for place, source in (("claim", says), *(("assumption", a) for a in assume)):
-        with located(place, source):
-            formula = read(source, Notation(open=True).with_symbols([*real, *integer, *small]))
-        trees += [formula.tree, *formula.ranges]
+    notation = Notation(open=True).with_symbols([*real, *integer, *small])
+    with located("claim", says):
+        formulas = list(read_statements(says, notation))
+    for source in assume:
+        with located("assumption", source):
+            formulas.append(read(source, notation))
+    trees = [tree for formula in formulas for tree in (formula.tree, *formula.ranges)]
     names = set().union(*(tree.free_names() for tree in trees))
     names |= {"e"} if _uses_e_as_a_symbol(trees) else set()
     bound = {variable.text for tree in trees for node in tree.walk() for variable in node.variables}

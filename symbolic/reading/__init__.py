@@ -2,6 +2,7 @@
 
 from symbolic.reading.notation import Name, Notation
 from symbolic.reading.reader import read, read_definition
+from symbolic.reading.statements import read_statements
 from symbolic.reading.tree import Formula, Node
 
-__all__ = ["Formula", "Name", "Node", "Notation", "read", "read_definition"]
+__all__ = ["Formula", "Name", "Node", "Notation", "read", "read_definition", "read_statements"]

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from lark import Token
 
+from symbolic.errors import InputError
 from symbolic.reading.atoms import Atom, Atoms, spelled, split, text_at
 from symbolic.reading.derivatives import find_differential, fraction_derivative
 from symbolic.reading.grammar import OPERATOR_TOKENS, bracketed, called, token
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from symbolic.reading.latex import Lowering, Piece
 
 TERM_ENDS = (*SIGNS, ",", "and", "or", *RELATIONS)
+SIDES = ("^{+}", "^{-}")
 
 
 def function(line: Lowering, word: str, start: int, i: int) -> Piece:
@@ -44,6 +47,13 @@ def function(line: Lowering, word: str, start: int, i: int) -> Piece:
         argument, end = _raised_inside_expectation(line, i)
     else:
         inside = line.atoms[i].parts[0]
+        if (
+            word == "log"
+            and line.text(i + 1) == "^"
+            and any(a.text in (*SIGNS, "/", r"\frac") for a in inside)
+        ):
+            cause = "it is ambiguous whether this power is inside the logarithm"
+            raise line.error(i + 1, cause, r"Write \ln[(1 + x)^2] or [\ln(1 + x)]^2.")
         parts = split(inside, ",")[1 : 1 + BINDERS.get(word, 0)]
         bound = [found[0] for part in parts if (found := variable_at(part, 0, line.notation))]
         argument, end = line.inner(inside, *bound), i + 1
@@ -104,10 +114,17 @@ def _fraction(line: Lowering, i: int) -> Piece:
     end = i + 1 if body else _term_end(line, i + 1)
     for j in range(i + 2, end):
         follows_bracket = j == i + 2 and line.text(i + 1) in BRACKETS and line.text(j) not in ("^", "at")
-        if follows_bracket or line.text(j) in (r"\cdot", "*"):
+        divides_call = line.text(j) == "/" and line.text(j - 1) in BRACKETS
+        is_another = line.text(j) == r"\frac" and line.text(j - 1) != r"\frac" and _is_derivative(line, j)
+        if follows_bracket or divides_call or is_another or line.text(j) in (r"\cdot", "*"):
             raise line.error(j, "it is ambiguous whether this is differentiated too", "Add brackets.")
     end -= not body and line.text(end - 1) == "at"
     result = line.inner(body or line.atoms[i + 1 : end])
+    if text_at(atom.parts[0], 0) == "d" and _is_other_symbol(line, result, variables[0][0]):
+        raise atom.error(
+            f"{result[0]} is a symbol, so it does not change with {variables[0][0]}",
+            r"Define it under [model]. For a quotient with a symbol d, write d \cdot.",
+        )
     for variable, order in variables:
         result = called(
             "diff", place, result, [token("NAME", variable, place)], [token("NUMBER", order, place)]
@@ -118,6 +135,52 @@ def _fraction(line: Lowering, i: int) -> Piece:
             raise line.error(end, "these brackets may hold a factor or the derivative's argument", remedy)
         end += 1
     return result, end
+
+
+def _is_derivative(line: Lowering, i: int) -> bool:
+    return fraction_derivative(line.atoms[i], line.notation) is not None
+
+
+def _is_other_symbol(line: Lowering, body: list[Token], variable: str) -> bool:
+    if len(body) != 1 or body[0].type != "NAME" or body[0] == variable:
+        return False
+    return body[0] not in line.notation.names or line.notation.names[body[0]].kind == "symbol"
+
+
+def one_sided(sign: Atom) -> InputError:
+    return sign.error(
+        "this sign may mean one side of a point, or a positive or negative part",
+        "For the point, drop the sign. For the part, write (x)^+ or (x)^-.",
+    )
+
+
+def refuse_one_sided(*points: Atoms) -> None:
+    """I(T^-) is the value just before T, and not the value at max(-T, 0)."""
+    for point in points:
+        for before, atom in pairwise(point):
+            if atom.key in SIDES and before.text not in BRACKETS:
+                raise one_sided(atom)
+
+
+def _body_end(line: Lowering, operator: int, start: int, script: Atoms) -> int:
+    """Where a sum's or limit's body ends: with its term, or before a slash and another of its kind."""
+    end, variable = _term_end(line, start), script[0].key
+    for j in range(start + 1, end):
+        rest = line.atoms[j + 1 : end]
+        if line.text(j) == "/" and text_at(rest, 0) in (r"\sum", r"\lim") and text_at(rest, 1) == "_":
+            name, *first = split(rest[1].parts[0], "=", r"\to")
+            ends = (*sum(first, ()), *rest[2:3]) if rest[0].text == r"\sum" else sum(first, ())
+            is_rebound = spelled(name) == spelled(split(script, "=", r"\to")[0])
+            if not _mentions(ends if is_rebound else rest, variable):
+                return j
+        is_divisor = line.text(operator - 1) == "/"
+        if is_divisor and line.text(j) in ("/", r"\cdot", "*") and not _mentions(rest, variable):
+            raise line.error(j, "it is ambiguous whether this is under the slash", r"Use \frac.")
+    return end
+
+
+def _mentions(atoms: Atoms, key: str) -> bool:
+    return any(atom.key == key or any(_mentions(part, key) for part in atom.parts) for atom in atoms)
 
 
 def _term_end(line: Lowering, i: int) -> int:
@@ -143,6 +206,9 @@ def _binding(line: Lowering, i: int, script: Atoms, separator: str, example: str
 
 def _value_of(line: Lowering, name: str, end: Atoms) -> list[Token]:
     """One end of a range, which may repeat the variable: t = 0."""
+    if end[1:] and end[-1].key in SIDES and all(atom.is_digit for atom in end[:-1]):
+        end = end[:-1]  # No single point adds to an integral.
+    refuse_one_sided(end)
     variable = variable_at(end, 0, line.notation) if any(atom.text == "=" for atom in end) else None
     repeats = variable and variable[0] == name and text_at(end, variable[1]) == "="
     return line.inner(end[variable[1] + 1 :] if variable and repeats else end)
@@ -161,7 +227,7 @@ def _sum(line: Lowering, i: int) -> Piece:
     example = r"\sum_{k=0}^{n}"
     script, high = _limits(line, i, example)
     name, low = _binding(line, i, script, "=", example)
-    place, end = line.atoms[i].position, _term_end(line, i + 3)
+    place, end = line.atoms[i].position, _body_end(line, i, i + 3, script)
     body, limits = line.inner(line.atoms[i + 3 : end], name), (line.inner(low), _value_of(line, name, high))
     return called("sum", place, body, [token("NAME", name, place)], *limits), end
 
@@ -171,11 +237,11 @@ def _limit(line: Lowering, start: int, i: int) -> Piece:
     name, target = _binding(line, start, script, r"\to", r"\lim_{x \to 0}")
     if spelled(target) in ("0^{+}", "0+") and (line.notation.open or name in line.notation.names):
         target = target[:1]  # A limit is taken within the symbol's domain, which for a rate is from above.
-    if spelled(target[-1:]) in ("^{+}", "^{-}"):
+    if spelled(target[-1:]) in SIDES:
         raise target[-1].error(
             "a one-sided limit cannot be read here", "Drop the side, and assume it instead."
         )
-    place, end = line.atoms[start].position, _term_end(line, i + 1)
+    place, end = line.atoms[start].position, _body_end(line, start, i + 1, script)
     body = line.inner(line.atoms[i + 1 : end], name)
     return called("limit", place, body, [token("NAME", name, place)], line.inner(target)), end
 
@@ -196,6 +262,7 @@ def evaluated(line: Lowering, body: list[Token], start: int, i: int) -> list[Tok
     place = line.atoms[i].position
     for script in split(line.atoms[i].parts[0], ","):
         name, point = _binding(line, i, script, "=", r"|_{T = 0}")
+        refuse_one_sided(point)
         body = called("subs", place, body, [token("NAME", name, place)], line.inner(point))
     return body
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
 
 from lark import Token
@@ -21,7 +22,7 @@ from symbolic.reading.names import (
     spells_names,
     undeclared,
 )
-from symbolic.reading.notation import Notation, not_a_function
+from symbolic.reading.notation import Listings, Notation, not_a_function
 from symbolic.reading.vocabulary import BRACKETS, GREEK, RELATIONS, SIGNS
 
 ENCLOSURES = {
@@ -49,14 +50,14 @@ class Usage:
     """How one formula writes its functions and entries."""
 
     implied: dict[str, str]
-    with_dependencies: set[str] = field(default_factory=set)
+    with_dependencies: Listings = field(default_factory=Listings)
     before_brackets: dict[str, int] = field(default_factory=dict)
 
 
 def latex_tokens(atoms: Atoms, notation: Notation) -> list[Token]:
     usage = Usage(implied_arguments(atoms, notation))
     tokens = Lowering(slashes_to_fractions(atoms, notation), notation, usage).tokens()
-    for entry in sorted(usage.with_dependencies & usage.before_brackets.keys()):
+    for entry in sorted(usage.with_dependencies.keys() & usage.before_brackets.keys()):
         raise not_a_function(entry, "yet this formula writes it like one", usage.before_brackets[entry])
     return tokens
 
@@ -116,6 +117,8 @@ class Lowering:
                 raise too_deep(place)
             if atom.text == "!" and self.text(i + 1) == "!":
                 raise atom.error("a double factorial cannot be read", "Write it with binomials or (n!)!.")
+            if atom.text == "^" and self.text(i - 1) == "at":
+                raise atom.error("a bar with two ends cannot be read", "Write the difference of two values.")
             if atom.text == "!":
                 result = called("factorial", place, result)
             elif atom.text == "%":
@@ -130,9 +133,11 @@ class Lowering:
     def raised(self, base: list[Token], i: int) -> list[Token]:
         exponent, place = self.atoms[i].parts[0], self.atoms[i].position
         if spelled(exponent) in SIGNS:
+            if base[0].type == "NUMBER":
+                raise constructs.one_sided(self.atoms[i])
             sign = token("SIGN", exponent[0].text, place)
             return called("max", place, [sign, *base], [token("NUMBER", "0", place)])
-        if base[0].type == "NAME" and spelled(exponent)[:2] == "({" and spelled(exponent)[2:-1].isdecimal():
+        if base[0].type in ("NAME", "INDEXED") and re.fullmatch(r"\(\{(\d+|[a-z])\}", spelled(exponent)):
             raise self.error(
                 i, "this superscript may be a label or a derivative", "For a power, drop its brackets."
             )
@@ -212,21 +217,23 @@ class Lowering:
     def name(self, match: Match, i: int) -> Piece:
         name, end, place = match.name, match.end, self.atoms[i].position
         products.refuse_spaced_name(self, i, end)
-        if name.kind == "indexed":
-            return called(name.name, place, *map(self.inner, match.indices), kind="INDEXED"), end
+        products.refuse_split_word(self, i, end)
         if name.kind == "function":
             return self.call(match, i)
         own = [token("NAME", name.name, place)]
-        if name.kind != "entry":
+        if name.kind == "indexed":
+            own = called(name.name, place, *map(self.inner, match.indices), kind="INDEXED")
+        is_entry = name.kind == "entry" or (name.kind == "indexed" and self.notation.depends_on(name.name))
+        if not is_entry and not match.primes:
             return own, end
         power: list[Token] = []
         listed = self.names_in(end + 1) if self.text(end) == "^" and not match.primes else []
         if listed and set(listed) <= self.notation.depends_on(name.name):
             power, end = constructs.function_power(self, end), end + 1
-        listed = self.dependencies(name.name, end)
+        listed = self.dependencies(match, end)
         if not match.primes:
             return own + power, end + bool(listed)
-        if len(listed) != 1:
+        if len(listed) != 1 or self.notation.names[listed[0]].kind == "indexed":
             remedy = f"Name one symbol, as in {name.name}'(T), or use \\partial."
             raise self.error(i, "this prime does not say what it differentiates by", remedy)
         order = [token("NUMBER", str(match.primes), place)]
@@ -238,6 +245,7 @@ class Lowering:
         if self.text(end) == "^" and self.text(end + 1) in BRACKETS:
             power, end = constructs.function_power(self, end), end + 1
         if self.text(end) in BRACKETS:
+            constructs.refuse_one_sided(*split(self.atoms[end].parts[0], ","))
             arguments, end = self.inner(self.atoms[end].parts[0]), end + 1
         elif name in self.usage.implied:
             arguments = [token("NAME", self.usage.implied[name], place)]
@@ -255,16 +263,22 @@ class Lowering:
         listed = [m.name.name for m, part in zip(matches, parts, strict=True) if m and m.end == len(part)]
         return listed if len(listed) == len(parts) else []
 
-    def dependencies(self, entry: str, i: int) -> list[str]:
-        """The symbols in `TC(\\theta, T)`; none where the bracket is a factor instead."""
+    def dependencies(self, match: Match, i: int) -> list[str]:
+        """The symbols in `TC(\\theta, T)` or `G_j(Q_j)`; none where the bracket is a factor instead."""
         if self.text(i) != "(":
             return []
-        inside, place, listed = self.atoms[i].parts[0], self.atoms[i].position, self.names_in(i)
+        entry, inside, place = match.name.name, self.atoms[i].parts[0], self.atoms[i].position
+        listed = self.names_in(i)
         if listed and self.notation.lists_dependencies(entry, listed, place):
-            self.usage.with_dependencies.add(entry)
+            for part in split(inside, ","):
+                found = match_declared(part, 0, self.notation)
+                if found and not set(map(spelled, found.indices)) <= set(map(spelled, match.indices)):
+                    raise not_a_function(entry, "they hold values for it", place)
+            self.usage.with_dependencies.note(entry, listed, place)
             return listed
         number = match_number(inside, 0)
-        if split(inside, ",")[1:] or (number and number[1] == len(inside)):
+        is_value = number is not None and number[1] == len(inside)
+        if split(inside, ",")[1:] or is_value or products.holds_a_new_value(self, entry, i):
             raise not_a_function(entry, "they hold values for it", place)
         self.usage.before_brackets[entry] = place
         return []

@@ -30,11 +30,16 @@ REACH = 200
 
 def arrange(atoms: Atoms) -> Atoms:
     """A whole formula with its brackets paired, its rows joined and its equation numbers gone."""
-    return _close_gaps(_without_numbers(_paired(atoms, 0)), is_whole=True)
+    return close_gaps(laid_out(atoms), is_whole=True)
+
+
+def laid_out(atoms: Atoms) -> list[Atom]:
+    """The same, but with its rows and gaps still in it."""
+    return _without_numbers(_paired(atoms, 0))
 
 
 def arrange_part(atoms: Atoms, depth: int = 0) -> Atoms:
-    return _close_gaps(_paired(atoms, depth))
+    return close_gaps(_paired(atoms, depth))
 
 
 def _paired(atoms: Atoms, depth: int) -> list[Atom]:
@@ -60,7 +65,7 @@ def _paired(atoms: Atoms, depth: int) -> list[Atom]:
             interval = text_at(outer, len(outer) - 1) == r"\in" and len(opener.text + text) == 2
             if OPENERS[opener.text] != text and not interval:
                 raise atom.error(f"{opener.text} is closed by {text}", "Make the brackets match.")
-            outer.append(replace(opener, text=opener.text + text * interval, parts=(_close_gaps(current),)))
+            outer.append(replace(opener, text=opener.text + text * interval, parts=(close_gaps(current),)))
             current = outer
         elif text == "cases":
             current.append(replace(atom, parts=_cells(atom, depth + len(stack) + 1)))
@@ -87,7 +92,7 @@ def _cells(cases: Atom, depth: int) -> tuple[Atoms, ...]:
             )
         value, condition = (arrange_part(trimmed(cell), depth) for cell in (row[:cut], row[cut:]))
         if keys(condition) != ("otherwise",):
-            parts = [(Atom("and", row[cut].position), *part) for part in conditions(condition)]
+            parts = [(Atom("and", row[cut].position), *part.atoms) for part in conditions(condition)]
             cells.append(sum(parts, ())[1:])
         cells.append(value)
     return tuple(cells)
@@ -114,7 +119,7 @@ def _without_numbers(atoms: list[Atom]) -> list[Atom]:
     return result
 
 
-def _close_gaps(atoms: list[Atom], is_whole: bool = False) -> Atoms:
+def close_gaps(atoms: list[Atom], is_whole: bool = False) -> Atoms:
     result: list[Atom] = []
     gaps: set[str] = set()
     related = False

@@ -12,8 +12,10 @@ from symbolic.reading.vocabulary import KEYWORDS, SYNONYMS
 
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 LENGTH = r"\s*[-+]?\s*[\d.]+\s*(?:pt|mm|cm|ex|em|in|mu)"
+# The end of one display and the start of another.
+NEXT_DISPLAY = r"\$\$?\s+\$\$?|\\[\])]\s*\\[\[(]"
 LEXEME = re.compile(
-    rf"(?P<row>\\\\\*?(?:\[{LENGTH}\s*\])?)"
+    rf"(?P<row>\\\\\*?(?:\[{LENGTH}\s*\])?|{NEXT_DISPLAY})"
     rf"|(?P<gap>\\hskip{LENGTH}|\.{{4,}}|-{{3,}})"
     rf"|(?P<shift>\\(?:m?kern|raise|lower)(?:{LENGTH}|\s*-?\s*\\nulldelimiterspace))"
     r"|(?P<space>~|\\(?:\s|\Z))"
@@ -22,7 +24,7 @@ LEXEME = re.compile(
     r"|\\not=|\\[A-Za-z]+|\\.|<=|>=|:=|(?<=\s)!=|\.\.\.|\S"
 )
 STAND_INS = {"row": "\\\\", "gap": r"\quad", "space": "\\ "}
-BEFORE_A_WORD = (",", "&", r"\quad", "\\ ", r"\;", r"\,", "$", "for")
+BEFORE_A_WORD = (",", "&", r"\quad", "\\ ", r"\;", r"\,", "$", "for", "\\\\")
 COMPOSED = {"″": "''", "\u0302": r"\hat", "\u0303": r"\tilde", "\u0304": r"\bar", "\u0305": r"\bar"}
 
 
@@ -47,7 +49,7 @@ def _pieces(match: re.Match[str]) -> Iterator[str]:
         yield STAND_INS[kind]
     elif kind in ("raised", "lowered"):
         yield from ("^" if kind == "raised" else "_", "{", *unicodedata.normalize("NFKC", text), "}")
-    elif text == "%" and re.match(r"[ \t]*\n|[ \t]*[A-Za-z]{3}.*\n", match.string[match.end() :][:200]):
+    elif text == "%" and re.match(r"[ \t]*(\n|[A-Za-z]{3})", match.string[match.end() :][:200]):
         raise InputError(
             "this % may be a percentage or start a comment",
             r"Write \% for a percentage, or remove the comment.",

@@ -75,7 +75,7 @@ def _rank(match: Match) -> tuple[int, int, bool]:
 def _match(atoms: Atoms, i: int, pattern: Atoms, name: Name) -> Match | None:
     primes = 0
     indices: tuple[Atoms, ...] = ()
-    differentiable = name.kind in ("function", "entry")
+    differentiable = name.kind != "symbol"
     for wanted in pattern:
         while differentiable and text_at(atoms, i) == "'" and wanted.text in ("_", "^"):
             primes, i = primes + 1, i + 1

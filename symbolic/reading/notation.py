@@ -71,13 +71,13 @@ class Notation:
 
     def lists_dependencies(self, entry: str, listed: Sequence[str], position: int) -> bool:
         """Whether the names in `TC(theta, T)` only say what the entry depends on."""
-        if not all(name in self.names and self.names[name].kind in ("symbol", "entry") for name in listed):
+        if not all(name in self.names and self.names[name].kind != "function" for name in listed):
             return False
         used = self.depends_on(entry)
         stems = {name.split("_")[0] for name in used - set(listed)}
         for name in sorted(set(listed) - used):
             # Papers list a few symbols too many, but T^* in the place of T is a value for T.
-            if len(listed) == 1 or name.split("_")[0] in stems or self.names[name].kind == "entry":
+            if used.isdisjoint(listed) or name.split("_")[0] in stems or self.names[name].kind == "entry":
                 raise not_a_function(entry, f"it does not depend on {name}", position)
         return True
 
@@ -109,6 +109,17 @@ class Notation:
                         f"{other} and {name.name} are both spelled {text}",
                         "Give one of them another latex key.",
                     )
+
+
+class Listings(dict[str, set[tuple[str, ...]]]):
+    """The symbols that one formula lists after each entry, as in `TC(theta, T)`."""
+
+    def note(self, entry: str, listed: Sequence[str], position: int) -> None:
+        """`TC(T) < TC(M)` compares two values, though TC depends on both names."""
+        earlier = self.setdefault(entry, set())
+        if any(len(other) == len(listed) and other != tuple(listed) for other in earlier):
+            raise not_a_function(entry, "this formula gives it two different arguments", position)
+        earlier.add(tuple(listed))
 
 
 @lru_cache(maxsize=16384)

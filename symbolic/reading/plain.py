@@ -13,7 +13,7 @@ from symbolic.reading.atoms import too_deep
 from symbolic.reading.grammar import OPERATOR_TOKENS, called, token
 from symbolic.reading.habits import advice
 from symbolic.reading.lexemes import SUPERSCRIPTS
-from symbolic.reading.notation import IDENTIFIER, Notation, ascii_name
+from symbolic.reading.notation import IDENTIFIER, Listings, Notation, ascii_name
 from symbolic.reading.tree import ALIASES, BUILTINS
 from symbolic.reading.vocabulary import SYNONYMS
 
@@ -30,8 +30,8 @@ OPERAND_ENDS = ("NUMBER", "NAME", "CLOSE", "BANG")
 OPERAND_STARTS = ("NUMBER", "NAME", "OPEN", "LIST", "BUILTIN", "FUNCTION", "INDEXED", "PRIME")
 
 
-def plain_clauses(text: str, notation: Notation) -> list[tuple[list[Token], bool]]:
-    """The tokens of the formula, then of each range after it, and whether a word such as `if` led to it."""
+def plain_clauses(text: str, notation: Notation) -> list[tuple[list[Token], int | None]]:
+    """The tokens of the formula, then of each range after it, with the place of any `if` that led to it."""
     return _Lexer(text, notation).clauses()
 
 
@@ -46,19 +46,20 @@ class _Lexer:
         sentence = LEXEME.finditer(text.rstrip().removesuffix("."))
         self.pending = [match for match in sentence if unicodedata.category(match.group()[0]) != "Cf"][::-1]
         self.brackets: list[str] = []
+        self.listings = Listings()
 
     def peek(self) -> str:
         text = self.pending[-1].group() if self.pending else ""
         return SPELLINGS.get(text, text)
 
-    def clauses(self) -> list[tuple[list[Token], bool]]:
-        clauses: list[tuple[list[Token], bool]] = [([], False)]
+    def clauses(self) -> list[tuple[list[Token], int | None]]:
+        clauses: list[tuple[list[Token], int | None]] = [([], None)]
         while self.pending:
             tokens = self.next_tokens()
-            current, worded = clauses[-1]
+            current, word = clauses[-1]
             is_word = tokens[0] in ("if", "for", "when") and tokens[0] not in self.notation.names
             if (tokens[0].type == "COMMA" or is_word) and not self.brackets:
-                clauses.append(([], worded or is_word))
+                clauses.append(([], tokens[0].start_pos if is_word else word))
                 continue
             if current and current[-1].type in OPERAND_ENDS and tokens[0].type in OPERAND_STARTS:
                 raise InputError(
@@ -164,5 +165,6 @@ class _Lexer:
             or not self.notation.lists_dependencies(entry, names, place)
         ):
             return []
+        self.listings.note(entry, names, place)
         del self.pending[-len(inside) - 2 :]
         return names

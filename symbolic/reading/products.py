@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice, takewhile
 from typing import TYPE_CHECKING
 
 from lark import Token
 
-from symbolic.reading.atoms import has_relation, spelled
-from symbolic.reading.names import LONGEST_NAME, match_declared, spells_names
+from symbolic.reading.atoms import Atoms, has_relation, spelled
+from symbolic.reading.names import LONGEST_NAME, match_declared, match_name, spells_names, variable_at
 from symbolic.reading.vocabulary import APART, BRACKETS, SIGNS, WIDE
 
 if TYPE_CHECKING:
     from symbolic.reading.latex import Lowering
 
+SHORT_WORDS = ("by", "in", "is", "of", "on", "so", "to")
 SLASH = (
     "it is ambiguous whether this factor is under the slash",
     r"Use \frac, or put the divisor in brackets.",
@@ -42,27 +45,65 @@ class Factor:
 
 
 def refuse_ambiguous(line: Lowering, run: list[Factor], indices: set[str]) -> None:
-    """Check the last of a run of factors. `indices` gathers the variables of the sums so far."""
+    """Check the last of a run of factors. `indices` gathers the variables of sums and limits."""
     _refuse_stray_index(line, run[-1], indices)
     if len(run) > 1:
         _refuse_loose_divisor(line, run)
         _refuse_number(line, run[-2], run[-1])
+        _refuse_call_of_symbol(line, run[-2], run[-1])
         if line.depth == 0:
             _refuse_equation_number(line, run[-2], run[-1])
 
 
 def _refuse_stray_index(line: Lowering, factor: Factor, indices: set[str]) -> None:
-    binds = any(token.type == "BUILTIN" and token == "sum" for token in factor.tokens)
-    for token in () if binds or not indices else factor.tokens:
-        if token.type == "NAME" and token in indices:
-            cause = f"it is ambiguous whether this term, which uses {token}, is inside the sum before it"
-            raise line.error(factor.start, cause, "Put the summand, or the whole sum, in brackets.")
-    if line.text(factor.start) == r"\sum":
-        script = line.atoms[factor.start + 1].parts[0]
-        if index := match_declared(script, 0, line.notation):
-            indices.add(index.name.name)
-        elif line.notation.open:
-            indices.add(script[0].text.lstrip("\\"))
+    atoms = line.atoms[factor.start : factor.end]
+    rebound = set(_bound_in(line, atoms)) if indices else set()
+    for token in factor.tokens if indices else ():
+        if token.type == "NAME" and token in indices - rebound:
+            cause = f"it is ambiguous whether this term, which uses {token}, is inside the sum or limit"
+            raise line.error(
+                factor.start, cause, "Put all that is inside it, or the whole of it, in brackets."
+            )
+    if factor.kind == "BUILTIN" and factor.tokens[0] in ("sum", "limit") and atoms[0].text not in BRACKETS:
+        indices.update(islice(_bound_in(line, atoms), 1))
+
+
+def _bound_in(line: Lowering, atoms: Atoms) -> Iterator[str]:
+    """The variables of the sums and limits here, which each script names before its = or arrow."""
+    for atom in atoms:
+        if atom.text == "_" and any(inner.text in ("=", r"\to") for inner in atom.parts[0]):
+            if variable := variable_at(atom.parts[0], 0, line.notation):
+                yield variable[0]
+        else:
+            for part in atom.parts:
+                yield from _bound_in(line, part)
+
+
+def _refuse_call_of_symbol(line: Lowering, before: Factor, factor: Factor) -> None:
+    """No product needs the brackets of f(x), f(0) or F^{-1}(u)."""
+    bracket, previous = line.atoms[factor.start], line.atoms[factor.start - 1]
+    if before.kind not in ("NAME", "INDEXED") or bracket.text != "(" or factor.end > factor.start + 1:
+        return
+    if previous.text in BRACKETS or (previous.text == "^" and spelled(previous.parts[0]) != "-1"):
+        return
+    inside = bracket.parts[0]
+    name = match_name(inside, 0, line.notation) if inside else None
+    # Papers do write \theta(L) for a product, so a symbol that a file declares is taken at its word.
+    is_doubtful = line.notation.open or before.kind == "INDEXED" or previous.text == "^"
+    if spelled(inside) == "0" or (is_doubtful and name and name.end == len(inside)):
+        raise bracket.error(
+            f"these brackets are ambiguous: {before.tokens[0]} is not a function",
+            f'For a product, write \\cdot. For a function, put "{before.tokens[0]}(x)" in a model file.',
+        )
+
+
+def holds_a_new_value(line: Lowering, entry: str, i: int) -> bool:
+    """Whether the bracket of TC(2T) or TC(T/2), which no product needs, holds a symbol of the entry."""
+    inside = line.atoms[i].parts[0]
+    is_needed = any(a.text in (*SIGNS, r"\sum", r"\lim") or r"\partial" in a.key for a in inside)
+    if is_needed or line.text(i + 1) in ("^", "!"):
+        return False
+    return not line.notation.depends_on(entry).isdisjoint(t for t in line.inner(inside) if t.type == "NAME")
 
 
 def _refuse_loose_divisor(line: Lowering, run: list[Factor]) -> None:
@@ -126,6 +167,19 @@ def is_product_dot(line: Lowering, start: int, i: int) -> bool:
             r"Write \cdot for a product, or give the name this spelling with a latex key.",
         )
     return True
+
+
+def refuse_split_word(line: Lowering, start: int, end: int) -> None:
+    """An upright word such as `hence` or `sgn` is no product of its letters."""
+    first, *rest = line.atoms[start : start + LONGEST_NAME]
+    if not first.upright or end > start + 1 or len(first.text) > 1:
+        return
+    letters = takewhile(lambda a: a.upright and not a.space and len(a.text) == 1 and a.text.islower(), rest)
+    word = first.text + spelled(list(letters))
+    if len(word) > 2 or word.lower() in SHORT_WORDS:
+        raise first.error(
+            f"the word {word} is not declared", r"Remove or declare it, or write \cdot between its factors."
+        )
 
 
 def refuse_spaced_name(line: Lowering, start: int, end: int) -> None:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from lark import Token
@@ -17,9 +18,10 @@ from symbolic.reading.latex import latex_tokens
 from symbolic.reading.layout import arrange
 from symbolic.reading.notation import Name, Notation
 from symbolic.reading.plain import plain_clauses
-from symbolic.reading.ranges import clauses
+from symbolic.reading.ranges import Clause, clauses
 from symbolic.reading.tex import scan
 from symbolic.reading.tree import BUILTINS, CURVATURES, EXTREMES, TRENDS, Formula, Node
+from symbolic.reading.vocabulary import APART, RELATIONS
 
 # In double quotes TOML turns the start of these commands into a control character.
 SWALLOWED = {
@@ -38,30 +40,71 @@ USAGES = {
 }
 
 
+@dataclass(frozen=True)
+class Part:
+    """A formula or one of its ranges, as read. See `Clause`. An alignment mark may stand by its relation."""
+
+    tree: Node
+    word: int | None = None
+    counts: bool = False
+    is_aligned: bool = False
+
+
 def read(text: str, notation: Notation) -> Formula:
     """Read one formula. It is LaTeX where it holds a `$` or a backslash, else plain."""
+    with reading(text, notation) as text:
+        if is_latex(text):
+            return assembled(text, latex_parts(clauses(arrange(scan(text))), text, notation), notation)
+        return assembled(text, plain_parts(text, notation), notation)
+
+
+def is_latex(text: str) -> bool:
+    return "$" in text or "\\" in text
+
+
+@contextmanager
+def reading(text: str, notation: Notation) -> Iterator[str]:
+    """The text as it was meant, which any error in the block will quote."""
     text = mend_escapes(text, with_nu="nu" in notation.names and "\\" not in text)
     try:
         if len(text) > sizes.FORMULA_CHARACTERS:
             cause = f"the formula is longer than {sizes.FORMULA_CHARACTERS:,} characters"
             raise sizes.TooLarge(cause, "Name its parts as entries.")
-        if "$" in text or "\\" in text:
-            parts = [(latex_tokens(part, notation), worded) for part, worded in clauses(arrange(scan(text)))]
-        else:
-            parts = plain_clauses(text, notation)
-        if not parts[0][0]:
-            raise InputError("the formula is empty", "Write one.")
-        for tokens, _ in parts:
-            _refuse_loose_star(tokens, notation)
-        tree, *ranges = (_resolve(parse(tokens, len(text)), notation, 0) for tokens, _ in parts)
-        for condition, (_, worded) in zip(ranges, parts[1:], strict=True):
-            _check_range(condition, worded, notation)
+        yield text
     except RecursionError:
         raise too_deep(None) from None
     except InputError as error:
         error.formula = error.formula or text
         raise
-    return Formula(text, tree, tuple(ranges))
+
+
+def latex_parts(found: Sequence[Clause], text: str, notation: Notation) -> list[Part]:
+    parts = []
+    for clause in found:
+        tree = _tree(latex_tokens(clause.atoms, notation), text, notation)
+        is_aligned = any(atom.text in RELATIONS and atom.space == APART for atom in clause.atoms)
+        parts.append(Part(tree, clause.word, clause.counts, is_aligned))
+    return parts
+
+
+def plain_parts(text: str, notation: Notation) -> list[Part]:
+    return [Part(_tree(tokens, text, notation), word) for tokens, word in plain_clauses(text, notation)]
+
+
+def _tree(tokens: list[Token], text: str, notation: Notation) -> Node:
+    if not tokens:
+        raise InputError("the formula is empty", "Write one.")
+    _refuse_loose_star(tokens, notation)
+    return _resolve(parse(tokens, len(text)), notation, 0)
+
+
+def assembled(text: str, parts: Sequence[Part], notation: Notation) -> Formula:
+    first, *ranges = parts
+    for part in ranges:
+        _check_range(part.tree, part.word is not None, notation)
+    subjects = (part.tree.args[1] for part in ranges if part.counts)
+    counters = tuple(subject.text for subject in subjects if subject.kind == "name")
+    return Formula(text, first.tree, tuple(part.tree for part in ranges), counters)
 
 
 def read_definition(text: str, notation: Notation, name: str, arguments: Sequence[str] = ()) -> Formula:
@@ -124,12 +167,29 @@ def _resolve(node: Node, notation: Notation, depth: int) -> Node:
     if node.kind == "name":
         return _resolve_name(node, notation)
     _check_arguments(node, notation)
+    if node.is_builtin("sum"):
+        _refuse_false_index(node, notation)
     scopes = [notation] * len(node.args)
     if bound := [variable.text for variable in node.variables]:
         scopes[: 1 + len(bound)] = [notation.with_symbols(bound)] * (1 + len(bound))
     return node.with_args(
         *(_resolve(arg, scope, depth + 1) for arg, scope in zip(node.args, scopes, strict=True))
     )
+
+
+def _refuse_false_index(total: Node, notation: Notation) -> None:
+    """A symbol named x_k is one number, but under a sum over k it looks like one for each term."""
+    body, index = total.args[0], total.args[1].text
+    if not notation.open and any(node.kind == "name" and node.text == index for node in body.walk()):
+        return
+    for node in body.walk():
+        if node.kind == "name" and index in node.text.split("_")[1:]:
+            stem = node.text.split("_")[0]
+            raise InputError(
+                f"{node.text} is one symbol, which does not change with {index}",
+                f'For a family, declare "{stem}[{index}]" in a model file. Otherwise rename the index.',
+                position=node.position,
+            )
 
 
 def _resolve_name(node: Node, notation: Notation) -> Node:

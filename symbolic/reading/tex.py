@@ -32,6 +32,7 @@ from symbolic.reading.vocabulary import (
 __all__ = ["GREEK", "scan"]
 
 ARGUMENTS = {"_": 1, "^": 1, r"\sqrt": 1, r"\frac": 2, r"\binom": 2}
+LABEL_SCRIPTS = {r"\underbrace": "_", r"\overbrace": "^"}
 
 
 @lru_cache(maxsize=4096)
@@ -117,7 +118,7 @@ class _Scanner:
             return _upright(self.argument(atom, depth))
         if atom.text in STYLES:
             inside = self.argument(atom, depth)
-            if atom.text.endswith("brace") and (self.take("_") or self.take("^")):
+            if atom.text in LABEL_SCRIPTS and self.take(LABEL_SCRIPTS[atom.text]):
                 self.raw_argument()
             return [Atom("{", atom.position, (inside,))]
         if atom.text in (r"\underset", r"\overset"):
@@ -151,6 +152,8 @@ class _Scanner:
         """One thing set over or under another: a limit, an accent, or a remark on a relation."""
         mark, base = self.argument(command, depth), self.argument(command, depth)
         if spelled(base) in RELATIONS:
+            if mark[1:] and any(atom.text in (*RELATIONS, r"\to") for atom in mark):
+                raise command.error("a condition on a relation cannot be read", "Write it after the formula.")
             return base
         if command.text == r"\overset" and spelled(mark) in STACKED_ACCENTS:
             return _accented(replace(command, text=STACKED_ACCENTS[spelled(mark)]), base)
@@ -172,7 +175,10 @@ class _Scanner:
         self.space = WIDE
         kind = "cases" if name in CASES else "aligned" if name in ("aligned", "split") else "rows"
         rows = Atom(kind, begin.position, (inside,))
-        return [Atom("(", begin.position), rows, Atom(")", begin.position)] if name == "pmatrix" else [rows]
+        if name == "pmatrix":
+            return [Atom("(", begin.position), rows, Atom(")", begin.position)]
+        is_followed = kind != "cases" and self.peek() == r"\begin"
+        return [rows, Atom("\\\\", self.pending[-1].position)] if is_followed else [rows]
 
 
 def _group(brace: Atom, atoms: list[Atom]) -> Sequence[Atom]:

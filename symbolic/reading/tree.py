@@ -96,11 +96,15 @@ class Node:
 
 @dataclass(frozen=True)
 class Formula:
-    """A text and its reading. `ranges` are the conditions written after it, such as `0 <= t <= T`."""
+    """A text and its reading. `ranges` are the conditions written after it, such as `0 <= t <= T`.
+
+    `counters` are the names that a range such as `i = 1, ..., n` takes in whole steps.
+    """
 
     text: str
     tree: Node
     ranges: tuple[Node, ...] = ()
+    counters: tuple[str, ...] = ()
 
 
 def number(value: int | str) -> Node:
