@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from derivations.figures import ExampleCheck, Truncation, compare_examples
+from derivations.posing import Progress, pose
 from symbolic.balls import enclose
-from symbolic.errors import SeveralErrors, collecting
-from symbolic.judging import SECONDS, judge
-from symbolic.judging.inhabited import require_inhabited
+from symbolic.errors import SeveralErrors
+from symbolic.guarding import or_else
+from symbolic.judging import SECONDS
 from symbolic.judging.inheritance import source_of_fault
 from symbolic.statement import Claim
 from symbolic.verdicts import Judgement, Verdict
@@ -21,8 +23,6 @@ from symbolic.verdicts import Judgement, Verdict
 if TYPE_CHECKING:
     from derivations.paper import Paper
     from symbolic.errors import InputError
-
-Progress = Callable[[int, int, str], None]
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,11 @@ class Finding:
     judgement: Judgement
     inherits: str = ""
     errors: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def row(self) -> Claim:
+        """The statement that the evidence is about: the whole claim, unless that has several rows."""
+        return self.claim.rows[(self.judgement.row or 1) - 1]
 
     def as_json(self) -> dict[str, Any]:
         extra = {"inherits": self.inherits, "errors": self.errors}
@@ -82,42 +87,43 @@ class Audit:
 
 def audit(paper: Paper, seconds: float = SECONDS, progress: Progress | None = None) -> Audit:
     """`seconds` limits each claim. `progress` is told how many are done, of how many, and which is next."""
-    require_inhabited(paper.model.domain, paper.model.assume, paper.model.place("assume"))
-    findings: list[Finding] = []
     errors: list[InputError] = []
-    for done, claim in enumerate(paper.claims):
-        if progress:
-            progress(done, len(paper.claims), claim.label)
-        with collecting(errors):
-            findings.append(_finding(claim, findings, seconds))
+    claims = pose(paper, seconds, errors, progress)
     if errors:
         raise SeveralErrors(errors)
+    findings: list[Finding] = []
+    for done, posed in enumerate(claims):
+        if progress:
+            progress(done, len(claims), posed.claim.label)
+        findings.append(_traced(Finding(posed.claim, posed.judgement()), findings, seconds))
     examples = compare_examples(paper, list(_truncations(findings)), progress)
-    return Audit(paper, tuple(_with_errors(finding, examples) for finding in findings), examples)
+    return Audit(paper, tuple(_with_errors(finding, examples, seconds) for finding in findings), examples)
 
 
-def _finding(claim: Claim, earlier: Sequence[Finding], seconds: float) -> Finding:
-    judgement = judge(claim, seconds)
-    if judgement.verdict is not Verdict.REFUTED or claim.says.tree.kind != "relation":
-        return Finding(claim, judgement)
-    wrong = [f.claim for f in earlier if f.judgement.verdict is Verdict.REFUTED and f.judgement.sides]
-    return Finding(claim, judgement, source_of_fault(claim, wrong, seconds))
+def _traced(finding: Finding, earlier: Sequence[Finding], seconds: float) -> Finding:
+    if finding.judgement.verdict is not Verdict.REFUTED or finding.row.says.tree.kind != "relation":
+        return finding
+    wrong = [f.row for f in earlier if f.judgement.verdict is Verdict.REFUTED and f.judgement.sides]
+    return replace(finding, inherits=or_else("", partial(source_of_fault, finding.row, wrong, seconds)))
 
 
 def _truncations(findings: Sequence[Finding]) -> Iterator[Truncation]:
     for finding in findings:
-        judgement, first = finding.judgement, finding.claim.says.tree.args[0]
+        judgement, first = finding.judgement, finding.row.says.tree.args[0]
         if judgement.sides and (judgement.verdict is Verdict.APPROXIMATE or judgement.hint):
             yield Truncation(
                 finding.claim.label, *judgement.sides, first.text if first.kind == "name" else ""
             )
 
 
-def _with_errors(finding: Finding, examples: Sequence[ExampleCheck]) -> Finding:
+def _with_errors(finding: Finding, examples: Sequence[ExampleCheck], seconds: float) -> Finding:
     if finding.judgement.verdict is not Verdict.APPROXIMATE or not finding.judgement.sides:
         return finding
     exact, printed = finding.judgement.sides
-    errors = {example.name: _relative_error(exact, printed, example) for example in examples}
+    errors = {
+        example.name: or_else(None, partial(_relative_error, exact, printed, example), seconds)
+        for example in examples
+    }
     return replace(finding, errors={name: error for name, error in errors.items() if error is not None})
 
 

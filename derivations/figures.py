@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import sympy as sp
 
 from derivations.modelfile.data import Printed, Row
 from derivations.solving import rows
-from derivations.solving.assumptions import check_values
 from derivations.solving.evaluating import evaluate_all
 from derivations.solving.misprints import PrintedOptimum, Truncation, explain
 from derivations.solving.optimum import solve
 from derivations.solving.scenario import Scenario
 from derivations.solving.solution import Solution
 from symbolic.errors import InputError
+from symbolic.guarding import Failure, guarded, or_else
 
 if TYPE_CHECKING:
     from derivations.paper import Paper
@@ -84,8 +84,27 @@ def compare_examples(
     for example in paper.examples:
         if progress:
             progress(len(checks), len(paper.examples), example.label)
-        checks.append(_compare(paper.scenario(example.name), truncations, paper.small))
+        scenario = paper.workspace.scenarios[example.name]
+        check = guarded(partial(_compare, scenario, truncations, paper.small))
+        checks.append(_lost(scenario, check.reason) if isinstance(check, Failure) else check)
     return tuple(checks)
+
+
+def _lost(scenario: Scenario, problem: str) -> ExampleCheck:
+    example = scenario.example
+    figures = [_figure(scenario, printed, None, problem=problem) for printed in example.printed]
+    figures += [f for row in example.rows for f in _row_figures(scenario, row, rows.Result(problem=problem))]
+    return ExampleCheck(example.name, example.about, tuple(figures), None, {}, problem)
+
+
+def _values(scenario: Scenario, formulas: Sequence[str], solved: bool) -> list[float | InputError]:
+    """Formulas are evaluated together and, after a crash, each alone."""
+    found = guarded(partial(evaluate_all, scenario, formulas, solved))
+    if not isinstance(found, Failure):
+        return found
+    if len(formulas) == 1:
+        return [InputError(found.reason)]
+    return [value for formula in formulas for value in _values(scenario, [formula], solved)]
 
 
 def _compare(scenario: Scenario, truncations: Sequence[Truncation], small: Sequence[str]) -> ExampleCheck:
@@ -93,11 +112,9 @@ def _compare(scenario: Scenario, truncations: Sequence[Truncation], small: Seque
     solution, problem = None, ""
     # A table's own rows are solved instead of the inputs that they all change.
     if scenario.decisions and (example.printed or not example.rows):
-        try:
-            solution = solve(scenario) if example.printed else solve(scenario, effort=0)
-        except InputError as error:
-            problem = error.cause
-    values = evaluate_all(scenario, [figure.formula for figure in example.printed], solved=not problem)
+        found = guarded(lambda: solve(scenario) if example.printed else solve(scenario, effort=0))
+        solution, problem = (None, found.reason) if isinstance(found, Failure) else (found, "")
+    values = _values(scenario, [figure.formula for figure in example.printed], solved=not problem)
     figures = [
         _figure(scenario, figure, None, problem=problem or value.cause)
         if isinstance(value, InputError)
@@ -105,7 +122,9 @@ def _compare(scenario: Scenario, truncations: Sequence[Truncation], small: Seque
         for figure, value in zip(example.printed, values, strict=True)
     ]
     differing = [p for p, figure in zip(example.printed, figures, strict=True) if figure.verdict == "differs"]
-    misprint = explain(scenario, solution, differing, truncations, small) if solution else None
+    misprint = None
+    if solution:
+        misprint = or_else(None, partial(explain, scenario, solution, differing, truncations, small))
     point = solution.point if solution else scenario.plain_inputs()
     figures += _table_figures(scenario)
     return ExampleCheck(example.name, example.about, tuple(figures), solution, point, problem, misprint)
@@ -134,26 +153,24 @@ def _table_figures(scenario: Scenario) -> list[Figure]:
     quick = [rows.Result()] * len(table)
     if formulas and rows.can_go_together(scenario):
         # After an error each row meets the same fault alone, and reports it.
-        with suppress(InputError):
-            quick = rows.together(scenario, [row.values for row in table], formulas)
+        quick = or_else(quick, partial(rows.together, scenario, [row.values for row in table], formulas))
     found = []
     for row, result in zip(table, quick, strict=True):
         figures = _row_figures(scenario, row, result)
         searched = any(name not in row.values for name in scenario.decisions)
         if any(f.verdict == "undecided" or (searched and f.verdict == "differs") for f in figures):
-            _check_row(scenario, row)
-            result = rows.alone(scenario, row.values, [figure.formula for figure in row.printed])
-            figures = _row_figures(scenario, row, result)
+            figures = _alone(scenario, row, [figure.formula for figure in row.printed])
         found += figures
     return found
 
 
-def _check_row(scenario: Scenario, row: Row) -> None:
-    try:
-        check_values(scenario.changed(row.values))
-    except InputError as error:
-        error.place = f"{scenario.place}: row {row.name}"
-        raise
+def _alone(scenario: Scenario, row: Row, formulas: Sequence[str]) -> list[Figure]:
+    """After a crash each figure is tried by itself."""
+    result = guarded(partial(rows.alone, scenario, row.values, formulas))
+    if isinstance(result, Failure) and formulas[1:]:
+        return [figure for formula in formulas for figure in _alone(scenario, row, [formula])]
+    result = rows.Result(problem=result.reason) if isinstance(result, Failure) else result
+    return [figure for figure in _row_figures(scenario, row, result) if figure.name in formulas]
 
 
 def _row_figures(scenario: Scenario, row: Row, result: rows.Result) -> list[Figure]:

@@ -27,6 +27,14 @@ def bundled_papers() -> dict[str, Path]:
 
 def load(model: str | os.PathLike[str]) -> Paper:
     """Read a model file, or a bundled paper by its name."""
+    paper, errors = load_what_reads(model)
+    if errors:
+        raise SeveralErrors(errors)
+    return paper
+
+
+def load_what_reads(model: str | os.PathLike[str]) -> tuple[Paper, list[InputError]]:
+    """The paper without the claims and examples that cannot be read, and the errors of the whole file."""
     name = os.fspath(model)
     papers = bundled_papers()
     path = papers[name] if name in papers and not os.path.isfile(name) else Path(name)
@@ -54,12 +62,11 @@ def load(model: str | os.PathLike[str]) -> Paper:
     stated_examples: tuple[Example, ...] = ()
     with collecting(errors):
         stated_examples = examples(table, stated, path.parent)
-    if errors:
-        raise SeveralErrors(errors)
     title, source = table.text("title", path.stem), table.text("source", "")
     paper = Paper(name, path, title, source, stated, small, tuple(claims), stated_examples)
-    _check_examples(paper)
-    return paper
+    with collecting(errors):
+        _check_examples(paper)
+    return paper, errors
 
 
 def _check_examples(paper: Paper) -> None:

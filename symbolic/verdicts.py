@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from symbolic.algebra.polish import polished
-from symbolic.printing import latex, plain
+from symbolic.errors import Unsupported
+from symbolic.guarding import or_else
+from symbolic.printing import conjunction, latex, plain
 from symbolic.reading import Node, Notation
 from symbolic.steps import Step
 
@@ -55,6 +59,8 @@ class Judgement:
     | stride | a refuted shape | the step in each variable over which a difference fails at the witness |
     | instance | refuted | the formula that the witness takes for each unspecified function, by its head |
     | link | a chain | the link that fails or is truncated, counting from 1 |
+    | row | a claim of several rows | the row whose verdict this is, unless all are proved |
+    | timed_out | any but proved | whether a time limit decided the verdict |
     | sides | a refuted or approximate identity | the derived value and the printed one |
     | places | the same | where those two stand among the sides of the claim |
     | repair, hint | refuted, where found | a small edit that makes the claim true; a likely cause |
@@ -77,6 +83,8 @@ class Judgement:
     confirmed: bool | None = None
     stride: dict[str, sp.Expr] | None = None
     instance: dict[str, str] = field(default_factory=dict)
+    row: int | None = None
+    timed_out: bool = False
     notation: Notation = field(default_factory=Notation, repr=False, compare=False)
 
     def as_json(self) -> dict[str, Any]:
@@ -84,13 +92,15 @@ class Judgement:
             "verdict": str(self.verdict),
             "reason": self.reason or None,
             "steps": [self.show(step) for step in self.steps] or None,
-            "where": [plain(condition, self.notation) for condition in self.where] or None,
+            "where": list(map(self.text, self.where)) or None,
             "confirmed": self.confirmed,
+            "timed_out": self.timed_out or None,
             "points": self.points or None,
             "order": self.order,
-            "dropped": None if self.dropped is None else plain(self.dropped, self.notation),
+            "dropped": None if self.dropped is None else self.text(self.dropped),
             "link": self.link,
-            "right": plain(polished(self.sides[0]), self.notation) if self.sides else None,
+            "row": self.row,
+            "right": self.text(self.right) if self.sides else None,
             "hint": self.hint or None,
         }
         if self.witness is not None:
@@ -105,14 +115,30 @@ class Judgement:
             }
         return {key: value for key, value in data.items() if value is not None}
 
+    @property
+    def right(self) -> sp.Expr:
+        """The derived side of a failed identity, as an author would write it."""
+        assert self.sides
+        return or_else(self.sides[0], partial(polished, self.sides[0]))
+
+    def text(self, formula: Node | sp.Basic) -> str:
+        """The plain form or, for the rare formula that has none, SymPy's."""
+        try:
+            return plain(formula, self.notation)
+        except Unsupported:
+            return str(formula)
+
     def show(self, step: Step) -> str:
-        return "  " * step.depth + step.render(lambda formula: plain(formula, self.notation))
+        return "  " * step.depth + step.render(self.text)
+
+    def _scope(self, show: Callable[[Node], str]) -> str:
+        return f", where {show(conjunction(self.where, self.notation))}" if self.where else ""
 
     def __str__(self) -> str:
-        lines = [
-            f"{self.verdict}: {self.reason}" if self.reason else str(self.verdict),
-            *map(self.show, self.steps),
-        ]
+        headline = f"{self.verdict}{self._scope(self.text)}"
+        if self.row:
+            headline += f" in row {self.row}"
+        lines = [f"{headline}: {self.reason}" if self.reason else headline, *map(self.show, self.steps)]
         if self.witness:
             lines.append(
                 "at " + ", ".join(f"{name} = {decimal(value)}" for name, value in self.witness.items())
@@ -120,12 +146,13 @@ class Judgement:
         return "\n".join(lines)
 
     def _repr_markdown_(self) -> str:
-        steps = (f"1. {step.render(lambda f: f'${latex(f, self.notation)}$')}" for step in self.steps)
-        return (
-            "\n".join([f"**{self.verdict}**\n", *steps])
-            if self.steps
-            else "    " + str(self).replace("\n", "\n    ")
-        )
+        def typeset(formula: Node | sp.Basic) -> str:
+            return f"${latex(formula, self.notation)}$"
+
+        if not self.steps:
+            return "    " + str(self).replace("\n", "\n    ")
+        steps = (f"1. {step.render(typeset)}" for step in self.steps)
+        return "\n".join([f"**{self.verdict}**{self._scope(typeset)}\n", *steps])
 
 
 def decimal(value: sp.Expr) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import shlex
 from collections.abc import Iterable
 from dataclasses import asdict, replace
@@ -12,13 +13,15 @@ import typer
 
 from derivations.cli.progress import showing_progress
 from derivations.cli.shared import FAULT_FOUND, JsonOption, ModelArgument, console, print_json
-from symbolic.errors import InputError
+from symbolic.errors import InputError, SeveralErrors
 
 if TYPE_CHECKING:
     from derivations.reporting.blocks import Block
     from derivations.reporting.readings import Reading
 
 LONGEST_LIMIT = 86_400
+# How long --reading looks for the errors that only deriving shows.
+QUICK_LOOK_SECONDS = 3.0
 
 TimeOption = Annotated[
     float | None, typer.Option("--time-limit", metavar="SECONDS", help="The most time to spend on one claim.")
@@ -48,17 +51,26 @@ def check(
     as_json: JsonOption = False,
 ) -> None:
     """Judge each claim and printed figure of a paper."""
-    from derivations import load
     from derivations.audit import audit
+    from derivations.loading import load_what_reads
+    from derivations.posing import pose
     from derivations.reporting import audits, readings, reports
     from derivations.reporting.claims import chosen
+    from symbolic.guarding import guarded
 
     seconds = _seconds(time_limit)
-    paper = load(model)
-    if only:
+    paper, errors = load_what_reads(model)
+    if only and not errors:
         paper = replace(paper, claims=chosen(paper, only), examples=())
-    if reading:
+    can_be_shown = reading and not errors
+    if errors or reading:
+        guarded(lambda: pose(paper, seconds, errors), QUICK_LOOK_SECONDS if reading else math.inf)
+    # A misreading may be the cause of an error, so the readings come first.
+    if can_be_shown and not (errors and as_json):
         _show_readings(readings.of_claims(paper.claims) if only else readings.of_paper(paper), as_json)
+    if errors:
+        raise SeveralErrors(errors)
+    if reading:
         return
     if report:
         reports.check_path(report, paper)

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from derivations.modelfile.definitions import varied
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
+
+from derivations.modelfile.definitions import definitions, varied
 from derivations.modelfile.tables import Table
-from symbolic.errors import InputError, did_you_mean, located
+from symbolic.errors import InputError, SeveralErrors, did_you_mean, located
 from symbolic.model import Declaration, Model
 from symbolic.reading import read_statements
 from symbolic.reading.notation import ascii_name
@@ -46,11 +50,30 @@ def _with_arguments(model: Model, says: str, place: str) -> Model:
     return model
 
 
+@contextmanager
+def naming_claim(claim: str, own: Model, shared: Model) -> Iterator[None]:
+    """An error from the block names the claim, unless it lies in an entry that all claims share."""
+    try:
+        yield
+    except InputError as caught:
+        errors = [copy(error) for error in getattr(caught, "errors", [caught])]
+        local = [
+            f"[model] {name} " for name, entry in own.entries.items() if entry != shared.entries.get(name)
+        ]
+        for error in errors:
+            part = error.place.removeprefix(own.origin).removeprefix(": ")
+            if not part or f"{part} ".startswith(tuple(local)):
+                error.place = own.place(claim, part)
+        raise SeveralErrors(errors) from None
+
+
 def claim(table: Table, number: int, model: Model, small: tuple[str, ...]) -> Claim:
     label = table.text("label", f"#{number}")
     table = Table(table.data, model.place(f"claim {label}"))
     table.allow(("label", "says", "assume", "small", "about", "symbols", "model"))
-    model = _with_arguments(varied(model, table), table.text("says"), f"claim {label}")
+    with naming_claim(f"claim {label}", model.variant(*definitions(table)), model):
+        own = varied(model, table)
+    model = _with_arguments(own, table.text("says"), f"claim {label}")
     return Claim.read(
         model,
         table.text("says"),

@@ -19,19 +19,20 @@ from derivations.reporting.blocks import (
     Table,
     Text,
 )
+from derivations.reporting.claims import scope
 from symbolic.verdicts import Verdict
 
 if TYPE_CHECKING:
-    from derivations.audit import Audit
+    from derivations.audit import Audit, Finding
     from derivations.figures import ExampleCheck
 
 MOST_FIGURES_NAMED = 4
 MEANINGS = {
-    Verdict.PROVED: "An exact argument covers the whole domain.",
+    Verdict.PROVED: "An exact argument covers the whole domain, or the part that is stated with it.",
     Verdict.SUPPORTED: "There is no proof, but it held at many points, at 50 digits or more.",
     Verdict.APPROXIMATE: "The sides differ, but one is a truncated series of the other.",
     Verdict.REFUTED: "It is false at the witness, which is certified with error bounds.",
-    Verdict.UNDECIDED: "None of these was reached within the time limit.",
+    Verdict.UNDECIDED: "None of these was reached, for the reason given.",
 }
 
 
@@ -44,10 +45,7 @@ def for_terminal(audit: Audit, proofs: bool = False) -> Iterator[Block]:
     """A verdict for each claim, then each fault and truncation in full, then the examples."""
     yield Heading(audit.paper.title)
     if audit.findings:
-        rows = (
-            ((f.claim.label,), (Badge(f.judgement.verdict),), (findings.gist(f),)) for f in audit.findings
-        )
-        yield Table("lll", (), tuple(rows))
+        yield Table("lll", (), tuple(map(_line, audit.findings)))
     for place, finding in enumerate(audit.findings, 1):
         if finding.judgement.verdict != Verdict.SUPPORTED and (
             proofs or finding.judgement.verdict != Verdict.PROVED
@@ -56,11 +54,28 @@ def for_terminal(audit: Audit, proofs: bool = False) -> Iterator[Block]:
     for check in audit.examples:
         if check.figures or check.solution or check.problem:
             yield from examples.example_blocks(check, whole_tables=False)
+    if quietly := findings.unconfirmed(audit.findings):
+        yield Paragraph(quietly)
     yield Paragraph(summary(audit))
+
+
+def _line(finding: Finding) -> tuple[Text, ...]:
+    """A verdict with its conditions fills the row, and so has no cell after it."""
+    judgement = finding.judgement
+    label, verdict = (finding.claim.label,), (Badge(judgement.verdict),)
+    if judgement.where:
+        return label, (*verdict, ", where ", *scope(judgement))
+    return label, verdict, (findings.gist(finding),)
 
 
 def report(audit: Audit, plots: Sequence[Block], command: str) -> Document:
     blocks: list[Block] = [Heading("Findings"), Paragraph(summary(audit)), *_findings(audit)]
+    for place, finding in enumerate(audit.findings, 1):
+        if where := scope(finding.judgement):
+            said = (" is ", Badge(finding.judgement.verdict), ", where ", *where, ".")
+            blocks.append(Paragraph((Link(finding.claim.label, place), *said)))
+    if quietly := findings.unconfirmed(audit.findings):
+        blocks.append(Paragraph(quietly))
     if audit.findings:
         blocks += [Heading("Claims"), *(findings.card(i, f) for i, f in enumerate(audit.findings, 1))]
     if checks := [check for check in audit.examples if check.figures or check.solution or check.problem]:

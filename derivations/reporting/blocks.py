@@ -130,12 +130,13 @@ class Command:
 
 @dataclass(frozen=True)
 class Card:
-    """One claim, with all that is said of it."""
+    """One claim, with all that is said of it. `where` holds the conditions that a proof needs."""
 
     number: int
     label: str
     verdict: str
     blocks: tuple[Block, ...]
+    where: Text = ()
 
 
 Block = Heading | Paragraph | Display | Field | Proof | Lemma | Table | Picture | Command | Card

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from derivations.reporting.blocks import Lemma, Math, Text, listed, name, proof, relation
 from symbolic.errors import InputError, did_you_mean
+from symbolic.printing import conjunction
 from symbolic.reading import Node, Notation
 from symbolic.reading.tree import CURVATURES, TRENDS, number
 from symbolic.statement import Claim
@@ -42,25 +43,40 @@ def worded(tree: Node, notation: Notation) -> Text:
 
 
 def stated(claim: Claim) -> Text:
-    """The claim with the conditions that are its own."""
-    notation = claim.model.notation
-    conditions = listed((Math(condition.tree, notation),) for condition in claim.assume)
-    return (*worded(claim.says.tree, notation), *((", for ", *conditions) if conditions else ()))
+    """Each row of the claim, with the conditions that are its own."""
+    return listed((_with_conditions(row, [f.tree for f in row.assume]) for row in claim.rows), "; and ")
+
+
+def _with_conditions(row: Claim, trees: Sequence[Node]) -> Text:
+    notation = row.model.notation
+    conditions = listed((Math(tree, notation),) for tree in trees)
+    return (*worded(row.says.tree, notation), *((", for ", *conditions) if conditions else ()))
+
+
+def scope(judgement: Judgement) -> Text:
+    """The conditions under which a proof holds, beyond the assumptions."""
+    if not judgement.where:
+        return ()
+    return (Math(conjunction(judgement.where, judgement.notation), judgement.notation),)
 
 
 def lemma(claim: Claim, judgement: Judgement) -> Lemma:
     hypotheses = listed(_hypotheses(claim), " and ")
     opening = ("Let ", *hypotheses, ". Then ") if hypotheses else ()
-    statement = (*opening, *worded(claim.says.tree, claim.model.notation), ".")
+    rows = (_with_conditions(row, row.says.ranges if claim.further else ()) for row in claim.rows)
+    closing = (", where ", *scope(judgement)) if judgement.where else ()
+    statement = (*opening, *listed(rows, " and "), *closing, ".")
     return Lemma(claim.label, statement, proof(judgement.steps, judgement.notation))
 
 
 def _hypotheses(claim: Claim) -> list[Text]:
-    """The domain of each symbol that the claim rests on, then every assumption."""
+    """The domain of each symbol that the claim rests on, then every assumption that all its rows share."""
     model, notation = claim.model, claim.model.notation
-    conditions = [*(model.read(text) for text in model.assume), *claim.assume]
+    shared = [f for f in claim.assume if not claim.further or f.tree not in claim.says.ranges]
+    conditions = [*(model.read(text) for text in model.assume), *shared]
     trees = [tree for condition in conditions for tree in (condition.tree, *condition.ranges)]
-    used = set().union(*(tree.free_names() for tree in (claim.says.tree, *trees)))
+    said = [tree for row in claim.rows for tree in (row.says.tree, *row.says.ranges)]
+    used = set().union(*(tree.free_names() for tree in (*said, *trees)))
     used |= model.depends_on(*used)
     groups: dict[str, list[str]] = {}
     for symbol in model.symbols.values():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from derivations.reporting.blocks import (
@@ -34,10 +35,27 @@ OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
 def entry_blocks(model: Model, found: Regenerated, steps: bool) -> Iterator[Block]:
     notation = model.notation
     if not steps:
-        yield from (
-            Display(Math(part, notation)) for tree in found.equations for part in _apart(tree, notation)
-        )
+        for tree in found.equations:
+            yield from (
+                Display(Math(_provided(part, found.where), notation)) for part in _apart(tree, notation)
+            )
         return
+    yield from _with_steps(model, found)
+    if found.where:
+        conditions = listed(((Math(condition, notation),) for condition in found.where), " and ")
+        yield Paragraph(("This holds where ", *conditions, "."))
+
+
+def _provided(equation: Node, conditions: tuple[Node, ...]) -> Node:
+    if not conditions:
+        return equation
+    formula, *own = equation.args if equation.kind == "provided" else (equation,)
+    holds = (*own, *conditions)
+    return Node("provided", "", (formula, Node("and", "", holds) if holds[1:] else holds[0]))
+
+
+def _with_steps(model: Model, found: Regenerated) -> Iterator[Block]:
+    notation = model.notation
     entry = model.entries.get(found.name)
     if entry and entry.about:
         yield Paragraph((entry.about[:1].upper() + entry.about[1:].rstrip(".") + ":",))
@@ -73,6 +91,8 @@ def _apart(equation: Node, notation: Notation) -> Iterator[Node]:
 
 
 def _negated(condition: Node) -> Node:
+    if condition.kind == "exists":
+        return replace(condition, text="does not exist" if condition.text == "exists" else "exists")
     if condition.kind != "relation":
         return Node("or" if condition.kind == "and" else "and", "", tuple(map(_negated, condition.args)))
     links = zip(condition.text.split(), condition.args, condition.args[1:], strict=False)

@@ -10,6 +10,7 @@ import sympy as sp
 
 from derivations.reporting.blocks import relation
 from derivations.reporting.naming import CALCULUS, SOLVED, Naming
+from derivations.reporting.validity import closed_part, unassumed
 from symbolic import sizes
 from symbolic.algebra.polish import polished
 from symbolic.algebra.tidy import tidy
@@ -44,7 +45,10 @@ class Form:
 
 @dataclass(frozen=True)
 class Regenerated:
-    """`stated` holds the equations that define `head`; `value` is None where they are its best form."""
+    """`stated` holds the equations that define `head`; `value` is None where they are its best form.
+
+    `where` holds the conditions for the value to hold, beyond the model's assumptions.
+    """
 
     name: str
     head: Node
@@ -52,6 +56,7 @@ class Regenerated:
     value: Node | None = None
     steps: tuple[Step, ...] = ()
     operator: str = "="
+    where: tuple[Node, ...] = ()
 
     @property
     def equations(self) -> tuple[Node, ...]:
@@ -103,15 +108,21 @@ def _entry(model: Model, entry: Entry, form: Form) -> Regenerated:
     named, derived = _derived(naming.named_model(), model, entry.name)
     if form.order is not None:
         return Regenerated(entry.name, head, stated, _truncated(named, entry.name, form), operator="~")
-    if not form.keep and _is_shorter(model.derived(entry.name), derived):
-        derived = replace(derived, value=model.derived(entry.name).value)  # The named steps read better.
+    whole = model.derived(entry.name)
+    if not form.keep and _is_shorter(whole, derived):
+        named, derived = model, replace(whole, steps=derived.steps)  # The named steps read better.
     value = derived.value.expr if entry.arguments else derived.value
+    value, valid = closed_part(value, Implicit)
     tree = to_tree(polished(value), model.notation)
-    still_open = value.has(sp.Integral, sp.Sum) and any(n.is_builtin("integral", "sum") for n in operations)
+    is_open = closed_part(value, sp.Integral, sp.Sum)[0].has(sp.Integral, sp.Sum)
+    still_open = is_open and any(n.is_builtin("integral", "sum") for n in operations)
     no_better = value.has(Implicit) or (is_written and still_open)
     if (no_better and not (form.expand and is_written)) or relation("=", head, tree) in stated:
         return Regenerated(entry.name, head, stated, None, derived.steps)
-    return Regenerated(entry.name, head, stated, tree, derived.steps)
+    # With other entries named, a condition may follow from what they hide.
+    guards = unassumed(derived.guards, named) if unassumed(whole.guards, model) else ()
+    where = tuple(to_tree(condition, model.notation) for condition in dict.fromkeys((*guards, *valid)))
+    return Regenerated(entry.name, head, stated, tree, derived.steps, where=where)
 
 
 def _derived(named: Model, model: Model, name: str) -> tuple[Model, Derived]:
@@ -132,7 +143,9 @@ def _is_shorter(whole: Derived, named: Derived) -> bool:
 
 def _clutter(value: sp.Basic) -> tuple[bool, int]:
     """Whether a value lacks a closed form, and how many cases it has."""
-    return value.has(Implicit), sum(len(cases.args) for cases in value.atoms(sp.Piecewise))
+    return closed_part(value, Implicit)[0].has(Implicit), sum(
+        len(cases.args) for cases in value.atoms(sp.Piecewise)
+    )
 
 
 def _is_singular(value: sp.Basic, named: Model, model: Model) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -23,12 +22,11 @@ from derivations.reporting.blocks import (
     proof,
     relation,
 )
-from derivations.reporting.claims import stated, worded
+from derivations.reporting.claims import scope, stated, worded
 from derivations.reporting.entries import Form, regenerate, regenerate_tree
 from derivations.reporting.naming import CALCULUS
 from derivations.reporting.numbers import percent, shown
-from symbolic.algebra.polish import polished
-from symbolic.errors import InputError
+from symbolic.guarding import Failure, guarded, or_else
 from symbolic.printing import to_tree
 from symbolic.printing.authored import IMPLICIT
 from symbolic.reading import Node, Notation
@@ -49,31 +47,46 @@ def tally(findings: Sequence[Finding]) -> Text:
     return (f"{counted(len(findings), 'claim')}: ", *listed(parts), ".") if findings else ("No claims.",)
 
 
+def unconfirmed(findings: Sequence[Finding]) -> Text:
+    labels = [finding.claim.label for finding in findings if finding.judgement.confirmed is False]
+    return (f"Not confirmed by the second evaluator: {'; '.join(labels)}.",) if labels else ()
+
+
 def gist(finding: Finding) -> str:
     """What a reader most needs to know beyond the verdict, in one line."""
     judgement = finding.judgement
+    row = f"row {judgement.row}: " if judgement.row else ""
     if finding.inherits:
-        return f"inherits the fault of {finding.inherits}"
+        return f"{row}inherits the fault of {finding.inherits}"
     if judgement.verdict == Verdict.APPROXIMATE:
-        return _truncation(judgement)
+        return row + _truncation(judgement)
     if judgement.repair:
-        return f"repair: {judgement.repair.change}"
-    return judgement.reason
+        return f"{row}repair: {judgement.repair.change}"
+    return row + judgement.reason
 
 
 def card(place: int, finding: Finding, heading: str = "printed") -> Card:
-    claim = finding.claim
-    note = [Field("note", (claim.about,))] if claim.about else []
-    blocks = (Field(heading, stated(claim)), *note, *_evidence(finding))
-    return Card(place, claim.label, finding.judgement.verdict, blocks)
+    claim, judgement = finding.claim, finding.judgement
+    blocks: list[Block] = [Field(heading, stated(claim))]
+    if claim.about:
+        blocks.append(Field("note", (claim.about,)))
+    evidence = guarded(lambda: list(_evidence(finding)))
+    if isinstance(evidence, Failure):
+        evidence = [Field("why", (line,)) for line in str(judgement).splitlines()]
+    blocks += evidence
+    if judgement.confirmed is False:
+        blocks.append(Field("note", ("the second evaluator could not reach this verdict to confirm it",)))
+    return Card(place, claim.label, judgement.verdict, tuple(blocks), scope(judgement))
 
 
 def _evidence(finding: Finding) -> Iterator[Block]:
-    claim, judgement = finding.claim, finding.judgement
+    claim, judgement = finding.row, finding.judgement
     notation = claim.model.notation
     if judgement.verdict == Verdict.PROVED:
         yield from [proof(judgement.steps, judgement.notation)] * bool(judgement.steps)
         return
+    if judgement.row:
+        yield Field("row", (f"this is the verdict on number {judgement.row} of {len(finding.claim.rows)}",))
     if judgement.link and (links := len(claim.says.tree.args) - 1) > 1:
         yield Field("link", (f"number {judgement.link} of the chain's {links} does not hold",))
     if right := _right_formula(claim, judgement):
@@ -120,11 +133,11 @@ def _right_formula(claim: Claim, judgement: Judgement) -> Text:
     worked_out = any(node.is_builtin(*CALCULUS, *EXTREMES) for node in exact.walk())
     if not worked_out and not exact.free_names() & model.entries.keys():
         return ()  # The claim itself shows that side in full.
-    value = to_tree(polished(judgement.sides[0]), judgement.notation)
+    value = to_tree(judgement.right, judgement.notation)
     kept = tuple(sorted((printed.free_names() - {exact.text}) & model.entries.keys()))
     # The claim's own assumptions may be needed to derive it, and then the judgement's value stands.
-    with suppress(InputError):
-        named = regenerate_tree(model, exact, Form(expand=True, keep=kept)).value or value
+    named = or_else(None, lambda: regenerate_tree(model, exact, Form(expand=True, keep=kept)).value)
+    if named:
         value = min(named, value, key=lambda tree: sum(1 for _ in tree.walk()))
     if exact.kind == "name" and any(node.is_builtin(*IMPLICIT.values()) for node in value.walk()):
         # With no closed form, the definition says more than the nest of roots that it unfolds to.

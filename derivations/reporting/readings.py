@@ -38,7 +38,7 @@ def of_paper(paper: Paper) -> list[Reading]:
 def of_claims(claims: Iterable[Claim]) -> list[Reading]:
     found = []
     for claim in claims:
-        found.append(_reading(claim.place, claim.says, claim.model))
+        found += [_reading(claim.place, row.says, row.model) for row in claim.rows]
         assumed = (formula for formula in claim.assume if formula.tree not in claim.says.ranges)
         found += [_reading(f"{claim.place} (assume)", formula, claim.model) for formula in assumed]
     return found

@@ -50,9 +50,9 @@ def _lines(block: b.Block) -> Iterator[Text]:
     elif isinstance(block, b.Table):
         yield from _table(block)
     elif isinstance(block, b.Card):
-        yield Text.assemble(
-            _words(block.label, "bold"), ": " * bool(block.label), _run(b.Badge(block.verdict))
-        )
+        label = (_words(block.label, "bold"), ": ") if block.label else ()
+        scope = (", where ", *block.where) if block.where else ()
+        yield Text.assemble(*label, _text((b.Badge(block.verdict), *scope)))
         yield from (line for part in block.blocks for line in _lines(part))
     else:
         raise TypeError(f"a terminal cannot show a {type(block).__name__}")
@@ -90,10 +90,13 @@ def _steps(items: tuple[b.Item, ...], depth: int = 0) -> Iterator[Text]:
 
 def _table(table: b.Table) -> Iterator[Text]:
     rows = [[_text(cell) for cell in row] for row in (table.head, *table.rows) if row]
-    sizes = [min(max(cell.cell_len for cell in column), WIDEST_COLUMN) for column in zip(*rows, strict=True)]
+    # The last cell of a short row runs on across the columns that the row lacks.
+    measured = [row if len(row) == len(table.columns) else row[:-1] for row in rows]
+    columns = ([row[i].cell_len for row in measured if i < len(row)] for i in range(len(table.columns)))
+    sizes = [min(max(column, default=0), WIDEST_COLUMN) for column in columns]
     for place, row in enumerate(rows):
         line = Text()
-        for cell, size, side in zip(row, sizes, table.columns, strict=True):
+        for cell, size, side in zip(row, sizes, table.columns, strict=False):
             gap = " " * (size - cell.cell_len)
             line = Text.assemble(line, "  ", *((gap, cell) if side == "r" else (cell, gap)))
         if table.head and not place:

@@ -151,7 +151,9 @@ class _Writer:
         return _environment("quote", r"\ttfamily\raggedright " + latex_text(block.text))
 
     def card(self, block: b.Card) -> str:
-        return rf"\claim{{{latex_text(block.label)}}}{{{block.verdict}}}" + "\n" + self.blocks(block.blocks)
+        scope = [b.Field("where", block.where)] if block.where else []
+        heading = rf"\claim{{{latex_text(block.label)}}}{{{block.verdict}}}"
+        return heading + "\n" + self.blocks([*scope, *block.blocks])
 
 
 def _cell_width(cell: b.Text) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from derivations.reporting import derivation, tex
 from derivations.reporting.blocks import LINE, Block, Lemma
@@ -60,17 +60,16 @@ def latex(
     return Latex(tex.fragment([*blocks, *lemmas], width))
 
 
-def entries_as_json(paper: Paper, names: Iterable[str], form: Form, width: float) -> list[dict[str, str]]:
+def entries_as_json(paper: Paper, names: Iterable[str], form: Form, width: float) -> list[dict[str, Any]]:
     notation = paper.model.notation
-    return [
-        {
-            "name": name,
-            "latex": printing.latex(tree, notation, width),
-            "plain": printing.plain(tree, notation),
-        }
-        for name in names
-        for tree in regenerate(paper.model, name, form).equations
-    ]
+    entries = []
+    for name in names:
+        found = regenerate(paper.model, name, form)
+        where = [printing.plain(condition, notation) for condition in found.where]
+        for tree in found.equations:
+            forms = {"latex": printing.latex(tree, notation, width), "plain": printing.plain(tree, notation)}
+            entries.append({"name": name, **forms} | ({"where": where} if where else {}))
+    return entries
 
 
 def form_for(

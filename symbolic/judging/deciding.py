@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -19,14 +18,12 @@ from symbolic.refuting.search import counterexample
 from symbolic.refuting.support import DIGITS, support
 from symbolic.refuting.witness import Witness
 from symbolic.steps import Step
-from symbolic.timelimit import OutOfTime, within
+from symbolic.timelimit import attempt
 from symbolic.verdicts import Judgement, Verdict
 
 # Special cases of a question that can be evaluated, each with the formula chosen for each head.
 Cases = Callable[[], Iterable[tuple[Question, dict[str, str]]]]
 BRIEF_BUDGET = 50
-# How SymPy and FLINT say that they cannot go on. ValueError includes our own InputError.
-BREAKDOWNS = (ArithmeticError, NotImplementedError, RecursionError, TypeError, ValueError, sp.PolynomialError)
 OBSTACLES = (
     ((sp.Integral,), "an integral with no closed form"),
     ((Implicit,), "a root, recurrence or ODE with no closed form"),
@@ -64,9 +61,7 @@ def decide(
 
 
 def _proof(question: Question, prover: Prover, seconds: float) -> Steps | None:
-    with suppress(OutOfTime, *BREAKDOWNS):
-        return within(seconds, lambda: question.proof(prover))
-    return None
+    return attempt(seconds, lambda: question.proof(prover))
 
 
 def _readable(told: Step) -> Step:

@@ -1,46 +1,26 @@
-"""The driver: pose a claim's questions, decide each, explain a failure, and look for a repair."""
+"""The driver: refuse bad input, then judge, confirm and repair a claim, each of which may fail alone."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+import time
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
-
-import sympy as sp
 
 from symbolic.errors import InputError, Unsupported
-from symbolic.judging.coverage import settled
-from symbolic.judging.deciding import BREAKDOWNS, decide
-from symbolic.judging.explaining import Mismatch, Sides, explained, is_reversed
-from symbolic.judging.inhabited import require_inhabited
-from symbolic.judging.posing import Known, assumed, model_for, questions
-from symbolic.judging.questions import Question
+from symbolic.guarding import Failure, guarded, or_else
 from symbolic.judging.repair import Fault, repaired
-from symbolic.model.instances import instances
-from symbolic.printing import plain
-from symbolic.reading import Node
-from symbolic.reading.tree import EXTREMES
+from symbolic.judging.trial import Trial, joined
+from symbolic.sizes import TooLarge
 from symbolic.statement import Claim
-from symbolic.steps import Step
-from symbolic.timelimit import OutOfTime, within
-from symbolic.verdicts import Judgement, Verdict
+from symbolic.timelimit import note_time_outs, noting_time_outs
+from symbolic.verdicts import Judgement, Repair, Verdict
 
 SECONDS = 30.0
-# The verdict of a chain is the gravest among its links.
-GRAVITY = (Verdict.PROVED, Verdict.SUPPORTED, Verdict.APPROXIMATE, Verdict.UNDECIDED, Verdict.REFUTED)
 
 
 def judge(claim: Claim, seconds: float = SECONDS, repair: bool = True) -> Judgement:
     """Searches are bounded by counts of steps, so `seconds` is only a backstop."""
-    trial = Trial(claim, seconds)
-    judgement = limited(seconds, trial.verdict)
-    if repair and judgement.verdict is Verdict.REFUTED and judgement.sides:
-        with suppress(OutOfTime, *BREAKDOWNS):
-            judgement = replace(
-                judgement, repair=within(seconds, lambda: repaired(trial.fault(judgement), trial.retry))
-            )
-    return replace(judgement, notation=claim.model.notation)
+    return PosedClaim(claim, seconds).judgement(repair)
 
 
 def is_true(claim: Claim, seconds: float) -> bool:
@@ -50,153 +30,87 @@ def is_true(claim: Claim, seconds: float) -> bool:
 
 
 def limited(seconds: float, work: Callable[[], Judgement]) -> Judgement:
-    try:
-        return within(seconds, work)
-    except OutOfTime:
-        return Judgement(Verdict.UNDECIDED, f"the time limit of {seconds:g} s ran out")
-    except Unsupported as error:
-        return Judgement(Verdict.UNDECIDED, error.cause)
-    except InputError:
-        raise
-    except BREAKDOWNS as error:
-        return Judgement(
-            Verdict.UNDECIDED, f"the algebra broke down ({type(error).__name__}: {str(error)[:80]})"
-        )
+    """Bad input raises. Any other failure is a verdict of undecided."""
+    with noting_time_outs() as ran_out:
+        found = guarded(work, seconds)
+    if isinstance(found, Failure):
+        _raise_bad_input(found, but=(Unsupported, TooLarge))
+    return _concluded(found, ran_out)
 
 
-class Trial:
-    """One claim under judgement. An edited one is tried `briefly`: with no long search, and no hint."""
+def _raise_bad_input(failure: Failure, but: tuple[type[InputError], ...]) -> None:
+    if failure.error and not isinstance(failure.error, but):
+        raise failure.error
 
-    def __init__(self, claim: Claim, seconds: float, briefly: bool = False) -> None:
-        self.claim, self.seconds, self.briefly = claim, seconds, briefly
-        self.known: Known = {}
-        self._cases: list[tuple[Claim, list[Question], dict[str, str]]] = []
 
-    @cached_property
-    def questions(self) -> list[Question]:
-        return questions(self.claim, self.known)
+def _concluded(found: Judgement | Failure, ran_out: list[float]) -> Judgement:
+    """With more time, a method that was given up might have settled what stays open."""
+    if isinstance(found, Failure):
+        found = Judgement(Verdict.UNDECIDED, found.reason, timed_out=found.timed_out)
+    if ran_out and not found.timed_out and found.verdict in (Verdict.SUPPORTED, Verdict.UNDECIDED):
+        reason = f"a step ran out of its time limit of {max(ran_out):g} s, and without it {found.reason}"
+        return replace(found, reason=reason, timed_out=True)
+    return found
 
-    @cached_property
-    def _instances(self) -> Iterator[tuple[Claim, list[Question], dict[str, str]]]:
-        claim = self.claim
-        assumptions = (*claim.assume, *map(claim.model.read, claim.model.assume))
-        names = claim.says.tree.free_names().union(*(formula.tree.free_names() for formula in assumptions))
-        found = list(instances(claim.model, names))
-        if not found:
-            yield claim, self.questions, {}
-        for instance in found:
-            with suppress(InputError):
-                special = replace(claim, model=instance.model)
-                yield special, questions(special, self.known), instance.choices
 
-    def cases(self) -> Iterator[tuple[Claim, list[Question], dict[str, str]]]:
-        """The claim itself or, where it leaves functions unspecified, special cases that can be evaluated."""
-        yield from list(self._cases)
-        while (case := next(self._instances, None)) is not None:
-            self._cases.append(case)
-            yield case
+class PosedClaim:
+    """A claim with all that it needs derived. Only making one raises InputError; judging it never fails."""
 
-    @property
-    def small(self) -> list[sp.Symbol]:
-        return [self.claim.model[name] for name in self.claim.small if name in self.claim.model.symbols]
+    def __init__(self, claim: Claim, seconds: float) -> None:
+        self.claim = claim
+        self.rows = [_PosedRow(row, seconds) for row in claim.rows]
 
-    def verdict(self) -> Judgement:
-        claim = self.claim
-        stated = [
-            *claim.model.assume,
-            *(plain(formula.tree, claim.model.notation) for formula in claim.assume),
-        ]
-        has_point = require_inhabited(assumed(claim, claim.model), stated, claim.model.place(claim.place))
-        links: list[Judgement] = []
-        for index, question in enumerate(self.questions):
-            links.append(settled(question, self.link(index), has_point))
-            if links[-1].verdict is Verdict.REFUTED:
+    def judgement(self, repair: bool = True) -> Judgement:
+        found: list[Judgement] = []
+        for row in self.rows:
+            found.append(row.judgement(repair))
+            if found[-1].verdict is Verdict.REFUTED:
                 break
-        if len(self.questions) == 1:
-            return links[0]
-        gravest = max(links, key=lambda link: GRAVITY.index(link.verdict))
-        if gravest.verdict is not Verdict.PROVED:
-            return replace(gravest, link=links.index(gravest) + 1)
-        steps = (
-            step
-            for number, link in enumerate(links, 1)
-            for step in (Step(f"Link {number}:"), *(replace(s, depth=s.depth + 1) for s in link.steps))
-        )
-        return replace(gravest, steps=tuple(steps))
+        judgement = found[0]
+        if self.claim.further:
+            judgement, number = joined(found, "Row")
+            judgement = replace(judgement, row=number)
+        return replace(judgement, notation=self.claim.model.notation)
 
-    def link(self, index: int) -> Judgement:
-        def cases() -> Iterator[tuple[Question, dict[str, str]]]:
-            return ((posed[index], chosen) for _, posed, chosen in self.cases())
 
-        judgement = decide(
-            self.questions[index], cases, self.claim.model.notation.names, self.seconds / 2, self.briefly
-        )
-        if judgement.witness is None:
-            return judgement
-        judgement = replace(judgement, witness=self.completed(judgement.witness))
-        mismatch = self.mismatch(index)
-        if mismatch is None:
-            return judgement
-        judgement = replace(judgement, places=self.places(index))
-        loosely = self.claim.says.tree.text.split()[index] == "~"
-        if self.briefly and not (self.small or loosely):
-            return replace(judgement, sides=mismatch.sides)
-        return explained(judgement, mismatch, self.small, loosely)
-
-    def completed(self, witness: dict[str, sp.Expr]) -> dict[str, sp.Expr]:
-        """A symbol that cancelled may have any value, but the reader needs one to try the claim by hand."""
-        model, names = model_for(self.claim), self.claim.says.tree.free_names()
-        used = (
-            n
-            for n in names | model.depends_on(*names)
-            if n in model.symbols and not model.symbols[n].arguments
-        )
-        whole = dict.fromkeys(used, sp.S.One) | witness
-        return {name: whole[name] for name in sorted(whole, key=str.lower)}
-
-    def places(self, index: int) -> tuple[int, int]:
-        """Where in the chain the link's exact side and its printed side stand."""
-        sides, model = self.claim.says.tree.args, self.claim.model
-        extreme = next((i for i, side in enumerate(sides) if side.is_builtin(*EXTREMES)), None)
-        if extreme is not None:
-            return extreme, index + (index >= extreme)
-        left, right, values = sides[index], sides[index + 1], self.questions[index].sides()
-
-        def is_entry(side: Node) -> bool:
-            return side.kind in ("name", "call", "index") and side.text in model.entries
-
-        is_written_out = not left.free_names() & model.entries.keys()
-        is_cut_short = is_written_out and values is not None and is_reversed(*values, self.small)
-        mirrored = not is_entry(left) and (is_entry(right) or is_cut_short)
-        return (index + 1, index) if mirrored else (index, index + 1)
-
-    def oriented(self, index: int, posed: Sequence[Question]) -> Sides | None:
-        sides = posed[index].sides()
-        is_optimum = any(side.is_builtin(*EXTREMES) for side in self.claim.says.tree.args)
-        return (
-            sides if sides is None or is_optimum or self.places(index)[0] == index else (sides[1], sides[0])
-        )
-
-    def mismatch(self, index: int) -> Mismatch | None:
-        def expandable(small: Sequence[sp.Symbol]) -> Sides | None:
-            return self.oriented(
-                index, questions(replace(self.claim, model=self.claim.model.expanding_in(small)))
+class _PosedRow:
+    def __init__(self, claim: Claim, seconds: float) -> None:
+        self.seconds, self.trial = seconds, Trial(claim, seconds)
+        self.spent = 0.0
+        with noting_time_outs() as self.ran_out:
+            # A formula that passes a limit on size is bad input. A search for a point that does so is not.
+            self.failure = (
+                self._failure(lambda: self.trial.assumed, (Unsupported,))
+                or self._failure(lambda: self.trial.has_point, (Unsupported, TooLarge))
+                or self._failure(lambda: self.trial.questions, (Unsupported,))
             )
 
-        sides = self.oriented(index, self.questions)
-        return Mismatch(sides, self.questions[index].domain, expandable) if sides else None
+    def _failure(self, work: Callable[[], object], allowed: tuple[type[InputError], ...]) -> Failure | None:
+        start = time.thread_time()
+        found = guarded(work, self.seconds, self.spent)
+        self.spent += time.thread_time() - start
+        if not isinstance(found, Failure):
+            return None
+        _raise_bad_input(found, but=allowed)
+        return found
 
-    def retry(self, edited: Claim) -> tuple[Judgement, Fault | None]:
+    def judgement(self, repair: bool) -> Judgement:
+        with noting_time_outs() as ran_out:
+            note_time_outs(self.ran_out)
+            found = self.failure or guarded(self.trial.verdict, self.seconds, self.spent)
+        judgement = _concluded(found, ran_out)
+        if repair and judgement.verdict is Verdict.REFUTED and judgement.sides:
+            return replace(judgement, repair=or_else(None, lambda: self._repair(judgement), self.seconds))
+        return judgement
+
+    def _repair(self, refutation: Judgement) -> Repair | None:
+        return repaired(self.trial.fault(refutation), self._retry)
+
+    def _retry(self, edited: Claim) -> tuple[Judgement, Fault | None]:
         trial = Trial(edited, self.seconds, briefly=True)
-        trial.known = self.known
+        trial.known = self.trial.known
         judgement = limited(self.seconds, trial.verdict)
+        if self.trial.is_narrowed_by(judgement.where):
+            return Judgement(Verdict.UNDECIDED, "the edit holds on less than the claim speaks of"), None
         is_fault = judgement.verdict is Verdict.REFUTED and judgement.sides
         return judgement, trial.fault(judgement) if is_fault else None
-
-    def fault(self, judgement: Judgement) -> Fault:
-        index = (judgement.link or 1) - 1
-        special, posed, _ = next(self.cases())
-        mismatch, sides = self.mismatch(index), self.oriented(index, posed)
-        assert mismatch and sides
-        series = mismatch.first_order(self.small) if self.small and special is self.claim else None
-        return Fault(self.claim, model_for(special), *self.places(index), sides, series, posed[index].domain)

@@ -13,12 +13,12 @@ from symbolic import sizes
 from symbolic.algebra.domain import Domain
 from symbolic.calculus.context import Context
 from symbolic.calculus.distributions import LAWS, Law, with_unit_mass
-from symbolic.errors import InputError, SeveralErrors, collecting, did_you_mean, located
+from symbolic.errors import InputError, SeveralErrors, Unsupported, collecting, did_you_mean, located
 from symbolic.model import derive
 from symbolic.model.entries import Declaration, Derived, Entry
 from symbolic.model.interpreter import Interpreter
 from symbolic.reading import Formula, Node, Notation, read, read_definition
-from symbolic.timelimit import OutOfTime, within
+from symbolic.timelimit import OutOfTime, note_time_outs, noting_time_outs, within
 
 T = TypeVar("T")
 
@@ -47,6 +47,8 @@ class Model(Mapping[str, sp.Basic]):
         self._formulas: dict[str, dict[str, Formula]] = {}
         self._uses: dict[str, set[str]] = {}
         self._derived: dict[tuple[str, tuple[str, ...]], Derived] = {}
+        self._ran_out: dict[tuple[str, tuple[str, ...]], list[float]] = {}
+        self._given_up: dict[tuple[str, tuple[str, ...]], InputError] = {}
         self._laws: dict[str, Law] = {}
         self._variants: dict[Any, Model] = {}
         self._underway: list[str] = []
@@ -174,17 +176,26 @@ class Model(Mapping[str, sp.Basic]):
                     if not self.entries[earlier].arguments:
                         self._store(earlier, ())
             self._store(name, argument_domains)
+        note_time_outs(self._ran_out[key])
         return self._derived[key]
 
     def _store(self, name: str, argument_domains: tuple[str, ...]) -> None:
+        key = name, argument_domains
+        if key in self._given_up:
+            note_time_outs(self._ran_out[key])
+            raise self._given_up[key]
         self._underway.append(name)
         try:
-            if self._parent and not self._changed & (self.depends_on(name) | {name}):
-                result = self._parent.derived(name, argument_domains)
-            else:
-                with located(self.place(f"[model] {name}")):
-                    result = _limited(lambda: derive.entry(self, self.entries[name], argument_domains))
-            self._derived[name, argument_domains] = result
+            with noting_time_outs() as self._ran_out[key]:
+                if self._parent and not self._changed & (self.depends_on(name) | {name}):
+                    result = self._parent.derived(name, argument_domains)
+                else:
+                    with located(self.place(f"[model] {name}")):
+                        result = _limited(lambda: derive.entry(self, self.entries[name], argument_domains))
+            self._derived[key] = result
+        except (Unsupported, sizes.TooLarge) as error:
+            self._given_up[key] = error  # It may have taken long, and would again.
+            raise
         finally:
             self._underway.pop()
 

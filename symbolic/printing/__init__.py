@@ -1,13 +1,14 @@
 """Trees and SymPy expressions as plain text or LaTeX, which the reader reads back, or as MathML.
 
-Beside the reader's kinds of node, a `provided` holds a formula and the range in which it holds.
+Beside the reader's kinds of node, a `provided` holds a formula and the range in which it holds, and an
+`exists` holds a quantity, with the words that say whether it does.
 """
 
 from __future__ import annotations
 
 import sympy as sp
 
-from symbolic.printing.authored import to_tree
+from symbolic.printing.authored import conjunction, to_tree
 from symbolic.printing.latex import LatexPrinter
 from symbolic.printing.mathml import from_latex
 from symbolic.printing.plain import PlainPrinter
@@ -15,7 +16,7 @@ from symbolic.printing.rows import aligned, rows
 from symbolic.printing.text import latex_text
 from symbolic.reading import Node, Notation
 
-__all__ = ["latex", "latex_rows", "latex_text", "mathml", "plain", "to_tree"]
+__all__ = ["conjunction", "latex", "latex_rows", "latex_text", "mathml", "plain", "to_tree"]
 
 
 def plain(

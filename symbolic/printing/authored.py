@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import count
 from typing import Any
 
@@ -11,7 +12,7 @@ from sympy.core.relational import Relational
 
 from symbolic.algebra.cases import as_cases
 from symbolic.errors import Unsupported
-from symbolic.functions import GammaP, Iterate, OdeSolution, Root, outermost
+from symbolic.functions import Exists, GammaP, Iterate, OdeSolution, Root, outermost
 from symbolic.reading import Node, Notation
 from symbolic.reading.tex import GREEK
 from symbolic.reading.tree import BUILTINS, builtin, number
@@ -34,6 +35,12 @@ TRUTHS = {
 
 def to_tree(formula: Node | sp.Basic, notation: Notation | None = None) -> Node:
     return formula if isinstance(formula, Node) else _Author(notation or Notation(), {}).tree(sp.S(formula))
+
+
+def conjunction(conditions: Iterable[sp.Basic], notation: Notation) -> Node:
+    """One or more conditions, in their order."""
+    trees = tuple(to_tree(part, notation) for part in conditions)
+    return Node("and", "", trees) if trees[1:] else trees[0]
 
 
 def _product(factors: list[Node]) -> Node:
@@ -129,6 +136,10 @@ class _Author:
             return Node(
                 "relation", expr.rel_op.replace("==", "="), (self.tree(expr.lhs), self.tree(expr.rhs))
             )
+        if isinstance(expr, Exists):
+            return Node("exists", "exists", (self.tree(expr.args[0]),))
+        if isinstance(expr, sp.Not) and isinstance(expr.args[0], Exists):
+            return Node("exists", "does not exist", (self.tree(expr.args[0].args[0]),))
         if isinstance(expr, sp.And | sp.Or):
             parts = sorted(expr.args, key=sp.default_sort_key)
             return Node("and" if isinstance(expr, sp.And) else "or", "", tuple(map(self.tree, parts)))

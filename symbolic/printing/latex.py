@@ -182,6 +182,9 @@ class LatexPrinter:
 
     _or = _and
 
+    def _exists(self, node: Node) -> str:
+        return rf"{self.print(node.args[0])} \text{{ {node.text}}}"
+
     def _provided(self, node: Node) -> str:
         return rf"{self.print(node.args[0])}, {self.gap}\quad \text{{if }} {self.print(node.args[1])}"
 

@@ -6,7 +6,7 @@ from symbolic.reading import Node, Notation
 from symbolic.reading.tree import ALIASES
 
 # How tightly each kind binds. Whatever is not listed is a closed unit.
-BINDING = {"or": 0, "and": 1, "relation": 2, "add": 3, "neg": 4, "mul": 5, "div": 5, "pow": 6}
+BINDING = {"or": 0, "and": 1, "relation": 2, "exists": 2, "add": 3, "neg": 4, "mul": 5, "div": 5, "pow": 6}
 UNIT = 7
 
 
@@ -59,6 +59,8 @@ class PlainPrinter:
             return self.at_least(args[0], 3) + "".join(links)
         if kind in ("and", "or"):
             return f" {kind} ".join(self.at_least(arg, BINDING[kind] + 1) for arg in args)
+        if kind == "exists":
+            return f"{self.print(args[0])} {node.text}"
         if kind == "provided":
             return self.listed(args)
         if kind == "prime":

@@ -81,6 +81,11 @@ class _Builder(Transformer):
     def relation(self, parts: list[Any]) -> Node:
         return _joined("relation", parts[::2], " ".join(parts[1::2]))
 
+    def exists(self, parts: list[Any]) -> Node:
+        """A quantity exists where it has a finite value."""
+        size = Node("builtin", "abs", (parts[0],), parts[0].position)
+        return Node("relation", "<", (size, Node("constant", "oo")), parts[0].position)
+
     def sum(self, parts: list[Any]) -> Node:
         rest = [self.signed([sign, term]) for sign, term in zip(parts[1::2], parts[2::2], strict=True)]
         return _joined("add", [parts[0], *rest])

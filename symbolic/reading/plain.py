@@ -61,6 +61,8 @@ class _Lexer:
             if (tokens[0].type == "COMMA" or is_word) and not self.brackets:
                 clauses.append(([], tokens[0].start_pos if is_word else word))
                 continue
+            if current and current[-1].type in OPERAND_ENDS and tokens[0] == "exists":
+                tokens = [token("EXISTS", "exists", tokens[0].start_pos or 0)]
             if current and current[-1].type in OPERAND_ENDS and tokens[0].type in OPERAND_STARTS:
                 raise InputError(
                     f"an operator is missing before {tokens[0]}",

@@ -20,10 +20,7 @@ ARITHMETIC = ("relation", "add", "neg", "mul", "div", "number", "constant")
 def read_statements(text: str, notation: Notation) -> tuple[Formula, ...]:
     """One formula for each row that is a statement of its own, with the ranges that belong to it."""
     with reading(text, notation) as text:
-        if is_latex(text):
-            statements = _by_rows(text, notation)
-        else:
-            statements = [plain_parts(text, notation)]
+        statements = _by_rows(text, notation) if is_latex(text) else [plain_parts(text, notation)]
         formulas = tuple(assembled(text, parts, notation) for parts in statements)
         for parts in statements:
             _refuse_second_statement(text, parts, notation)

@@ -1,10 +1,13 @@
+import _thread
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import flint
 import pytest
 
-from symbolic.timelimit import OutOfTime, attempt, within
+from symbolic.timelimit import OutOfTime, attempt, cpu_clock, noting_time_outs, within
 
 AMPLE = 60
 
@@ -80,3 +83,67 @@ def test_ctrl_c_is_not_taken_for_a_failure():
 
     with pytest.raises(KeyboardInterrupt):
         attempt(AMPLE, interrupted)
+
+
+@pytest.mark.skipif(cpu_clock() is time.process_time, reason="this system has no clock for one thread")
+def test_a_busy_neighbour_does_not_count():
+    stop = time.process_time() + 0.5
+
+    def busy():
+        while time.process_time() < stop:
+            pass
+
+    with ThreadPoolExecutor(1) as pool:
+        assert within(0.45, lambda: pool.submit(busy).result() or "done") == "done"
+
+
+def test_a_limit_holds_where_no_thread_can_be_started(monkeypatch):
+    def refuse(*arguments):
+        raise RuntimeError("can't create new thread at interpreter shutdown")
+
+    monkeypatch.setattr(_thread, "start_new_thread", refuse)
+    assert within(AMPLE, lambda: attempt(0.005, forever) or "went on") == "went on"
+    with pytest.raises(OutOfTime, match="0.01 s"):
+        within(0.01, lambda: attempt(AMPLE, forever))
+
+
+@pytest.mark.parametrize("fate", ["converted", "swallowed"])
+def test_an_interruption_that_compiled_code_mishandles_is_still_a_time_out(fate):
+    def work():
+        flint.ctx.prec = 999
+        try:
+            forever()
+        except BaseException as stop:
+            if fate == "converted":
+                raise SystemError("returned a result with an exception set") from stop
+        return "half a result"
+
+    before = flint.ctx.prec
+    with pytest.raises(OutOfTime):
+        within(0.01, lambda: attempt(AMPLE, work))
+    assert flint.ctx.prec == before
+
+
+def test_ctrl_c_inside_compiled_code_still_stops():
+    def interrupted():
+        raise SystemError("returned a result with an exception set") from KeyboardInterrupt()
+
+    with pytest.raises(KeyboardInterrupt):
+        attempt(AMPLE, interrupted)
+
+
+def test_an_interruption_in_a_finaliser_is_not_reported(monkeypatch):
+    class Slow:
+        def __del__(self):
+            forever()
+
+    reported = []
+    monkeypatch.setattr(sys, "unraisablehook", reported.append)
+    assert attempt(0.01, lambda: bool(Slow())) is None
+    assert reported == []
+
+
+def test_a_time_out_that_is_passed_over_is_noted():
+    with noting_time_outs() as ran_out:
+        assert within(AMPLE, lambda: attempt(0.01, forever) or "went on") == "went on"
+    assert ran_out == [0.01]

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from derivations.reporting.blocks import Block, Paragraph, Picture
 from derivations.reporting.plots.drawing import plot
-from symbolic.errors import InputError
-from symbolic.timelimit import OutOfTime, within
+from symbolic.guarding import Failure, guarded
 from symbolic.verdicts import Verdict
 
 if TYPE_CHECKING:
@@ -31,7 +30,9 @@ def gallery(audit: Audit, progress: Callable[[int, int, str], None] | None = Non
     approximate = [
         finding.claim.label
         for finding in audit.findings
-        if finding.judgement.verdict == Verdict.APPROXIMATE and paper.examples[0].name in finding.errors
+        if finding.judgement.verdict == Verdict.APPROXIMATE
+        and paper.examples[0].name in finding.errors
+        and not finding.claim.further
     ]
     for place, label in enumerate(approximate[:MOST_PRINTED_TRUNCATIONS], 1):
         wanted[f"truncation-{place}"] = {"claim": label}
@@ -41,11 +42,10 @@ def gallery(audit: Audit, progress: Callable[[int, int, str], None] | None = Non
         kind = name.partition("-")[0]
         if progress:
             progress(done, len(wanted), f"{kind} plot")
-        try:
-            figure = within(SECONDS_FOR_A_PLOT, partial(plot, paper, kind, **options))
-            pictures.append(Picture(name, figure, figure.caption))
-        except (InputError, OutOfTime) as error:
-            cause = error.cause if isinstance(error, InputError) else error
+        figure = guarded(partial(plot, paper, kind, **options), SECONDS_FOR_A_PLOT)
+        if isinstance(figure, Failure):
             subject = "".join(f" of {label}" for label in options.values())
-            missing.append(Paragraph((f"There is no {kind} plot{subject}: {cause}.",)))
+            missing.append(Paragraph((f"There is no {kind} plot{subject}: {figure.reason}.",)))
+        else:
+            pictures.append(Picture(name, figure, figure.caption))
     return pictures + missing
