@@ -96,7 +96,7 @@ def audit(paper: Paper, seconds: float = SECONDS, progress: Progress | None = No
         if progress:
             progress(done, len(claims), posed.claim.label)
         findings.append(_traced(Finding(posed.claim, posed.judgement()), findings, seconds))
-    examples = compare_examples(paper, list(_truncations(findings)), progress)
+    examples = compare_examples(paper, list(_truncations(findings)), progress, is_posed=True)
     return Audit(paper, tuple(_with_errors(finding, examples, seconds) for finding in findings), examples)
 
 

@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any, Literal
 import sympy as sp
 
 from derivations.modelfile.data import Printed, Row
+from derivations.posing import example_faults
 from derivations.solving import rows
 from derivations.solving.evaluating import evaluate_all
 from derivations.solving.misprints import PrintedOptimum, Truncation, explain
 from derivations.solving.optimum import solve
 from derivations.solving.scenario import Scenario
 from derivations.solving.solution import Solution
-from symbolic.errors import InputError
+from symbolic.errors import InputError, SeveralErrors
 from symbolic.guarding import Failure, guarded, or_else
 
 if TYPE_CHECKING:
@@ -79,7 +80,11 @@ def compare_examples(
     paper: Paper,
     truncations: Sequence[Truncation] = (),
     progress: Callable[[int, int, str], None] | None = None,
+    is_posed: bool = False,
 ) -> tuple[ExampleCheck, ...]:
+    """Bad input is refused first, unless the paper `is_posed` already."""
+    if not is_posed and (errors := list(example_faults(paper))):
+        raise SeveralErrors(errors)
     checks: list[ExampleCheck] = []
     for example in paper.examples:
         if progress:

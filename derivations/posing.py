@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
     from derivations.paper import Paper
 
 Progress = Callable[[int, int, str], None]
+# Deriving is mostly over at once, and then needs no mention.
+QUIET_SECONDS = 2.0
 
 
 def pose(
@@ -34,9 +38,9 @@ def pose(
     errors += assumed
     if assumed:
         return []  # Every claim and example would only repeat it.
-    posed = []
+    posed, start = [], time.thread_time()
     for done, claim in enumerate(paper.claims):
-        if progress:
+        if progress and time.thread_time() - start > QUIET_SECONDS:
             progress(done, len(paper.claims), f"deriving {claim.label}")
         with collecting(errors), naming_claim(claim.place, claim.model, model):
             posed.append(PosedClaim(claim, seconds))
@@ -45,9 +49,13 @@ def pose(
             for error in _faults(derivation, seconds):
                 with collecting(errors), naming_claim(claim.place, claim.model, model):
                     raise error
-    for example in paper.examples:
-        errors += _example_faults(paper.workspace.scenarios[example.name], seconds)
+    errors += example_faults(paper, seconds)
     return posed
+
+
+def example_faults(paper: Paper, seconds: float = math.inf) -> Iterator[InputError]:
+    for example in paper.examples:
+        yield from _example_faults(paper.workspace.scenarios[example.name], seconds)
 
 
 def _faults(work: Callable[[], object], seconds: float, *allowed: type[InputError]) -> list[InputError]:
