@@ -34,6 +34,7 @@ exp log sqrt floor sin cos tan atan erf erfc lgamma tanh asin acos asinh acosh a
 digamma
 """
 BUILD_SECONDS = 300
+LIMITS_BEFORE_LANDMARKS = {"definite_integral": 2, "series_sum": 2, "ode_solution": 3}
 
 
 class CWriter(Writer):
@@ -69,8 +70,8 @@ class CWriter(Writer):
         def array(items: list[str]) -> str:
             return f"(const double[]){{{', '.join(items)}}}" if items else "NULL"
 
-        if driver == "definite_integral":
-            limits = [*limits[:2], str(len(limits) - 2), array(limits[2:])]
+        if own := LIMITS_BEFORE_LANDMARKS.get(driver):
+            limits = [*limits[:own], str(len(limits) - own), array(limits[own:])]
         return f"{driver}({', '.join([body, array(values), *limits])})"
 
     def body_source(self, code: Code, variables: int) -> str:

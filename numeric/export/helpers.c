@@ -129,11 +129,25 @@ static double digamma(double x)
 }
 
 
+/* gamma_share below a negative x, for a whole a, by a series whose terms have one sign. */
+static double gamma_share_negative(double a, double x)
+{
+    double term = 1.0, total = 0.0;
+    if (a != floor(a) || !(x > -700.0)) return NAN;
+    for (double k = 0.0; k < 40.0 - 3.0*x; k++) {
+        total += term/(a + k);
+        term *= -x/(k + 1.0);
+    }
+    return pow(-1.0, a)*total*(a < 100.0 ? pow(-x, a)/tgamma(a) : exp(a*log(-x) - lgamma(a)));
+}
+
+
 /* The chance that a gamma variable of shape a is below x, or above it. At a <= 0 it is always below. */
 static double gamma_share(double a, double x, int upper)
 {
     double scale, total;
     if (a <= 0.0 || x == INFINITY) return !upper;
+    if (x < 0.0) return upper ? 1.0 - gamma_share_negative(a, x) : gamma_share_negative(a, x);
     if (!(x >= 0.0 && a > 0.0)) return NAN;
     scale = a < 100.0 && x < 700.0 ? pow(x, a)*exp(-x)/tgamma(a) : exp(a*log(x) - x - lgamma(a));
     if (x < a + 1.0) {
@@ -224,7 +238,7 @@ static double integral_reach(body_of_one *f, const double *values, double start,
         if (isfinite(mass) && mass > 1e-19*largest) {
             largest = fmax(largest, mass);
             reach = power < 299 ? 2.0*step : NAN;
-        } else if (largest > 0.0 && step == reach && !isfinite(mass)) {
+        } else if (largest > 0.0 ? step == reach && !isfinite(mass) : power > 0 && isinf(mass)) {
             return NAN;
         } else if (largest > 0.0 && power > 11) {
             break;
@@ -255,14 +269,28 @@ static double definite_integral(body_of_one *f, const double *values, double low
             int budget = 2000;
             total += integral_refined(f, values, a, b, i - 5.0, 1.0, coarse[i], &scale, &doubt, &budget);
         }
-        if (!(doubt <= 1e-7*scale)) return NAN;
+        if (!(doubt <= 1e-7*scale && isfinite(total))) return NAN;
     }
     return total;
 }
 
 
-/* From low to high. An endless sum stops once doubling its length adds nothing, or else is NaN. */
-static double series_sum(body_of_one *f, const double *values, double low, double high)
+/* Whether a term that is still to come, at a landmark or at one of some far places, is above the floor. */
+static int series_revives(body_of_one *f, const double *values, double low, double done, double least, int count,
+        const double *marks)
+{
+    for (int i = -64; i < 3*count; i++) {
+        const double k = i < 0 ? floor(done*pow(2.0, -i/8.0)) : floor(marks[i/3] - low) + i % 3;
+        const double term = isfinite(k) && k > done ? fabs(f(low + k, values)) : 0.0;
+        if (isfinite(term) && term > least) return 1;
+    }
+    return 0;
+}
+
+
+/* From low to high. An endless sum stops once nothing that is to come seems to count, or else is NaN. */
+static double series_sum(body_of_one *f, const double *values, double low, double high, int count,
+        const double *marks)
 {
     double total = 0.0, lost = 0.0, size = 0.0, check = 32.0;
     if (isnan(high - low)) return NAN;
@@ -272,7 +300,9 @@ static double series_sum(body_of_one *f, const double *values, double low, doubl
         total = next;
         size += fabs(term);
         if (isinf(high) && k == check) {
-            if (size <= 1e-17*fabs(total) && (total != 0.0 || k > 1e6)) break;
+            const double least = 1e-17*fabs(total);
+            const int is_spent = size <= least && (total != 0.0 || k > 1e6);
+            if (is_spent && !series_revives(f, values, low, k, least, count, marks)) break;
             if (k > 1e7) return NAN;
             size = 0.0;
             check *= 2.0;
@@ -282,28 +312,73 @@ static double series_sum(body_of_one *f, const double *values, double low, doubl
 }
 
 
-/* The first change of sign above low, by a scan and then bisection. A pole is passed over. */
+/* By bisection, where f has the sign of side at a and not at b. NaN at a pole, a jump or an underflow. */
+static double root_refined(body_of_one *f, const double *values, double low, double a, double b, double side)
+{
+    const double width = b - a;
+    double back, earlier;
+    for (double x = (a + b)/2.0; x != a && x != b; x = (a + b)/2.0) {
+        if (side*f(x, values) > 0.0) a = x;
+        else b = x;
+    }
+    back = fmin(width, b - low)/16.0;
+    earlier = fabs(f(b - back, values));
+    if (back <= 1e-13*fabs(low)) return b;
+    return earlier < 1e-300 || (8.0*fabs(f(a, values)) > earlier && f(b, values) != 0.0) ? NAN : b;
+}
+
+
+/* Scans again each cell where the sign changes, where the size dips as over two roots, or where f ends. */
+static double root_among(body_of_one *f, const double *values, double low, int count, const double *x, int depth)
+{
+    double y[3] = {0.0, 0.0, 0.0}, least = INFINITY, lowest = NAN;
+    y[1] = f(x[0], values);
+    y[2] = f(x[1], values);
+    for (int i = 0; i + 1 < count; i++) {
+        double found = NAN, finer[17];
+        int crosses, dips, ends;
+        y[0] = y[1];
+        y[1] = y[2];
+        y[2] = i + 2 < count ? f(x[i + 2], values) : NAN;
+        crosses = (y[0] < 0.0 && y[1] >= 0.0) || (y[0] > 0.0 && y[1] <= 0.0);
+        dips = !crosses && (y[1] < 0.0) == (y[2] < 0.0) && fabs(y[1]) < fabs(y[0]) && fabs(y[1]) <= fabs(y[2])
+            && (depth ? 3.0 : 2.01)*fabs(y[1]) < fabs(y[0]) + fabs(y[2]);
+        ends = !isnan(y[0]) != !isnan(y[1]);
+        if (crosses && depth > 0) {
+            found = root_refined(f, values, low, x[i], x[i + 1], y[0] < 0.0 ? -1.0 : 1.0);
+        } else if (crosses || ((dips || ends) && depth < 14 && (depth > 0 || i > 0))) {
+            const double end = x[i + 1 + dips];
+            for (int k = 0; k < 17; k++) finer[k] = k < 16 ? x[i] + (end - x[i])*k/16.0 : end;
+            found = root_among(f, values, low, 17, finer, depth + 1);
+        }
+        if (!isnan(found)) return found;
+        if (fabs(y[1]) < least) {
+            least = fabs(y[1]);
+            lowest = x[i + 1];
+        }
+    }
+    return depth == 14 && 4.0*least < smaller(fabs(f(x[0], values)), fabs(y[1])) ? lowest : NAN;
+}
+
+
+/* The first root above low, or else low if it is one. The scan is in even ratios, and then in even steps. */
 static double first_root(body_of_one *f, const double *values, double low, double high)
 {
-    const double at_low = f(low, values);
-    double start = low, before = at_low, earlier = NAN;
-    for (int i = 0; i < (isinf(high) ? 200 : 57); i++) {
-        const double share = i < 25 ? ldexp(1.0, i - 30) : (i - 24)/32.0;
-        const double end = low + (isinf(high) ? pow(2.0, i/2.0 - 30.0) : (high - low)*share);
-        const double after = f(end, values);
-        if ((before < 0.0 && after >= 0.0) || (before > 0.0 && after <= 0.0)) {
-            double a = start, b = end;
-            for (double x = (a + b)/2.0; x != a && x != b; x = (a + b)/2.0) {
-                if (before < 0.0 ? f(x, values) < 0.0 : f(x, values) > 0.0) a = x;
-                else b = x;
-            }
-            if (fabs(f(b, values)) <= fmax(fabs(before), fabs(after))) return b;
-        }
-        start = end;
-        earlier = before;
-        before = after;
+    const int count = isinf(high) ? 202 : 67;
+    const double width = high - low, first = fmin(ldexp(1.0, -30), ldexp(1.0, -20)/fabs(width));
+    const double step = isinf(high) ? ldexp(1.0, -30) : width*first;
+    double x[202], found;
+    x[0] = low;
+    x[1] = low + step*fmin(fmax(ldexp(fabs(low/step), -32), ldexp(1.0, -70)), 0.5);
+    for (int i = 0; i + 2 < count; i++) {
+        if (isinf(high)) x[i + 2] = low + pow(2.0, i/2.0 - 30.0);
+        else if (i < 32) x[i + 2] = low + step*pow(1.0/32.0/first, i/32.0);
+        else x[i + 2] = low + width*(i < 63 ? (i - 31)/32.0 : i == 63 ? 1.0 - ldexp(1.0, -20) : 1.0);
     }
-    return at_low == 0.0 ? low : isfinite(high) && fabs(before) <= 1e-13*fabs(earlier) ? high : NAN;
+    found = root_among(f, values, low, count, x, 0);
+    if (!isnan(found)) return found;
+    if (isfinite(high) && fabs(f(x[66], values)) < 3e-9*fabs(f(x[65], values))) return high;
+    return f(low, values) == 0.0 ? low : NAN;
 }
 
 
@@ -315,13 +390,23 @@ static double ode_slope(body_of_two *f, const double *values, double t, double y
 }
 
 
-/* y(end), where y' = f(t, y), by extrapolation of the midpoint rule. */
-static double ode_solution(body_of_two *f, const double *values, double start, double y, double end)
+static double ode_target(double t, double target, int count, const double *marks)
+{
+    for (int k = 0; k < count; k++)
+        if (fmin(t, target) < marks[k] && marks[k] < fmax(t, target)) target = marks[k];
+    return target;
+}
+
+
+/* y(end), where y' = f(t, y), by extrapolation of the midpoint rule. No step passes over a mark. */
+static double ode_solution(body_of_two *f, const double *values, double start, double y, double end, int count,
+        const double *marks)
 {
     static const double counts[7] = {2, 4, 6, 8, 12, 16, 24};
     double t = start, step = end - start, scale = fabs(y);
     for (int tries = 0; tries < 5000 && t != end && isfinite(y + step); tries++) {
-        const double target = fabs(step) >= fabs(end - t) ? end : t + step, span = target - t;
+        const double target = ode_target(t, fabs(step) >= fabs(end - t) ? end : t + step, count, marks);
+        const double span = target - t;
         const int tiny = fabs(span) <= 1e-15*fabs(t) + 1e-40*fabs(end - start);
         double table[7], previous = 0.0, error;
         for (int i = 0; i < 7; i++) {

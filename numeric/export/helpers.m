@@ -127,7 +127,26 @@ function y = gamma_share(a, x, side)
 % The chance that a gamma variable of shape a is below x, or above it. At a <= 0 it is always below.
     valid = a > 0 & x >= 0;
     y = gammainc(choose(valid, x, 1), choose(valid, a, 1), side);
-    y = choose(valid, y, choose(a <= 0, double(side(1) == 'l'), NaN));
+    y = choose(valid, y, NaN);
+    if any(x(:) < 0)
+        below = gamma_share_negative(a, x);
+        y = choose(x < 0, choose(side(1) == 'l', below, 1 - below), y);
+    end
+    y = choose(a <= 0, double(side(1) == 'l'), y);
+end
+
+
+function y = gamma_share_negative(a, x)
+% The share below a negative x, for a whole a, by a series whose terms have one sign.
+    depth = choose(x < 0 & x > -700 & a == floor(a), -x, NaN);
+    term = 1;
+    total = 0;
+    for k = 0:40 + 3*max([0; depth(:)])
+        total = total + term./(a + k);
+        term = term.*(depth/(k + 1));
+    end
+    scale = choose(a < 100, depth.^a./gamma(a), exp(a.*log(depth) - gammaln(unless_negative(a))));
+    y = (1 - 2*mod(a, 2)).*total.*scale;
 end
 
 
@@ -195,10 +214,11 @@ function reach = integral_reach(f, start, direction)
 % How far out from start the integrand still matters.
     steps = 2.^(-30:299);
     mass = abs(f(start + direction*steps)).*steps;
+    grows = any(isinf(mass(steps > 1)));
     mass(isinf(mass)) = NaN;
     last = find(mass > 1e-19*max(mass), 1, 'last');
     if isempty(last)
-        reach = 1;
+        reach = choose(grows, NaN, 1);
     elseif last == numel(steps) || isnan(mass(last + 1))
         reach = NaN;
     else
@@ -238,7 +258,7 @@ function total = integral_piece(f, a, b)
         starts = [starts(~done); starts(~done) + width];
         coarse = [left(~done); right(~done)];
     end
-    total = choose(doubt <= 1e-7*scale, total, NaN);
+    total = choose(doubt <= 1e-7*scale && isfinite(total), total, NaN);
 end
 
 
@@ -256,7 +276,7 @@ end
 
 
 function total = series_sum(f, limits)
-% From the first limit to the second. An endless one stops once doubling its length adds nothing, or is NaN.
+% From the first limit to the second. An endless one stops once nothing to come seems to count, or is NaN.
     count = floor(limits(2) - limits(1)) + 1;
     total = choose(isnan(count), NaN, 0);
     done = 0;
@@ -265,7 +285,8 @@ function total = series_sum(f, limits)
         terms = f(limits(1) + (done:next - 1));
         total = total + sum(terms);
         done = next;
-        if isinf(count) && sum(abs(terms)) <= 1e-17*abs(total) && (total ~= 0 || done > 1e6)
+        is_spent = isinf(count) && sum(abs(terms)) <= 1e-17*abs(total) && (total ~= 0 || done > 1e6);
+        if is_spent && ~series_revives(f, limits, done, 1e-17*abs(total))
             return
         elseif isinf(count) && done > 1e7
             total = NaN;
@@ -274,34 +295,81 @@ function total = series_sum(f, limits)
 end
 
 
+function revives = series_revives(f, limits, done, least)
+% Whether a term that is still to come, at a landmark or at one of some far places, is above least.
+    marks = floor(limits(3:end) - limits(1));
+    k = [floor(done*2.^((1:64)/8)), marks, marks + 1, marks + 2];
+    terms = abs(f(limits(1) + k(isfinite(k) & k > done)));
+    revives = any(isfinite(terms) & terms > least);
+end
+
+
 function found = first_root(f, limits)
-% The first change of sign above the lower limit, by ever finer scans. A pole is passed over.
-    if isinf(limits(2))
-        x = limits(1) + [0, 2.^(-30:0.5:69.5)];
+% The first root above the lower limit, or else that limit if it is one.
+    low = limits(1);
+    width = limits(2) - low;
+    if isinf(width)
+        offsets = 2.^(-30:0.5:69.5);
     else
-        x = limits(1) + (limits(2) - limits(1))*[0, 2.^(-30:-6), (1:32)/32];
+        first = min(2^-30, 2^-20/abs(width));
+        offsets = width*[first*(1/32/first).^((0:31)/32), (1:31)/32, 1 - 2^-20, 1];
     end
+    x = low + [0, offsets(1)*min(max(2^-32*abs(low/offsets(1)), 2^-70), 0.5), offsets];
+    found = root_among(f, low, x, 0);
+    if isnan(found)
+        y = f(x([1, end - 1, end]));
+        at_top = isfinite(width) && abs(y(3)) < 3e-9*abs(y(2));
+        found = choose(at_top, limits(2), choose(y(1) == 0, low, NaN));
+    end
+end
+
+
+function found = root_among(f, low, x, depth)
+% Scans again each cell where the sign changes, where the size dips as over two roots, or where f ends.
     y = f(x);
-    for i = find(sign(y(1:end - 1)).*sign(y(2:end)) <= 0 & y(1:end - 1) ~= 0)
-        a = x(i);
-        found = x(i + 1);
-        while abs(found - a) > eps(found)
-            grid = [a + (found - a)*(0:255)/256, found];
-            k = 1 + find([sign(f(grid(2:end - 1))) ~= sign(y(i)), true], 1);
-            a = grid(k - 1);
-            found = grid(k);
+    crosses = sign(y(1:end - 1)).*sign(y(2:end)) <= 0 & y(1:end - 1) ~= 0;
+    left = abs(y(1:end - 2));
+    middle = abs(y(2:end - 1));
+    right = abs(y(3:end));
+    is_deep = choose(depth > 0, 3, 2.01)*middle < left + right;
+    dips = [middle < left & middle <= right & is_deep & ~crosses(2:end), false] & ~crosses;
+    doubtful = (dips | isnan(y(1:end - 1)) ~= isnan(y(2:end))) & depth < 14;
+    doubtful(1) = doubtful(1) && depth > 0;
+    for i = find(crosses | doubtful)
+        if crosses(i) && depth > 0
+            found = root_refined(f, low, x(i), x(i + 1), sign(y(i)));
+        else
+            last = x(i + 1 + dips(i));
+            found = root_among(f, low, [x(i) + (last - x(i))*(0:15)/16, last], depth + 1);
         end
-        if abs(f(found)) <= max(abs(y(i:i + 1)))
+        if ~isnan(found)
             return
         end
     end
-    at_top = isfinite(limits(2)) && abs(y(end)) <= 1e-13*abs(y(end - 1));
-    found = choose(y(1) == 0, limits(1), choose(at_top, limits(2), NaN));
+    [least, i] = min(abs(y));
+    found = choose(depth == 14 && 4*least < smaller(abs(y(1)), abs(y(end))), x(i), NaN);
+end
+
+
+function b = root_refined(f, low, a, b, side)
+% By ever finer scans, where f has the sign of side at a and not at b. NaN at a pole, a jump or an underflow.
+    width = b - a;
+    while abs(b - a) > eps(b)
+        grid = [a + (b - a)*(0:255)/256, b];
+        k = 1 + find([sign(f(grid(2:end - 1))) ~= side, true], 1);
+        a = grid(k - 1);
+        b = grid(k);
+    end
+    back = min(width, b - low)/16;
+    y = abs(f([b - back, a, b]));
+    is_false = y(1) < 1e-300 || (8*y(2) > y(1) && y(3) ~= 0);
+    b = choose(is_false && back > 1e-13*abs(low), NaN, b);
 end
 
 
 function y = ode_solution(f, limits)
 % y at the third limit, where y' = f(t, y) and y is the second limit at the first. By extrapolation.
+% Any further limits are places that no step may pass over.
     counts = [2, 4, 6, 8, 12, 16, 24];
     start = limits(1);
     y = limits(2);
@@ -314,6 +382,9 @@ function y = ode_solution(f, limits)
             break
         end
         target = choose(abs(step) >= abs(finish - t), finish, t + step);
+        for mark = limits(4:end)
+            target = choose(min(t, target) < mark && mark < max(t, target), mark, target);
+        end
         span = target - t;
         h = span./counts;
         before = 0*h;

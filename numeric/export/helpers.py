@@ -69,7 +69,21 @@ def log_difference(zeros: int, *points: Any) -> Any:
 
 def gamma_share(a: Any, x: Any, upper: bool) -> Any:
     """The chance that a gamma variable of shape a is below x, or above it. At a <= 0 it is always below."""
-    return np.where(a <= 0, float(not upper), special.gammaincc(a, x) if upper else special.gammainc(a, x))
+    share = special.gammaincc(a, x) if upper else special.gammainc(a, x)
+    if np.any(x < 0):
+        below = gamma_share_negative(a, x)
+        share = np.where(x < 0, 1 - below if upper else below, share)
+    return np.where(a <= 0, float(not upper), share)
+
+
+def gamma_share_negative(a: Any, x: Any) -> Any:
+    """The share below a negative x, for a whole a, by a series whose terms have one sign."""
+    size = np.where((x < 0) & (x > -700) & (a == np.floor(a)), -x, np.nan)
+    term, total = 1.0, 0.0
+    for k in np.arange(40 + 3 * np.nan_to_num(size).max()):
+        total, term = total + term / (a + k), term * (size / (k + 1))
+    scale = np.where(a < 100, size**a * special.rgamma(a), np.exp(a * np.log(size) - special.gammaln(a)))
+    return np.float_power(-1, a) * total * scale
 
 
 def incomplete_gamma(a: Any, x: Any, upper: bool) -> Any:

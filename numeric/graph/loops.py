@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
+from numeric.graph.landmarks import landmarks, zero_of
 from numeric.graph.program import CannotCompile
 from symbolic.algebra.cases import as_cases, choose
 from symbolic.functions import Implicit, Iterate, OdeSolution, inner_first, outermost, rewritten, substitute
@@ -16,12 +17,14 @@ LONGEST_WRITTEN_SUM = 24
 
 
 def parts(expr: Any) -> tuple[list[sp.Symbol], Any, list[Any]]:
-    """The bound variables, the body and the limits. An integral's limits are followed by its kinks."""
+    """The bound variables, the body and the limits. Where the body is sampled, its landmarks follow those."""
     if isinstance(expr, Implicit):
-        return list(expr.rule.variables), expr.rule.expr, list(expr.args[1:])
+        (t, *others), rule = expr.rule.variables, expr.rule.expr
+        marks = landmarks(rule, t) if isinstance(expr, OdeSolution) else []
+        return [t, *others], rule, [*expr.args[1:], *(mark for mark in marks if not mark.has(*others))]
     body, variable, low, high = outermost(expr)
-    kinks = _landmarks(body, variable) if isinstance(expr, sp.Integral) else []
-    return [variable], body, [low, high, *kinks]
+    is_sampled = isinstance(expr, sp.Integral) or high.has(sp.oo)
+    return [variable], body, [low, high, *(landmarks(body, variable) if is_sampled else [])]
 
 
 def written_out(expr: Any) -> Any:
@@ -54,33 +57,12 @@ def invariants(body: Any, variables: Sequence[Any], inputs: Collection[Any], arr
     return [node for node in found if node not in arrays and is_captured(node)]
 
 
-def _zero_of(expr: Any, x: sp.Symbol) -> Any:
-    """Where an expression that is linear in x vanishes."""
-    if not expr.has(x) or not expr.is_polynomial(x):
-        return None
-    slope = expr.diff(x)
-    return None if slope.has(x) or slope.is_zero else -substitute(expr, {x: 0}) / slope
-
-
-def _landmarks(body: Any, x: sp.Symbol) -> list[Any]:
-    """Joins between cases, and the centres of bell curves, which sampling alone could miss."""
-    differences = []
-    for node in inner_first(as_cases(body, x)):
-        if isinstance(node, Relational):
-            differences.append(node.lhs - node.rhs)
-        elif isinstance(node, sp.exp) and node.exp.has(x) and node.exp.is_polynomial(x):
-            differences.append(node.exp.diff(x))
-    zeros = (_zero_of(difference, x) for difference in differences)
-    known = body.free_symbols - {x}
-    return list(dict.fromkeys(z for z in zeros if z is not None and z.free_symbols <= known))
-
-
 def _without_impulse(body: Any, x: sp.Symbol, low: Any, high: Any) -> Any:
     impulses = sorted((d for d in body.atoms(sp.DiracDelta) if d.has(x)), key=sp.default_sort_key)
     if not impulses:
         return None
     impulse, mark = impulses[0], sp.Dummy()
-    place, marked = _zero_of(impulse.args[0], x), body.xreplace({impulse: mark})
+    place, marked = zero_of(impulse.args[0], x), body.xreplace({impulse: mark})
     if place is None or len(impulse.args) > 1 or marked.diff(mark).has(mark, sp.DiracDelta):
         raise CannotCompile(f"{impulse} cannot be compiled inside an integral", "Split the integral there.")
     weight = substitute(marked.diff(mark) / abs(impulse.args[0].diff(x)), {x: place})
@@ -133,7 +115,7 @@ def _moving_jumps(body: Any, x: sp.Symbol, low: Any, high: Any, symbol: sp.Symbo
             continue
         gap = join.gts - join.lts
         jump = choose(body, join, True) - choose(body, join, False)
-        if (place := _zero_of(gap, x)) is not None:
+        if (place := zero_of(gap, x)) is not None:
             weight = substitute(jump * gap.diff(symbol) / abs(gap.diff(x)), {x: place})
             total += _if_between(place, low, high, weight)
         elif sp.cancel(jump / gap).as_numer_denom()[1].has(gap) or not sp.expand(jump).has(x):

@@ -14,7 +14,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 from numeric.graph import loops
 from numeric.graph.foreign import foreign_function, operands
-from numeric.graph.functions import sign
+from numeric.graph.functions import call, sign
 from numeric.graph.nodes import CONDITIONS, Graph, Node
 from numeric.graph.program import Call, CannotCompile, Loop, Program
 from symbolic.functions import GammaP, Iterate, OdeSolution, Root, inner_first
@@ -31,14 +31,11 @@ OPERATIONS = {
 }  # fmt: skip
 # Functions that are written with others, so that their cancellations can be found.
 DEFINITIONS: dict[str, Callable[..., Any]] = {
-    "sinh": lambda x: (sp.exp(x) - sp.exp(-x)) / 2,
-    "cosh": lambda x: (sp.exp(x) + sp.exp(-x)) / 2,
-    "expm1": lambda x: sp.exp(x) - 1,
     "log1p": lambda x: sp.log(1 + x),
     "factorial": lambda x: sp.gamma(x + 1, evaluate=False),
     "ceiling": lambda x: -sp.floor(-x, evaluate=False),
     "frac": lambda x: x - sp.floor(x),
-    "beta": lambda a, b=None: sp.gamma(a) * sp.gamma(b or a) / sp.gamma(a + (b or a)),
+    "beta": lambda *ab: sp.gamma(ab[0]) * sp.gamma(ab[-1]) / sp.gamma(ab[0] + ab[-1]),
     "KroneckerDelta": lambda i, j, *_: sp.Piecewise((1, sp.Eq(i, j)), (0, True)),
     "DiracDelta": lambda *_: sp.S.Zero,
     "re": lambda x: x,
@@ -48,6 +45,12 @@ DEFINITIONS: dict[str, Callable[..., Any]] = {
     "Product": loops.product_as_iteration,
     "Derivative": loops.derivative_of_real,
     "Subs": loops.at_a_point,
+}
+# These are written in nodes, since SymPy would take exp(log(x)) for x whatever its sign.
+EXPONENTIALS: dict[str, Callable[[Node], Node]] = {
+    "sinh": lambda x: (call("exp", x) - call("exp", -x)) / 2,
+    "cosh": lambda x: (call("exp", x) + call("exp", -x)) / 2,
+    "expm1": lambda x: call("exp", x) - 1,
 }
 LARGEST_PLAIN_GAMMA = 100
 
@@ -111,6 +114,8 @@ class Lowering:
             return self._condition(expr)
         if isinstance(expr, sp.Indexed | MatrixElement):
             return self._element(expr)
+        if name in EXPONENTIALS:
+            return EXPONENTIALS[name](self.number(expr.args[0]))
         if name in DEFINITIONS and (written := DEFINITIONS[name](*expr.args)) is not None:
             return self.node(written)
         return self._cases(expr) or self._call(expr, foreign_function(expr))

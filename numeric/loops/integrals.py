@@ -38,10 +38,11 @@ def definite_integral(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> 
 def _reach(f: Body, values: Sequence[Any], points: Any, start: Any, direction: int) -> Any:
     """How far out an integrand still matters."""
     reach, largest = np.full(len(points), np.nan), np.zeros(len(points))
-    live = np.arange(len(points))
+    live, grows = np.arange(len(points)), np.zeros(len(points), bool)
     for powers in (np.arange(-30, 12), np.arange(12, 60), np.arange(60, 300)):
         steps = 2.0**powers
         mass = abs(sampled(f, values, points[live], start[live, None] + direction * steps)) * steps
+        grows[live] |= np.isinf(mass[:, powers > 0]).any(axis=1)
         mass = np.where(np.isfinite(mass), mass, np.nan)
         largest[live] = np.fmax(largest[live], np.fmax.reduce(mass, axis=1))
         matters = mass > 1e-19 * largest[live, None]
@@ -51,7 +52,7 @@ def _reach(f: Body, values: Sequence[Any], points: Any, start: Any, direction: i
         reach[live[found]] = np.where(np.isnan(mass[np.arange(len(live)), at]), np.nan, steps[at])[found]
         if not (live := live[~found]).size:
             break
-    return np.where(largest == 0, 1.0, reach)
+    return np.where((largest == 0) & ~grows, 1.0, reach)
 
 
 def _adaptive(f: Body, values: Sequence[Any], points: Any, a: Any, b: Any) -> Any:
@@ -89,4 +90,4 @@ def _adaptive(f: Body, values: Sequence[Any], points: Any, a: Any, b: Any) -> An
         for tally, part in ((total, fine.sum(axis=1)), (settled_size, size), (doubt, error)):
             tally += np.bincount(piece[done], part[done], count)
         piece, start, coarse = np.repeat(piece[~done], 2), halves[~done].ravel(), fine[~done].ravel()
-    return np.where(doubt <= 1e-7 * settled_size, total, np.nan)
+    return np.where((doubt <= 1e-7 * settled_size) & np.isfinite(total), total, np.nan)

@@ -32,19 +32,25 @@ def ode_solution(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
     """y at the third limit, where y' = f(t, y) and y is the second limit at the first.
 
     Neighbours that differ only in the third limit, as the samples of an integral do, share one solution.
+    Any further limits are places that no step may pass over.
     """
-    shape, (start, initial, ends), values = flat_arrays(limits, values)
+    shape, (start, initial, ends, *marks), values = flat_arrays(limits, values)
     result = np.where(ends == start, initial, np.nan)
     waiting = np.flatnonzero((ends != start) & np.isfinite(ends - start + initial))
-    problems = np.array([start, initial, np.sign(ends - start), *values])[:, waiting]
+    problems = np.array([start, initial, np.sign(ends - start), *values, *np.nan_to_num(marks, nan=np.inf)])[
+        :, waiting
+    ]
     is_first = np.append(True, (problems[:, 1:] != problems[:, :-1]).any(axis=0))[: len(waiting)]
     owner, (t, y, way, *values) = np.cumsum(is_first) - 1, problems[:, is_first]
+    values, marks = values[: len(values) - len(marks)], values[len(values) - len(marks) :]
     end = way * np.maximum.reduceat(way[owner] * ends[waiting], np.flatnonzero(is_first))
     start, step, scale, live = t.copy(), end - t, abs(y), np.arange(len(t))
     for _ in range(20000):
         if not live.size:
             break
         target = np.where(abs(step[live]) >= abs(end - t)[live], end[live], (t + step)[live])
+        for mark in (mark[live] for mark in marks):
+            target = np.where(np.sign(mark - t[live]) * np.sign(target - mark) > 0, mark, target)
         span = target - t[live]
         series, change, error = _picard_step(f, values, live, t[live], y[live], target, 1e-3 * scale[live])
         tiny = abs(span) <= 1e-15 * abs(t[live]) + 1e-40 * abs(end - start)[live]

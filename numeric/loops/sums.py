@@ -11,11 +11,15 @@ from numeric.loops.sampling import Body, flat_arrays, sampled
 
 
 def series_sum(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
-    """The sum from the first limit to the second, which is empty if that is the lower."""
-    shape, (low, high), values = flat_arrays(limits, values)
+    """The sum from the first limit to the second, which is empty if that is the lower.
+
+    Any other limits are places at which the terms of an endless sum may come back to life.
+    """
+    shape, (low, high, *marks), values = flat_arrays(limits, values)
     count = np.floor(high - low) + 1
     result = np.where(np.isnan(count), np.nan, 0.0)
     live, done, history = np.flatnonzero(count > 0), 0, [result.copy()]
+    earlier_size = result.copy()
     while live.size:
         end, size = max(2 * done, 32), np.zeros(len(live))
         while done < min(end, count[live].max()):
@@ -28,13 +32,31 @@ def series_sum(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
         history.append(result.copy())
         endless = np.isinf(count[live])
         finished = (count[live] <= done) | ~np.isfinite(result[live])
-        finished |= endless & (size <= 1e-17 * abs(result[live])) & ((result[live] != 0) | (done >= 2**20))
+        spent = (size <= 1e-17 * abs(result[live])) & ((result[live] != 0) | (done >= 2**20))
+        limit = np.where(spent, result[live], np.nan)
         if done >= 2**12:
-            limit = _extrapolated(np.array(history[-8:])[:, live])
-            slow = endless & ~finished & (~np.isnan(limit) | (done >= 2**24))
-            result[live[slow]], finished = limit[slow], finished | slow
-        live = live[~finished]
+            # Partial sums of even length may settle though the terms never fall to zero.
+            falls = size < 1.9 * earlier_size[live]
+            limit = np.where(spent | ~falls, limit, _extrapolated(np.array(history[-8:])[:, live]))
+        earlier_size[live] = size
+        if (ending := np.flatnonzero(endless & ~finished & ~np.isnan(limit))).size:
+            rows = live[ending]
+            floor = np.maximum(2 * size[ending] / done, 1e-17 * abs(result[rows]))
+            limit[ending[_revives(f, values, rows, low, marks, done, floor)]] = np.nan
+        ended = endless & ~finished & (~np.isnan(limit) | (done >= 2**24))
+        result[live[ended]] = limit[ended]
+        live = live[~(finished | ended)]
     return result.reshape(shape)
+
+
+def _revives(f: Body, values: Sequence[Any], rows: Any, low: Any, marks: list, done: int, floor: Any) -> Any:
+    """Whether a term still to come, at a landmark or at one of some far places, is above the floor."""
+    start = low[rows, None]
+    ahead = [np.floor(done * 2.0 ** (np.arange(1, 65) / 8)) + 0 * start]
+    ahead += [np.floor(mark[rows, None] - start) + np.arange(3) for mark in marks]
+    k = np.concatenate(ahead, axis=1)
+    terms = abs(sampled(f, values, rows, start + np.where(np.isfinite(k) & (k > done), k, done)))
+    return (np.isfinite(terms) & (terms > floor[:, None])).any(axis=1)
 
 
 def _extrapolated(sums: Any) -> Any:

@@ -15,7 +15,7 @@ from numeric import CannotCompile, lambdify, lambdify_derivatives
 from numeric.optimise.cells import Cell
 from numeric.optimise.problem import Limit, Problem
 from symbolic.algebra.cases import has_bound_jump
-from symbolic.functions import Implicit
+from symbolic.functions import GammaP, Implicit
 
 Array = NDArray[Any]
 # One array for each argument, with an item for each instance, or a scalar that all instances share.
@@ -107,9 +107,11 @@ class CompiledCell:
         whole = sp.Tuple(*self._formulas)
         if not self.axes or any(has_bound_jump(whole, x) for x in self.axes):
             return None
+        # Only the safety net knows the gamma law's share below a negative number.
+        checked = any(not share.args[1].is_nonnegative for share in whole.atoms(GammaP))
         try:
             return [
-                lambdify_derivatives(self._arguments, f, self.axes, checked=False, threads=1)
+                lambdify_derivatives(self._arguments, f, self.axes, checked=checked, threads=1)
                 for f in self._formulas
             ]
         except CannotCompile:

@@ -6,7 +6,7 @@ one unit in the last place of that. A product of exact numbers cannot cancel, an
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from numeric.graph.derivatives import derivatives
 from numeric.graph.functions import PARTIALS, call
@@ -20,15 +20,27 @@ CONTINUED = frozenset(
     {"erf", "erfc", "erfi", "dawson", "gammap", "gammaq", "lowergamma", "uppergamma", "sin", "cos", "atan"}
 )
 # Their own error is in proportion to their value, and their derivative is dear.
-PASSED_OVER = frozenset({"floor", "gamma", "rgamma", "lgamma", "polygamma", "dawson", "erfcx"})
+PASSED_OVER = frozenset({"floor", "rgamma", "lgamma", "polygamma", "dawson", "erfcx"})
 
 
-def magnitudes(outputs: Sequence[Node]) -> list[Node]:
+def magnitudes(outputs: Sequence[Node], operands: Mapping[Node, Sequence[Node]]) -> list[Node]:
+    """`operands` are those of each input that is the result of a function outside the kernel."""
     inexact: dict[Node, Node] = {}
-    for node in walk(outputs, lambda node: () if node.op in CONDITIONS else node.args):
-        if (size := _magnitude(node, inexact)) is not None:
+    for node in walk(outputs, lambda node: () if node.op in CONDITIONS else operands.get(node, node.args)):
+        size = _passed_on(node, operands[node], inexact) if node in operands else _magnitude(node, inexact)
+        if size is not None:
             inexact[node] = size
     return [inexact.get(output) or call("abs", output) for output in outputs]
+
+
+def _passed_on(node: Node, args: Sequence[Node], inexact: dict[Node, Node]) -> Node | None:
+    """With no derivative to hand, an argument's share of error is taken to pass to the value."""
+    passed = [
+        inexact[arg] * call("select", call("eq", arg, 0), 1, call("abs", node / arg))
+        for arg in args
+        if arg in inexact
+    ]
+    return node.graph.add([call("abs", node), *passed]) if passed else None
 
 
 def _is_exact(node: Node) -> bool:
@@ -70,6 +82,8 @@ def _magnitude(node: Node, inexact: dict[Node, Node]) -> Node | None:
         x, y = node.args
         spread = call("abs", y) * size(x) / call("abs", x) if x in inexact else graph.zero
         return call("abs", node) * (1 + spread + inexact.get(y, graph.zero))
+    if op == "gamma":
+        return _passed_on(node, node.args, inexact)
     if op not in PARTIALS or op in PASSED_OVER:
         return None
     slopes = zip(PARTIALS[op](node, *node.args), node.args, strict=True)

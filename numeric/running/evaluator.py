@@ -66,7 +66,7 @@ class Evaluator:
 
     @cached_property
     def _sizes(self) -> list[Node]:
-        return errors.magnitudes(self._stages.outputs) if self._options.loss else []
+        return errors.magnitudes(self._stages.outputs, self._stages.operands) if self._options.loss else []
 
     @cached_property
     def _flag(self) -> Node:

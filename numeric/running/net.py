@@ -90,8 +90,12 @@ class SafetyNet:
             for chunk in (columns[start : start + step] for start in range(0, len(columns), step)):
                 chosen = points[:, chunk]
                 movable = np.where(self._may_count & (chosen == np.floor(chosen)), 0.0, chosen * NUDGE)
-                moved = chosen[:, None] + directions[:, :, None] * movable[:, None]
-                nearby = self._measure(moved.reshape(count, -1), tables).reshape(len(results), -1, len(chunk))
-                change = np.nansum(abs(nearby - results[:, None, chunk]), axis=1) / NUDGE
+                # A nudge may cross a join that rounding never would, so the calmer side counts.
+                moved = chosen[:, None] + np.hstack([directions, -directions])[:, :, None] * movable[:, None]
+                nearby = self._measure(moved.reshape(count, -1), tables).reshape(
+                    len(results), 2, -1, len(chunk)
+                )
+                changes = abs(nearby - results[:, None, None, chunk])
+                change = np.nansum(np.fmin(changes[:, 0], changes[:, 1]), axis=1) / NUDGE
                 suspect[:, chunk] &= sizes[:, chunk] > TOLERATED_EXCESS * change
         return suspect

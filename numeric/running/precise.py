@@ -32,6 +32,7 @@ def _power(x: acb, y: acb) -> acb:
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "pow": _power,
+    "log": lambda x: acb("nan") if x.imag.is_zero() and x.real < 0 else x.log(),
     "abs": lambda x: acb(abs(x)),
     "max": lambda x, y: acb(x.real.max(y.real)),
     "min": lambda x, y: acb(x.real.min(y.real)),

@@ -95,6 +95,8 @@ class Stages:
             self._stages.append(_Stage(nodes, arguments, [*program.inputs, *self.results]))
             self.results += [cut[node] for node in nodes]
         self.outputs = [cut[output] for output in outputs]
+        calls = (result for result in self.results if result.data.op == "call")
+        self.operands = {result: [cut[arg] for arg in result.data.args] for result in calls}
         loops = [result.data for result in self.results if result.data.op in LOOPS]
         self._bodies = {node: compile_body(node.op, node.data) for node in loops}
         self._last: dict[Node, tuple[np.ndarray, np.ndarray]] = {}

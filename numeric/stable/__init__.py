@@ -8,7 +8,7 @@ from numeric.graph.nodes import CONDITIONS, Node, transform, walk
 from numeric.graph.program import Program
 from numeric.stable.cancelling import Stabiliser
 from numeric.stable.factoring import factored
-from numeric.stable.special import with_complements, with_gaussian_integrals
+from numeric.stable.special import with_complements, with_gaussian_integrals, with_small_logarithms
 
 __all__ = ["stabilised"]
 
@@ -18,7 +18,7 @@ def stabilised(program: Program, extend: Callable[[Program], Program] = lambda p
     try:
         extended = extend(program.giving(with_gaussian_integrals(program.outputs)))
         outputs = transform(with_complements(extended.outputs), _choice_as_input)
-        outputs = factored(Stabiliser(extended.giving(outputs)).outputs())
+        outputs = factored(with_small_logarithms(Stabiliser(extended.giving(outputs)).outputs()))
         return program.giving(transform(outputs, _choice_restored))
     except RecursionError:
         return extend(program)  # Too deep to rewrite. The test of each point for cancellation still applies.

@@ -131,7 +131,9 @@ class Stabiliser:
                 curved |= part.inputs
             for base, power in part.factors() if part.op == "product" else ():
                 curved |= base.inputs if base.is_sum and power != 1 else 0
-        for symbol in (part for part in walk([node]) if part.op == "input"):
+        # A whole number is never small, and at zero it is the exponent of a base that may have no logarithm.
+        inputs = (part for part in walk([node]) if part.op == "input")
+        for symbol in (part for part in inputs if not getattr(part.data, "is_integer", False)):
             if symbol.inputs & curved and (pole := self._pole(symbol)) and pole not in self.poles:
                 yield pole
 

@@ -100,7 +100,15 @@ class Pole:
     def _is_constant(self, node: Node) -> bool:
         if not node.inputs & self.inputs or node.op not in SMOOTH:
             return True
-        return node.op in ("log", "pow") and self.vanishes(node.args[0])
+        if node.op in ("log", "pow") and self.vanishes(node.args[0]):
+            return True
+        return node.op == "pow" and self._hides_a_pole(*node.args)
+
+    def _hides_a_pole(self, base: Node, exponent: Node) -> bool:
+        """In exp(x/p)^p the factor cancels between the two, so the power at zero is not that of its parts."""
+        apply = self.graph.apply
+        whole = self.at_zero(exponent * apply("log", base))
+        return not self._is_zero(whole - self.at_zero(exponent) * apply("log", self.at_zero(base)))
 
     def _is_singular(self, base: Node, power: Rational) -> bool:
         return (power < 0 or power.denominator != 1) and self.vanishes(base)

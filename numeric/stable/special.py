@@ -15,7 +15,8 @@ from typing import Any
 from numeric.graph.functions import call, two_over_root_pi
 from numeric.graph.nodes import HALF, Node, transform
 from numeric.stable.fingerprints import Fingerprints
-from numeric.stable.series import gauss_rule
+from numeric.stable.poles import SMOOTH
+from numeric.stable.series import gauss_rule, in_range, series
 
 ERROR_FUNCTIONS = ("erf", "erfc", "erfi")
 COMPLEMENTS = {"erf": "erfc", "gammap": "gammaq"}
@@ -30,6 +31,22 @@ def with_gaussian_integrals(roots: Sequence[Node]) -> list[Node]:
 
 def with_complements(roots: Sequence[Node]) -> list[Node]:
     return transform(roots, _local)
+
+
+def with_small_logarithms(roots: Sequence[Node]) -> list[Node]:
+    """log(1 + x) by its series, where x holds a function that the search for poles cannot look into."""
+
+    def rule(node: Node) -> Node:
+        if node.op != "log" or dict(node.args[0].terms()).get(node.graph.one) != 1:
+            return node
+        x = node.args[0] - 1
+        parts = (part for term, _ in x.terms() for part, _ in term.factors())
+        if all(part.op in SMOOTH or part.op in ("input", "guarded") for part in parts):
+            return node
+        tail = series("log_series", 1, [x])
+        return call("guarded", in_range(tail, Fraction(1)), x * tail, node)
+
+    return transform(roots, rule)
 
 
 def _local(node: Node) -> Node:

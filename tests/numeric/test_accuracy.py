@@ -15,6 +15,7 @@ from numeric import lambdify, lambdify_derivatives
 from symbolic.functions import Root
 
 a, b, T, c = ARGS = sp.symbols("a b T c", positive=True)
+x = sp.Symbol("x")
 RATES = [-0.3, 0, 1e-14, 1e-7, 0.2, 2.9, 100]
 LOT = (exp(a * T) - 1) / a
 STABLE = {
@@ -127,3 +128,24 @@ def test_a_large_array_may_mix_small_and_large_rates():
     rates = np.where(np.arange(40_003) % 97 < 90, 1e-9, np.linspace(-9, 9.1, 40_003))[3:]
     found = lambdify([a, T], [LOT, exp(a * T)], checked=False)(rates, 0.7)
     assert_allclose(found, [np.expm1(rates * 0.7) / rates, np.exp(rates * 0.7)], rtol=2e-15)
+
+
+@pytest.mark.parametrize(
+    ("formula", "point", "wanted"),
+    [
+        (sp.cosh(log(x)), -2, np.nan),
+        (sp.sinh(2 * log(x)), -2, np.nan),
+        (sp.tanh(1 - sp.cos(x)), 1e-9, 5e-19),
+        (sp.asinh(x - sp.sin(x)), 6e-9, 3.6e-26),
+        (1 / sp.gamma(2 - 2 * sp.cos(x)) + sp.gamma(2 - 2 * sp.cos(x)), 1e-6, 1e12 - 0.5772 + 1 / 12),
+        (1 - sp.cos(sp.Min(x - 1, sp.Rational(1, 10**10))), 1 + 1e-8, 5e-21),
+    ],
+)
+def test_a_function_keeps_the_domain_and_the_digits_of_its_argument(formula, point, wanted):
+    assert_allclose(lambdify([x], formula)(point), wanted, rtol=1e-13)
+
+
+def test_an_empty_geometric_sum_is_zero_whatever_its_ratio():
+    n = sp.Symbol("n", integer=True)
+    total = lambdify([x, n], (1 - x**n) / (1 - x), checked=False)
+    assert_allclose(total([-2, 0, -2, 1], [0, 0, 3, 4]), [0, 0, 3, 4], rtol=1e-15)

@@ -36,6 +36,7 @@ class Case:
     expected: object
     points: list
     tolerance: float = 1e-13
+    needs_net: bool = False
 
 
 def pieces(end):
@@ -142,6 +143,82 @@ MODELS = {
         lambda a, b, T: mp.tan(mp.sqrt(a) * T) / mp.sqrt(a),
         [(0.5, 0, 0.7), (1e-9, 0, 2)],
     ),
+    "nested_power": Case(
+        1 - ((1 - T) ** (1 / b)) ** b + exp(a / b) ** (2 * b),
+        lambda a, b, T: T + mp.exp(2 * a),
+        [(0.3, 0.5, 0.6), (0.3, -2, -3)],
+    ),
+    "nested_power_less_one": Case(
+        ((1 + a) ** (1 / b)) ** b - 1, lambda a, b, T: a, [(3, 0.5, 0), (0.5, 3, 0)]
+    ),
+    "taylor_polynomial": Case(
+        exp(a) * (1 - GammaP(b + 1, a)),
+        lambda a, b, T: sum(sp.Integer(int(a)) ** j / sp.factorial(j) for j in range(int(b) + 1)),
+        [(-2, 3, 0), (-20, 120, 0), (-30, 4, 0), (2, 3, 0), (-1, 0, 0)],
+        needs_net=True,
+    ),
+    "log_of_least": Case(
+        log(1 + sp.Min(T, a - b)),
+        lambda a, b, T: mp.log1p(min(T, a - b)),
+        [(1 + 1e-8, 1, 1e-10), (9, 1, 5), (1, 1.5, 2)],
+    ),
+    "sum_with_far_bell": Case(
+        sp.Sum(exp(-k) + exp(-((k - a) ** 2)), (k, 0, oo)),
+        lambda a, b, T: 1 / (1 - mp.exp(-1)) + sum(mp.exp(-(j**2)) for j in range(-9, 10)),
+        [(500, 0, 0), (30000, 0, 0)],
+    ),
+    "sum_with_far_law": Case(
+        sp.Sum(exp(-k) + exp(k * log(a) - a - sp.loggamma(k + 1)), (k, 0, oo)),
+        lambda a, b, T: 1 / (1 - mp.exp(-1)) + 1,
+        [(700, 0, 0)],
+        1e-11,
+    ),
+    "sum_with_late_start": Case(
+        sp.Sum(2**-k + sp.Piecewise((2 ** (a - k), k > a), (0, True)), (k, 0, oo)),
+        lambda a, b, T: 3,
+        [(20011, 0, 0)],
+    ),
+    "far_peaks": Case(
+        sp.Integral(exp(-t) + exp(-((t - a) ** 4)) + exp(-((log(t) - b) ** 2) * 10**6) / t, (t, 0, oo)),
+        lambda a, b, T: 1 + 2 * mp.gamma(1.25) + mp.sqrt(mp.pi) / 1000,
+        [(700, 5, 0), (10000, 12, 0)],
+        1e-11,
+    ),
+    "narrow_peaks": Case(
+        sp.Integral(1 + sp.cosh(10**5 * (t - a)) ** -2 + t * exp(-(10**10) * (t**2 - b) ** 2), (t, 0, 3)),
+        lambda a, b, T: 3 + mp.mpf(2) / 10**5 + mp.sqrt(mp.pi) / 2 / 10**5,
+        [(0.37, 2, 0)],
+    ),
+    "root_beside_a_root_at_the_limit": Case(
+        Root(sp.Lambda(t, t * (a - t) * (1 + t)), 0, T),
+        lambda a, b, T: a,
+        [(1e-7, 0, 1e9), (1e-15, 0, 1), (1e-15, 0, np.inf), (0.3, 0, 1e15)],
+    ),
+    "close_roots": Case(
+        Root(sp.Lambda(t, (t - a) * (t - b) * (t - 7)), 0, T),
+        lambda a, b, T: a,
+        [(1, 1.01, 100), (1.3, 1.3000001, 9), (5.1, 6, 1e12), (1.7, 1.7, 9), (2.95, 2.96, 3)],
+    ),
+    "root_where_the_equation_ends": Case(
+        Root(sp.Lambda(t, sqrt(a - t) - b), 0, T), lambda a, b, T: a - b**2, [(2, 0.01, 9)]
+    ),
+    "root_after_a_jump_and_a_pole": Case(
+        Root(sp.Lambda(t, sp.Piecewise((-1, t < a), (1 / (b - t) + 1, True))), 0, T),
+        lambda a, b, T: b + 1,
+        [(0.7, 2, 8)],
+    ),
+    "first_of_many_zeros": Case(Root(sp.Lambda(t, sp.Max(a - t, 0)), 0, T), lambda a, b, T: a, [(1.1, 0, 9)]),
+    "brief_inflow": Case(
+        OdeSolution(sp.Lambda((t, y), sp.Piecewise((1, (a < t) & (t < a + b)), (0, True)) - y), 0, 1, T),
+        lambda a, b, T: mp.exp(-T) * (1 + mp.exp(a) * mp.expm1(b)),
+        [(0.37, 1e-3, 1), (1.21, 1e-4, 2)],
+        1e-11,
+    ),
+    "late_divergence": Case(
+        sp.Integral(exp(a * t**2 - t), (t, 0, oo)),
+        lambda a, b, T: mp.nan if a > 0 else 1,
+        [(1e-4, 0, 0), (1e-7, 0, 0), (0, 0, 0)],
+    ),
     "recurrence": Case(
         Iterate(sp.Lambda((k, y), a * y + k), 0, T, b),
         lambda a, b, T: a**b * T + sum(j * a ** (b - 1 - j) for j in range(int(b))),
@@ -175,7 +252,7 @@ def program(name):
 
 # The net is off, so that it is the stable forms that are tested.
 def run_llvm(folder):
-    return lambda name: lambdify([a, b, T], MODELS[name].expr, checked=False)(*columns(name))
+    return lambda name: lambdify([a, b, T], MODELS[name].expr, checked=MODELS[name].needs_net)(*columns(name))
 
 
 def run_scalar(folder):
@@ -183,7 +260,9 @@ def run_scalar(folder):
 
 
 def run_numpy(folder):
-    return lambda name: lambdify([a, b, T], MODELS[name].expr, backend="numpy", checked=False)(*columns(name))
+    return lambda name: lambdify(
+        [a, b, T], MODELS[name].expr, backend="numpy", checked=MODELS[name].needs_net
+    )(*columns(name))
 
 
 def run_python(folder):
@@ -229,4 +308,4 @@ def backend(request, tmp_path_factory):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_model(backend, name):
-    np.testing.assert_allclose(backend(name), expected(name), rtol=MODELS[name].tolerance, equal_nan=False)
+    np.testing.assert_allclose(backend(name), expected(name), rtol=MODELS[name].tolerance)

@@ -30,6 +30,12 @@ CASES = {
     "first root": (Root(Lambda(t, (t - x) * (t - 3)), 0, 5), [1, 4, 1e-12], [1, 3, 1e-12]),
     "no root": (Root(Lambda(t, t**2 - x), 0, 2), [-1, 4, 9], [nan, 2, nan]),
     "pole before the root": (Root(Lambda(t, 1 / (t - x) - 1), 0, 5), [1.1], [2.1]),
+    "underflow is no root": (Root(Lambda(t, exp(-t)), 0, x), [700, 1000, 1e9, math.inf], [nan] * 4),
+    "a jump is no root": (Root(Lambda(t, sp.floor(t) - x), 0, 9), [2.5, 2], [nan, 2]),
+    "rounding is no root": (Root(Lambda(t, 1 - sp.cos(t) - t**2 / x), 0, 4), [math.pi**2 / 2], [math.pi]),
+    "peak beyond reach": (Sum(1 / k**2 + exp(-((k - x) ** 2)), (k, 1, oo)), [1e9], [nan]),
+    "terms that do not fall": (Sum((-1) ** k * (x + 1 / k), (k, 1, oo)), [0, 1], [-math.log(2), nan]),
+    "pole inside": (Integral(1 / (t - x), (t, 0, 1)), [0.5, 0.3, 2], [nan, nan, -math.log(2)]),
     "shared solution": (
         OdeSolution(Lambda((t, y), 1 - y), 0, 0, x),
         [1e-9, 9, 0, -3],
