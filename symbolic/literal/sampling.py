@@ -1,0 +1,78 @@
+"""Samples of a function, each with the trail of choices that led to it, which shows kinks and joins."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from symbolic.literal.numbers import Arithmetic, Number, OutOfReach, Real
+
+# A choice is a margin, which is zero where the choice changes, and the branch taken. An exponent is noted
+# as a choice with no branch, since only it shows a peak that lies between two samples.
+Trail = Sequence[tuple[Real, int | None]]
+MOST_HALVINGS = 200
+STEEP = 6
+NEGLIGIBLE_EXPONENT = -150
+
+
+class Sample(NamedTuple):
+    at: Real
+    number: Number
+    trail: Trail
+
+
+Curve = Callable[[Real], Sample]
+Function = Callable[[Number], Sample]
+
+
+def parting(one: Sample | None, other: Sample | None) -> tuple[Real, Real] | None:
+    """The two margins of the first choice that the samples make differently."""
+    if one and other:
+        for (margin, branch), (other_margin, other_branch) in zip(one.trail, other.trail, strict=False):
+            if branch != other_branch:
+                return margin, other_margin
+    return None
+
+
+def attempt(curve: Curve, x: Real) -> Sample | None:
+    try:
+        return curve(x)
+    except OutOfReach:
+        return None
+
+
+def join_between(curve: Curve, left: Sample, right: Sample, arithmetic: Arithmetic) -> Real:
+    """Where a choice changes, by secants on its margin and by halving in turn."""
+    for turn in range(MOST_HALVINGS):
+        a, b = parting(left, right) or (0, 0)
+        by_secant = a * b < 0 and turn % 3 != 2
+        x = left.at + (right.at - left.at) * (a / (a - b) if by_secant else 0.5)
+        middle = attempt(curve, x) if left.at < x < right.at else None
+        if middle is None:
+            break
+        if margins := parting(left, middle):
+            right, margin = middle, margins[1]
+        elif margins := parting(middle, right):
+            left, margin = middle, margins[0]
+        else:
+            break
+        if by_secant and abs(margin) <= 8 * arithmetic.rounding * abs(x * (a - b) / (right.at - left.at)):
+            break
+    return x
+
+
+def may_hide_something(samples: Sequence[Sample]) -> bool:
+    """Whether an exponent peaks, or a margin dips towards zero, more sharply than the samples can follow."""
+    for choices in zip(*(sample.trail for sample in samples), strict=False):
+        is_exponent = choices[0][1] is None
+        heights = [margin if is_exponent else -abs(margin) for margin, _ in choices]
+        for i, height in enumerate(heights):
+            around = heights[max(i - 1, 0) : i + 2]
+            if height < max(around):
+                continue
+            drop, is_inside = height - min(around), len(around) == 3
+            if is_exponent and drop > STEEP and (is_inside or height > NEGLIGIBLE_EXPONENT):
+                return True
+            if not is_exponent and is_inside and drop > -height > 0:
+                return True
+    return False
