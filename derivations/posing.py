@@ -49,19 +49,21 @@ def pose(
             for error in _faults(derivation, seconds):
                 with collecting(errors), naming_claim(claim.place, claim.model, model):
                     raise error
-    errors += example_faults(paper, seconds)
+    errors += example_faults(paper)
     return posed
 
 
-def example_faults(paper: Paper, seconds: float = math.inf) -> Iterator[InputError]:
+def example_faults(paper: Paper) -> Iterator[InputError]:
     for example in paper.examples:
-        yield from _example_faults(paper.workspace.scenarios[example.name], seconds)
+        yield from _example_faults(paper.workspace.scenarios[example.name])
 
 
-def _faults(work: Callable[[], object], seconds: float, *allowed: type[InputError]) -> list[InputError]:
+def _faults(
+    work: Callable[[], object], seconds: float = math.inf, allowed: type[InputError] = Unsupported
+) -> list[InputError]:
     """Any failure but bad input is met again by the item that needs this, and costs that item alone."""
     found = guarded(work, seconds)
-    if isinstance(found, Failure) and found.error and not isinstance(found.error, (Unsupported, *allowed)):
+    if isinstance(found, Failure) and found.error and not isinstance(found.error, (Unsupported, allowed)):
         return [found.error]
     return []
 
@@ -78,12 +80,12 @@ def _derivations(claim: Claim) -> list[Callable[[], object]]:
     ]
 
 
-def _example_faults(scenario: Scenario, seconds: float) -> Iterator[InputError]:
+def _example_faults(scenario: Scenario) -> Iterator[InputError]:
     example = scenario.example
-    inputs = _faults(partial(check_values, scenario), seconds)
+    inputs = _faults(partial(check_values, scenario))
     yield from inputs
     for row in () if inputs else example.rows:
-        for error in _faults(partial(_check_row, scenario, row), seconds):
+        for error in _faults(partial(_check_row, scenario, row)):
             error.place = f"{scenario.place}: row {row.name}"
             yield error
     if example.solver:
@@ -91,7 +93,7 @@ def _example_faults(scenario: Scenario, seconds: float) -> Iterator[InputError]:
     figures = (*example.printed, *(figure for row in example.rows for figure in row.printed))
     for text in filter(None, dict.fromkeys([example.objective, *(figure.formula for figure in figures)])):
         # A figure that merely has no value in this example is undecided, and no fault of the input.
-        found = _faults(partial(scenario.derived, text, "formula"), seconds, TooLarge)
+        found = _faults(partial(scenario.derived, text, "formula"), allowed=TooLarge)
         yield from (error for error in found if "[model]" in error.place)
 
 

@@ -97,7 +97,7 @@ class _PosedRow:
     def judgement(self, repair: bool) -> Judgement:
         with noting_time_outs() as ran_out:
             note_time_outs(self.ran_out)
-            found = self.failure or guarded(self.trial.verdict, self.seconds, self.spent)
+            found: Judgement | Failure = self.failure or guarded(self.trial.verdict, self.seconds, self.spent)
         judgement = _concluded(found, ran_out)
         if repair and judgement.verdict is Verdict.REFUTED and judgement.sides:
             return replace(judgement, repair=or_else(None, lambda: self._repair(judgement), self.seconds))

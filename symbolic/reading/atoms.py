@@ -60,7 +60,7 @@ def text_at(atoms: Sequence[Atom], i: int) -> str:
 
 
 def has_relation(atoms: Sequence[Atom]) -> bool:
-    return any(atom.text in RELATIONS or atom.text == r"\in" for atom in atoms)
+    return any(atom.text in RELATIONS or atom.text in (r"\in", "exists") for atom in atoms)
 
 
 def split(atoms: Sequence[Atom], *separators: str) -> list[Atoms]:

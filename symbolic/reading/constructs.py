@@ -18,7 +18,7 @@ from symbolic.reading.vocabulary import BRACKETS, JOINERS, RELATIONS, SIGNS
 if TYPE_CHECKING:
     from symbolic.reading.latex import Lowering, Piece
 
-TERM_ENDS = (*SIGNS, ",", "and", "or", *RELATIONS)
+TERM_ENDS = (*SIGNS, ",", "and", "or", "exists", *RELATIONS)
 SIDES = ("^{+}", "^{-}")
 
 

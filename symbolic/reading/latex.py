@@ -101,6 +101,10 @@ class Lowering:
                 indices = set() if atom.text in (*RELATIONS, ",") else indices
                 run, i = [], i + 1
                 continue
+            if atom.text == "exists":
+                result.append(token("EXISTS", atom.text, atom.position))
+                run, i = [], i + 1
+                continue
             tokens, end = self.factor(i)
             run.append(products.Factor(tokens, i, end))
             products.refuse_ambiguous(self, run, indices)

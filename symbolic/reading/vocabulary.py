@@ -69,7 +69,8 @@ WRAPPERS = {"equation", "subequations", "align", "aligned", "gather", "gathered"
 WRAPPERS_WITH_ARGUMENT = {"array", "alignat", "alignedat", "IEEEeqnarray"}
 CASES = {"cases", "dcases"}
 KEYWORDS = _synonyms({"for": "if for forall when whenever where as with at provided",
-                      "otherwise": "otherwise else elsewhere o.w", "and": "and", "or": "or"})  # fmt: skip
+                      "otherwise": "otherwise else elsewhere o.w", "and": "and", "or": "or",
+                      "exists": "exists"})  # fmt: skip
 
 OPENERS = {
     "(": ")",
