@@ -312,52 +312,63 @@ static double series_sum(body_of_one *f, const double *values, double low, doubl
 }
 
 
-/* By bisection, where f has the sign of side at a and not at b. NaN at a pole, a jump or an underflow. */
+/* Whether f fails to shrink on the way from back before root: a pole, a jump, an underflow or mere rounding. */
+static int root_is_false(body_of_one *f, const double *values, double low, double before, double root, double back)
+{
+    static const double shares[4] = {0.00093, 0.00071, 0.00043, 0.00029};
+    const double earlier = fabs(f(root - back, values)), way = root - low;
+    double near = 0.0;
+    if (way <= 1e-12*fabs(low)) return 0;
+    if (earlier < 1e-300 || (8.0*fabs(f(before, values)) > earlier && f(root, values) != 0.0)) return 1;
+    if (fabs(f(low, values)) > 0.0 || way >= 1e-3) return 0;
+    for (int i = 0; i < 4; i++) near = fmax(near, fabs(f(root - way*shares[i], values)));
+    return 8.0*near >= fabs(f(root - way*0.27, values));
+}
+
+
+/* By bisection, where f has the sign of side at a and not at b. */
 static double root_refined(body_of_one *f, const double *values, double low, double a, double b, double side)
 {
     const double width = b - a;
-    double back, earlier;
     for (double x = (a + b)/2.0; x != a && x != b; x = (a + b)/2.0) {
         if (side*f(x, values) > 0.0) a = x;
         else b = x;
     }
-    back = fmin(width, b - low)/16.0;
-    earlier = fabs(f(b - back, values));
-    if (back <= 1e-13*fabs(low)) return b;
-    return earlier < 1e-300 || (8.0*fabs(f(a, values)) > earlier && f(b, values) != 0.0) ? NAN : b;
+    return root_is_false(f, values, low, a, b, fmin(width, b - low)/16.0) ? NAN : b;
 }
 
 
 /* Scans again each cell where the sign changes, where the size dips as over two roots, or where f ends. */
 static double root_among(body_of_one *f, const double *values, double low, int count, const double *x, int depth)
 {
-    double y[3] = {0.0, 0.0, 0.0}, least = INFINITY, lowest = NAN;
-    y[1] = f(x[0], values);
-    y[2] = f(x[1], values);
+    /* Rounding makes dips and changes of sign without end, so only a few are followed. */
+    int crossings = depth ? 3 : count, hollows = depth > 1 ? 1 : depth ? 2 : count;
+    double before = NAN, y = NAN, next = f(x[0], values), after = f(x[1], values), least = INFINITY, lowest = NAN;
     for (int i = 0; i + 1 < count; i++) {
         double found = NAN, finer[17];
-        int crosses, dips, ends;
-        y[0] = y[1];
-        y[1] = y[2];
-        y[2] = i + 2 < count ? f(x[i + 2], values) : NAN;
-        crosses = (y[0] < 0.0 && y[1] >= 0.0) || (y[0] > 0.0 && y[1] <= 0.0);
-        dips = !crosses && (y[1] < 0.0) == (y[2] < 0.0) && fabs(y[1]) < fabs(y[0]) && fabs(y[1]) <= fabs(y[2])
-            && (depth ? 3.0 : 2.01)*fabs(y[1]) < fabs(y[0]) + fabs(y[2]);
-        ends = !isnan(y[0]) != !isnan(y[1]);
-        if (crosses && depth > 0) {
-            found = root_refined(f, values, low, x[i], x[i + 1], y[0] < 0.0 ? -1.0 : 1.0);
-        } else if (crosses || ((dips || ends) && depth < 14 && (depth > 0 || i > 0))) {
+        int crosses, dips;
+        before = y;
+        y = next;
+        next = after;
+        after = i + 2 < count ? f(x[i + 2], values) : NAN;
+        crosses = ((y < 0.0 && next >= 0.0) || (y > 0.0 && next <= 0.0)) && crossings-- > 0;
+        dips = !crosses && (next < 0.0) == (after < 0.0) && fabs(next) < fabs(y) && fabs(next) <= fabs(after)
+            && (depth ? 3.0 : 2.01)*fabs(next) < fabs(y) + fabs(after) && hollows-- > 0;
+        if (crosses && depth > 1) {
+            found = root_refined(f, values, low, x[i], x[i + 1], y < 0.0 ? -1.0 : 1.0);
+        } else if (crosses || ((dips || !isnan(y) != !isnan(next)) && depth < 14 && (depth > 0 || i > 0))) {
+            const double start = x[i - (crosses && i > 1 && (y < 0.0 ? before < 0.0 : before > 0.0))];
             const double end = x[i + 1 + dips];
-            for (int k = 0; k < 17; k++) finer[k] = k < 16 ? x[i] + (end - x[i])*k/16.0 : end;
+            for (int k = 0; k < 17; k++) finer[k] = k < 16 ? start + (end - start)*k/16.0 : end;
             found = root_among(f, values, low, 17, finer, depth + 1);
         }
         if (!isnan(found)) return found;
-        if (fabs(y[1]) < least) {
-            least = fabs(y[1]);
+        if (fabs(next) < least) {
+            least = fabs(next);
             lowest = x[i + 1];
         }
     }
-    return depth == 14 && 4.0*least < smaller(fabs(f(x[0], values)), fabs(y[1])) ? lowest : NAN;
+    return depth == 14 && 4.0*least < smaller(fabs(f(x[0], values)), fabs(next)) ? lowest : NAN;
 }
 
 
@@ -367,7 +378,7 @@ static double first_root(body_of_one *f, const double *values, double low, doubl
     const int count = isinf(high) ? 202 : 67;
     const double width = high - low, first = fmin(ldexp(1.0, -30), ldexp(1.0, -20)/fabs(width));
     const double step = isinf(high) ? ldexp(1.0, -30) : width*first;
-    double x[202], found;
+    double x[202], found, beside;
     x[0] = low;
     x[1] = low + step*fmin(fmax(ldexp(fabs(low/step), -32), ldexp(1.0, -70)), 0.5);
     for (int i = 0; i + 2 < count; i++) {
@@ -378,7 +389,8 @@ static double first_root(body_of_one *f, const double *values, double low, doubl
     found = root_among(f, values, low, count, x, 0);
     if (!isnan(found)) return found;
     if (isfinite(high) && fabs(f(x[66], values)) < 3e-9*fabs(f(x[65], values))) return high;
-    return f(low, values) == 0.0 ? low : NAN;
+    beside = fabs(f(x[1], values));
+    return f(low, values) == 0.0 || (fabs(f(low, values)) < 1e-5*beside && isfinite(beside)) ? low : NAN;
 }
 
 

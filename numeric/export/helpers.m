@@ -317,9 +317,10 @@ function found = first_root(f, limits)
     x = low + [0, offsets(1)*min(max(2^-32*abs(low/offsets(1)), 2^-70), 0.5), offsets];
     found = root_among(f, low, x, 0);
     if isnan(found)
-        y = f(x([1, end - 1, end]));
-        at_top = isfinite(width) && abs(y(3)) < 3e-9*abs(y(2));
-        found = choose(at_top, limits(2), choose(y(1) == 0, low, NaN));
+        y = abs(f(x([1, 2, end - 1, end])));
+        at_top = isfinite(width) && y(4) < 3e-9*y(3);
+        at_low = y(1) == 0 || (y(1) < 1e-5*y(2) && isfinite(y(2)));
+        found = choose(at_top, limits(2), choose(at_low, low, NaN));
     end
 end
 
@@ -333,14 +334,20 @@ function found = root_among(f, low, x, depth)
     right = abs(y(3:end));
     is_deep = choose(depth > 0, 3, 2.01)*middle < left + right;
     dips = [middle < left & middle <= right & is_deep & ~crosses(2:end), false] & ~crosses;
+    if depth > 0
+        % Rounding makes dips and changes of sign without end, so only a few are followed.
+        crosses = crosses & cumsum(crosses) <= 3;
+        dips = dips & cumsum(dips) <= 1 + (depth == 1);
+    end
     doubtful = (dips | isnan(y(1:end - 1)) ~= isnan(y(2:end))) & depth < 14;
     doubtful(1) = doubtful(1) && depth > 0;
     for i = find(crosses | doubtful)
-        if crosses(i) && depth > 0
+        if crosses(i) && depth > 1
             found = root_refined(f, low, x(i), x(i + 1), sign(y(i)));
         else
             last = x(i + 1 + dips(i));
-            found = root_among(f, low, [x(i) + (last - x(i))*(0:15)/16, last], depth + 1);
+            first = x(i - (crosses(i) && i > 2 && y(i - 1)*sign(y(i)) > 0));
+            found = root_among(f, low, [first + (last - first)*(0:15)/16, last], depth + 1);
         end
         if ~isnan(found)
             return
@@ -352,7 +359,7 @@ end
 
 
 function b = root_refined(f, low, a, b, side)
-% By ever finer scans, where f has the sign of side at a and not at b. NaN at a pole, a jump or an underflow.
+% By ever finer scans, where f has the sign of side at a and not at b. NaN unless f shrinks on the way.
     width = b - a;
     while abs(b - a) > eps(b)
         grid = [a + (b - a)*(0:255)/256, b];
@@ -360,10 +367,11 @@ function b = root_refined(f, low, a, b, side)
         a = grid(k - 1);
         b = grid(k);
     end
-    back = min(width, b - low)/16;
-    y = abs(f([b - back, a, b]));
-    is_false = y(1) < 1e-300 || (8*y(2) > y(1) && y(3) ~= 0);
-    b = choose(is_false && back > 1e-13*abs(low), NaN, b);
+    way = b - low;
+    y = abs(f([b - min(width, way)/16, a, b, low, b - way*[0.27, 0.00093, 0.00071, 0.00043, 0.00029]]));
+    jumps = 8*y(2) > y(1) && y(3) ~= 0;
+    is_rounding = ~(y(4) > 0) && way < 1e-3 && 8*max(y(6:end)) >= y(5);
+    b = choose((jumps || y(1) < 1e-300 || is_rounding) && way > 1e-12*abs(low), NaN, b);
 end
 
 

@@ -16,7 +16,7 @@ AS_NAMED = "exp floor sin cos tan atan tanh asinh erf erfc erfcx gamma abs"
 BUILT_IN = """
 all any cellfun diff double eps false find flip fliplr gammainc gammaln Inf isempty isfinite isinf isnan
 log max min mod NaN nargin numel ones pi prod psi reshape sign sinh cosh size sort sqrt sum true varargin
-zeros atan2
+zeros atan2 cumsum
 """
 
 

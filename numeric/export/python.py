@@ -49,7 +49,7 @@ class PythonWriter(Writer):
             "enumerate",
             "float",
         ]
-        + ["functools", "len", "list", "max", "min", "range", "reversed", "tuple", "zip", "filter"]
+        + ["functools", "len", "list", "max", "min", "range", "reversed", "tuple", "zip", "filter", "getattr"]
     )
 
     def helper_sources(self) -> dict[str, str]:

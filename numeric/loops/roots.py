@@ -20,7 +20,8 @@ def first_root(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
         y = sampled(f, values, points, x)
         found = _root_among(f, values, points, low, x, y, 0)
         at_top = np.isfinite(high) & (abs(y[:, -1]) < 3e-9 * abs(y[:, -2]))
-        otherwise = np.where(at_top, high, np.where(y[:, 0] == 0, low, np.nan))
+        at_low = (y[:, 0] == 0) | (abs(y[:, 0]) < 1e-5 * abs(y[:, 1])) & np.isfinite(y[:, 1])
+        otherwise = np.where(at_top, high, np.where(at_low, low, np.nan))
         result[points] = np.where(np.isnan(found), otherwise, found)
     return result.reshape(shape)
 
@@ -51,6 +52,10 @@ def _root_among(f: Body, values: Sequence[Any], points: Any, low: Any, x: Any, y
     dips[:, :-1] = (middle < left) & (middle <= right) & is_deep & ~crosses[:, 1:]
     if depth == 0:
         ends[:, 0] = dips[:, 0] = False  # At the limit itself f may be 0/0, and beside it mere rounding.
+    else:
+        # Rounding makes dips and changes of sign without end, so only a few are followed.
+        crosses &= crosses.cumsum(axis=1) <= 3
+        dips &= dips.cumsum(axis=1) <= (2 if depth == 1 else 1)
     if depth == 14:
         touches = 4 * size.min(axis=1) < np.minimum(size[:, 0], size[:, -1])
         result = np.where(touches, x[np.arange(len(x)), size.argmin(axis=1)], np.nan)
@@ -58,13 +63,15 @@ def _root_among(f: Body, values: Sequence[Any], points: Any, low: Any, x: Any, y
     while (rows := np.flatnonzero(waiting.any(axis=1))).size:
         i = waiting[rows].argmax(axis=1)
         waiting[rows, i] = False
-        close = crosses[rows, i] & (depth > 0)
+        close = crosses[rows, i] & (depth > 1)
         if close.any():
             r, j = rows[close], i[close]
             result[r] = _refined(f, values, points[r], low[r], x[r, j], x[r, j + 1], y[r, j], y[r, j + 1])
         if not close.all():
             r, j = rows[~close], i[~close]
-            a, b = x[r, j, None], x[r, j + 1 + (dips & ~crosses)[r, j], None]
+            # A change of sign can hide the dip of a pair of roots in the cell before it.
+            first = j - (crosses[r, j] & (j > 1) & (y[r, j - 1] * np.sign(y[r, j]) > 0))
+            a, b = x[r, first, None], x[r, j + 1 + (dips & ~crosses)[r, j], None]
             finer = np.concatenate([a + (b - a) * np.arange(16) / 16, b], axis=1)
             heights = sampled(f, values, points[r], finer)
             result[r] = _root_among(f, values, points[r], low[r], finer, heights, depth + 1)
@@ -95,8 +102,20 @@ def _refined(f: Body, values: Sequence[Any], points: Any, low: Any, a: Any, b: A
         same_side, weight = np.sign(fx) == np.sign(fb), 1 - fx / fb
         a, fa = np.where(same_side, a, b), np.where(same_side, fa * np.where(weight > 0, weight, 0.5), fb)
         b, fb = x, fx
-    # On the way to a root f shrinks. At a pole or a jump it does not, and where it underflows it is no root.
     back = np.minimum(width, result - low) / 16
-    earlier = abs(sampled(f, values, points, (result - back)[:, None])[:, 0])
-    is_false = ((8 * abs(before) > earlier) & (after != 0)) | (earlier < 1e-300)
-    return np.where(is_false & (back > 1e-13 * abs(low)), np.nan, result)
+    return np.where(_is_false_root(f, values, points, low, result, back, before, after), np.nan, result)
+
+
+def _is_false_root(
+    f: Body, values: Sequence[Any], points: Any, low: Any, root: Any, back: Any, before: Any, after: Any
+) -> Any:
+    """On the way to a root f shrinks. At a pole or a jump it does not, and an underflow is no root.
+
+    Nor does it in the rounding that may follow a zero at the lower limit.
+    """
+    shares = np.array([0.27, 0.00093, 0.00071, 0.00043, 0.00029])
+    x = np.column_stack([root - back, low, root[:, None] - (root - low)[:, None] * shares])
+    earlier, at_low, far, *near = abs(sampled(f, values, points, x)).T
+    jumps = (8 * abs(before) > earlier) & (after != 0)
+    is_rounding = ~(at_low > 0) & (root - low < 1e-3) & (8 * np.max(near, axis=0) >= far)
+    return (jumps | (earlier < 1e-300) | is_rounding) & (root - low > 1e-12 * abs(low))

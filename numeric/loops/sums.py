@@ -55,8 +55,11 @@ def _revives(f: Body, values: Sequence[Any], rows: Any, low: Any, marks: list, d
     ahead = [np.floor(done * 2.0 ** (np.arange(1, 65) / 8)) + 0 * start]
     ahead += [np.floor(mark[rows, None] - start) + np.arange(3) for mark in marks]
     k = np.concatenate(ahead, axis=1)
-    terms = abs(sampled(f, values, rows, start + np.where(np.isfinite(k) & (k > done), k, done)))
-    return (np.isfinite(terms) & (terms > floor[:, None])).any(axis=1)
+    k = start + np.where(np.isfinite(k) & (k > done), k, done)
+    # Far terms often overflow on the way, so a body that would mend each one is asked for the largest alone.
+    terms = abs(sampled(getattr(f, "unmended", f), values, rows, k))
+    largest = np.where(np.isfinite(terms), terms, 0.0).argmax(axis=1)
+    return abs(sampled(f, values, rows, k[np.arange(len(k)), largest, None]))[:, 0] > floor
 
 
 def _extrapolated(sums: Any) -> Any:

@@ -52,7 +52,7 @@ class Evaluator:
         self._program, self._options = program, options
         self._stages = Stages(program, options.backend, self._body)
         self._inputs = [*program.inputs, *self._stages.results]
-        self._net = SafetyNet(program, written, self._measured, options.loss or 0)
+        self._net = SafetyNet(program, written, self.measured, options.loss or 0)
         self._kernels: dict[int, Any] = {}
         self._used = 0
         for output in program.outputs:
@@ -119,7 +119,7 @@ class Evaluator:
             values, shape = self._stages.run(rows, count, tables), (count,)
         return self._row_kernel(values, shape, count)
 
-    def _measured(self, points: np.ndarray, tables: Tables) -> np.ndarray:
+    def measured(self, points: np.ndarray, tables: Tables) -> np.ndarray:
         """The outputs, without the net, at points given as columns."""
         count, start = points.shape[1], len(self._inputs)
         return self._table(list(points), (count,), count, tables)[0][

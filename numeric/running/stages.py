@@ -69,6 +69,22 @@ class _Stage:
     kernel: RowKernel | None = None
 
 
+@dataclass
+class _Body:
+    """A loop's body, as its method calls it."""
+
+    evaluator: Any
+    tables: Tables
+
+    def __call__(self, *values: np.ndarray) -> np.ndarray:
+        return self.evaluator(values, self.tables)[0]
+
+    def unmended(self, *values: np.ndarray) -> np.ndarray:
+        columns = np.broadcast_arrays(*values)
+        points = np.array([column.ravel() for column in columns])
+        return self.evaluator.measured(points, self.tables)[0].reshape(columns[0].shape)
+
+
 class Stages:
     """`outputs` are the program's with each such node made one more input, and `results` are those inputs."""
 
@@ -133,10 +149,8 @@ class Stages:
         # An ODE's slope may hold a loop in time alone, which each of its iterations asks for again.
         last = self._last.get(node)
         if last is None or tables or not np.array_equal(last[0], args):
-            body, limits = self._bodies[node], node.data.limits
-            result = DRIVERS[node.op](
-                lambda *values: body(values, tables)[0], list(args[:limits]), list(args[limits:])
-            )
+            body, limits = _Body(self._bodies[node], tables), node.data.limits
+            result = DRIVERS[node.op](body, list(args[:limits]), list(args[limits:]))
             last = self._last[node] = args, result
         return last[1]
 

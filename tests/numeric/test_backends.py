@@ -197,7 +197,14 @@ MODELS = {
     "close_roots": Case(
         Root(sp.Lambda(t, (t - a) * (t - b) * (t - 7)), 0, T),
         lambda a, b, T: a,
-        [(1, 1.01, 100), (1.3, 1.3000001, 9), (5.1, 6, 1e12), (1.7, 1.7, 9), (2.95, 2.96, 3)],
+        [
+            (1, 1.01, 100),
+            (1.3, 1.3000001, 9),
+            (5.1, 6, 1e12),
+            (1.7, 1.7, 9),
+            (2.95, 2.96, 3),
+            (6.6, 6.7, 100),
+        ],
     ),
     "root_where_the_equation_ends": Case(
         Root(sp.Lambda(t, sqrt(a - t) - b), 0, T), lambda a, b, T: a - b**2, [(2, 0.01, 9)]
@@ -206,6 +213,13 @@ MODELS = {
         Root(sp.Lambda(t, sp.Piecewise((-1, t < a), (1 / (b - t) + 1, True))), 0, T),
         lambda a, b, T: b + 1,
         [(0.7, 2, 8)],
+    ),
+    "root_beyond_rounding": Case(
+        Root(
+            sp.Lambda(t, sp.tan(t / a) - sp.sin(t / a) - (t / a) ** 3 * (sp.tan(1) - sp.sin(1))), 0, 1.2 * a
+        ),
+        lambda a, b, T: a,
+        [(x, 0, 0) for x in (0.003, 0.7, 1, 41)],
     ),
     "first_of_many_zeros": Case(Root(sp.Lambda(t, sp.Max(a - t, 0)), 0, T), lambda a, b, T: a, [(1.1, 0, 9)]),
     "brief_inflow": Case(
