@@ -51,6 +51,7 @@ def refuse_ambiguous(line: Lowering, run: list[Factor], indices: set[str]) -> No
         _refuse_loose_divisor(line, run)
         _refuse_number(line, run[-2], run[-1])
         _refuse_call_of_symbol(line, run[-2], run[-1])
+        _refuse_operator_as_symbol(line, run[-2], run[-1])
         if line.depth == 0:
             _refuse_equation_number(line, run[-2], run[-1])
 
@@ -94,6 +95,18 @@ def _refuse_call_of_symbol(line: Lowering, before: Factor, factor: Factor) -> No
         raise bracket.error(
             f"these brackets are ambiguous: {before.tokens[0]} is not a function",
             f'For a product, write \\cdot. For a function, put "{before.tokens[0]}(x)" in a model file.',
+        )
+
+
+def _refuse_operator_as_symbol(line: Lowering, before: Factor, factor: Factor) -> None:
+    """With no declaration to say otherwise, E[x] is a mean and \\Delta x is one quantity."""
+    if not line.notation.open or len(before.tokens) > 1 or before.tokens[0] in line.notation.names:
+        return
+    name, atom = before.tokens[0], line.atoms[factor.start]
+    if (name == "E" and atom.text in ("[", r"\{")) or (name == "Delta" and atom.is_letter):
+        raise atom.error(
+            f"it is ambiguous whether {name} is a factor here",
+            r"For a product, write \cdot. Otherwise declare the names in a model file.",
         )
 
 

@@ -138,7 +138,7 @@ def _steps_by_one(values: list[Atoms]) -> bool:
         [spelled(value) for value in split(side, ",") if value]
         for side in split([atom for value in values for atom in (*value, Atom(",", 0))], r"\dots")
     )
-    if not before or (before[1:] and not all(map(_is_whole, before))):
+    if not before or "." in before[0] or (before[1:] and not all(map(_is_whole, before))):
         return False
     if after and _is_whole(after[-1]) and not (_is_whole(before[-1]) and int(before[-1]) < int(after[-1])):
         return before[0].startswith("-")

@@ -76,7 +76,7 @@ def _refuse_second_statement(text: str, parts: Sequence[Part], notation: Notatio
             is_doubtful = _defines_an_entry(part, text, notation)
         else:
             others = [other.tree for other in parts if other is not part]
-            is_doubtful = is_inequality and not _plainly_limits(part, others, notation)
+            is_doubtful = not _plainly_limits(part, others, is_inequality, notation)
         if is_doubtful:
             raise InputError(
                 "it is ambiguous whether this is a range or a second statement",
@@ -95,16 +95,18 @@ def _defines_an_entry(part: Part, text: str, notation: Notation) -> bool:
     return is_entry and bool(value.free_names())
 
 
-def _plainly_limits(part: Part, others: Sequence[Node], notation: Notation) -> bool:
-    """Whether an inequality after an inequality is the simple kind that limits the symbols of the first."""
+def _plainly_limits(part: Part, others: Sequence[Node], is_inequality: bool, notation: Notation) -> bool:
+    """A range limits the formula's symbols. After an inequality, where it may be the next, it is simple."""
     tree = part.tree
     is_bound = _bounds_a_symbol(tree, notation)
     if is_bound and (tree.kind != "relation" or len(tree.args) > 2 or number(0) in tree.args):
         return True
+    is_shared = bool(_reached([tree], notation) & _reached(others, notation))
+    if not is_inequality:
+        return is_shared or (is_bound and len(tree.free_names()) == 1)
     is_simple = all(
         node.kind in (*ARITHMETIC, "and", "or") or _is_symbol(node, notation) for node in tree.walk()
     )
-    is_shared = bool(_reached([tree], notation) & _reached(others, notation))
     return is_shared and (is_bound or is_simple) and not part.is_aligned
 
 

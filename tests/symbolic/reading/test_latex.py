@@ -55,7 +55,9 @@ def test_an_open_notation_takes_each_letter_as_a_symbol():
     assert found.tree == read("e^(theta*T_b) >= 1 + x_hat*y", Notation(open=True)).tree
 
 
-@pytest.mark.parametrize("latex", ["$f(x)$", r"$\sum_{k=1}^n k x_k$", r"$\operatorname{sgn}(x - 1)$"])
+@pytest.mark.parametrize(
+    "latex", ["$f(x)$", "$E[x^2]$", r"$\Delta x$", r"$\sum_{k=1}^n k x_k$", r"$\operatorname{sgn}(x - 1)$"]
+)
 def test_an_open_notation_takes_no_function_or_family_for_a_symbol(latex):
     with pytest.raises(InputError):
         read(latex, Notation(open=True))

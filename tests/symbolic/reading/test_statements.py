@@ -50,6 +50,7 @@ def test_rows_are_told_from_ranges(text, statements, notation):
         r"$2a > a$ $ch > x$",
         r"$2a > a, \quad c > x$",
         r"$Q = DT, \text{ where } HC = hT$",
+        r"$Q = DT, \quad c > x$",
         "TC > 0, HC > 0",
         "0 < x < 1, x^2 > x",
     ],
