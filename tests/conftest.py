@@ -26,6 +26,36 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "plants_disagreement: gives the second evaluator a wrong verdict")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def disagreements():
+    """Each disagreement that the second evaluator has reported in this process since the last test."""
+    from symbolic.confirming.evidence import Contradiction
+
+    reported, reason = [], Contradiction.reason
+
+    def noted(contradiction, verdict):
+        reported.append(reason(contradiction, verdict))
+        return reported[-1]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Contradiction, "reason", noted)
+        yield reported
+
+
+@pytest.fixture(autouse=True)
+def no_disagreement(request, disagreements):
+    """A disagreement fails the test, even one that expects `undecided` or never looks at the verdict."""
+    yield
+    found = disagreements[:]
+    disagreements.clear()
+    if found and not request.node.get_closest_marker("plants_disagreement"):
+        pytest.fail("\n".join(found), pytrace=False)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """In a parallel run a file's tests share a worker, and so their fixtures, unless they name a group."""

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
+from derivations.solving.confirming import confirmed
 from derivations.solving.evaluating import WHY_UNDEFINED, Point, exact
 from derivations.solving.indexed import split_name
 from derivations.solving.posing import Posed, pose, search_for
@@ -36,7 +37,8 @@ def solve(
         example = scenario.example
         found = own_solution(scenario)
         found = _with_point(scenario, found) if found else _general(scenario, effort, progress)
-        known = scenario.solution = replace(found, name=example.objective, maximise=example.maximise)
+        found = replace(found, name=example.objective, maximise=example.maximise)
+        known = scenario.solution = confirmed(scenario, found)
         scenario.effort_spent = effort
     return known
 

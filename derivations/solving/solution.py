@@ -14,7 +14,8 @@ class Solution:
 
     `reason` says how that was proved, or why it was not. `binding` lists the bounds, constraints and joins
     that the optimum lies on. `point` holds the exact inputs and decisions, by their SymPy symbols, and
-    `ranges` the bounds of each decision at the optimum.
+    `ranges` the bounds of each decision at the optimum. `confirmed` says whether the second evaluator could
+    reach a certified optimum, and agreed.
     """
 
     values: dict[str, Any]
@@ -25,6 +26,7 @@ class Solution:
     binding: tuple[str, ...] = ()
     name: str = ""
     maximise: bool = False
+    confirmed: bool | None = None
     formula: sp.Expr | None = field(default=None, repr=False)
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict, repr=False)
     point: dict[sp.Symbol, sp.Expr] = field(default_factory=dict, repr=False)
@@ -34,6 +36,7 @@ class Solution:
             "values": self.values,
             "objective": self.objective,
             "optimality": self.optimality,
+            **({} if self.confirmed is None else {"confirmed": self.confirmed}),
             "gap": self.gap,
             "reason": self.reason,
             "binding": list(self.binding),

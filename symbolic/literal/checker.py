@@ -33,7 +33,10 @@ STEPS = {QUICK: 1_500_000, WARY: 1_500_000, PRECISE: 120_000, LONG: 5_000}
 # one the gap must also be this share of the sides, and the point must be of ordinary size.
 CLEAR, LEAST_GAP, ORDINARY = 1000, 1e-9, 1e13
 # Sides tie if they are within a few errors, and the error is below this share of them.
-TIGHT = 1e-4
+FEW, TIGHT = 20, 1e-4
+# What takes more steps than this in doubles would run out of them with more digits.
+DEAR = 20_000
+TOO_LONG = "this takes too many steps"
 
 
 class Outcome(StrEnum):
@@ -106,7 +109,7 @@ class Checker:
                 self._enter(evaluator, scope, name, point)
             return [_compiled(evaluator, tree)(scope) for tree in trees]
         except Exhausted:
-            raise OutOfReach("this takes too many steps") from None
+            raise OutOfReach(TOO_LONG) from None
         except (RecursionError, ArithmeticError, ValueError):
             raise OutOfReach("this is beyond the range of the arithmetic") from None
         finally:
@@ -161,10 +164,10 @@ class Checker:
         size, distance = max(abs(left.value), abs(right.value)), abs(gap.value)
         is_rough = gap.exact is None and self.is_numerical(link, point)
         least = size * (LEAST_GAP if level.digits else 1e-7) if is_rough and not gap.is_infinite else 0
-        if gap.exact is not None or distance > CLEAR * gap.error + least:
+        if gap.exact is not None or distance > (CLEAR if level.wary else FEW) * gap.error + least:
             return Finding(Outcome.HOLDS if gap.sign() in ALLOWED[link.text] else Outcome.FAILS, left, right)
-        is_tight = gap.error <= TIGHT * size or (size <= 20 * gap.error and gap.error <= TIGHT**1.5)
-        is_close = distance <= 20 * gap.error + least
+        is_tight = gap.error <= TIGHT * size or (size <= FEW * gap.error and gap.error <= TIGHT**1.5)
+        is_close = distance <= FEW * gap.error + least
         return Finding(Outcome.TIES if is_tight and is_close else Outcome.UNKNOWN, left, right)
 
     def checked(self, condition: Node, point: Point, expected: tuple[Outcome, ...] = AGREEING) -> Finding:
@@ -183,18 +186,21 @@ class Checker:
         return max(findings, key=lambda finding: DOUBT.index(finding.outcome))
 
     def _checked(self, link: Node, point: Point, expected: tuple[Outcome, ...]) -> Finding:
+        start = self.spent
         quick = self.compared(link, point)
-        if quick.outcome in expected or "too many steps" in quick.why:
+        is_dear = self.spent - start > DEAR
+        if quick.outcome in expected or (is_dear and quick.outcome is Outcome.UNKNOWN):
             return quick
         try:
             is_numerical = self.is_numerical(link, point)
         except OutOfReach:
             return quick
-        found = self.compared(link, point, PRECISE)
+        found = Finding(Outcome.UNKNOWN) if is_dear and is_numerical else self.compared(link, point, PRECISE)
         if not is_numerical:
             is_open = found.outcome in (Outcome.UNKNOWN, Outcome.TIES) and found.outcome not in expected
             return self.compared(link, point, LONG) if is_open else found
         if found.outcome is Outcome.UNKNOWN and quick.outcome is not Outcome.UNKNOWN and not found.left:
+            # With no more digits to be had, two methods must agree.
             second = self.compared(link, point, WARY)
             found = second if second.outcome in (quick.outcome, *expected) else found
         if found.outcome not in expected and not self._is_ordinary(link, point):

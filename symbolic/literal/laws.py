@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 from symbolic.literal.functions import elementary, gamma, power
 from symbolic.literal.limits import endless_sum
 from symbolic.literal.numbers import Arithmetic, Number, OutOfReach, Real, Undefined, difference
 from symbolic.literal.quadrature import integral
-from symbolic.literal.sampling import Function, Sample, Trail
+from symbolic.literal.sampling import Function, Sample, Trail, stretches
 
 Weight = Callable[[Real], tuple[Real, Real, Trail]]
 
@@ -71,20 +72,38 @@ class Continuous:
     spread: Real = 0
 
     def mean(self, function: Function) -> Number:
+        """A quick mean first finds the function's joins, since it is often constant between them."""
         arithmetic = self.low.arithmetic
+        if arithmetic.wary or self.low.is_infinite or (self.high.is_infinite and not self.spread):
+            return self.over(function, self.low, self.high)
+        far = max([self.low.value, *self.marks]) + 60 * self.spread
+        end = far if self.high.is_infinite else self.high.value
+        found = stretches(lambda x: function(arithmetic.near(x)), self.low.value, end, arithmetic)
+        ends = [self.low, *(arithmetic.near(x) for x, _ in found[1:]), self.high]
+        total = arithmetic.zero
+        for (_, constant), (low, high) in zip(found, pairwise(ends), strict=True):
+            if constant is None or (high.is_infinite and len(found) == 1):
+                total += self.over(function, low, high)
+            elif constant.exact != 0:
+                total += constant * self.over(None, low, high)
+        return total
+
+    def over(self, function: Function | None, low: Number, high: Number) -> Number:
+        """With no function, the mass."""
+        arithmetic = low.arithmetic
 
         def weighted(x: Real) -> Sample:
             try:
                 density, error, trail = self.weight(x)
             except (ArithmeticError, ValueError):
                 raise OutOfReach("a density overflows, or is at its edge") from None
-            if not density and not error:
-                return Sample(x, arithmetic.zero, trail)
+            if function is None or not (density or error):
+                return Sample(x, Number(density, error, None, arithmetic), trail)
             _, number, choices = function(arithmetic.near(x))
             error = density * number.error + error * abs(number.value)
             return Sample(x, Number(density * number.value, error, None, arithmetic), [*trail, *choices])
 
-        return integral(weighted, self.low, self.high, self.marks, self.spread)
+        return integral(weighted, low, high, self.marks, self.spread)
 
     def somewhere(self, share: Fraction) -> Number:
         part = self.low.arithmetic.exactly
@@ -220,7 +239,7 @@ def with_density(density: Function, low: Number, high: Number) -> Law:
         return number.value, number.error, trail
 
     law = Continuous(weight, low, high)
-    mass = law.mean(lambda x: Sample(x.value, arithmetic.one, ()))
+    mass = law.over(None, low, high)
     if abs(mass.value - 1) > 10 * mass.error + 10 * arithmetic.tolerance:
         _require(abs(mass.value - 1) <= 1000 * mass.error + 1e-5)
         raise OutOfReach("a density's mass may not be 1")

@@ -11,6 +11,7 @@ from symbolic.literal.numbers import Arithmetic, Number, OutOfReach, Real
 # as a choice with no branch, since only it shows a peak that lies between two samples.
 Trail = Sequence[tuple[Real, int | None]]
 MOST_HALVINGS = 200
+MOST_JOINS = 4
 STEEP = 6
 NEGLIGIBLE_EXPONENT = -150
 
@@ -76,3 +77,27 @@ def may_hide_something(samples: Sequence[Sample]) -> bool:
             if not is_exponent and is_inside and drop > -height > 0:
                 return True
     return False
+
+
+def stretches(
+    curve: Curve, a: Real, b: Real, arithmetic: Arithmetic, depth: int = 0
+) -> list[tuple[Real, Number | None]]:
+    """Where each stretch between two joins begins, and the curve's value on it if that is plainly constant.
+
+    It is so if three samples agree, and every margin is straight, so that none can cross zero between them.
+    """
+    inset = max((b - a) * 1e-10, 256 * arithmetic.rounding * abs(b))
+    left = attempt(curve, a + inset) if b - a > 4 * inset and depth < MOST_JOINS else None
+    right = attempt(curve, b - inset) if left and left.trail else None
+    if left and right and parting(left, right):
+        join = join_between(curve, left, right, arithmetic)
+        return [
+            *stretches(curve, a, join, arithmetic, depth + 1),
+            *stretches(curve, join, b, arithmetic, depth + 1),
+        ]
+    middle = attempt(curve, (a + b) / 2) if left and right and left.number == right.number else None
+    if not (left and right and middle) or middle.number != left.number or parting(left, middle):
+        return [(a, None)]
+    margins = zip(left.trail, middle.trail, right.trail, strict=False)
+    is_straight = all(abs(p + r - 2 * q) <= 1e-9 * (abs(p) + abs(r)) for (p, _), (q, _), (r, _) in margins)
+    return [(a, left.number if is_straight else None)]
