@@ -135,7 +135,7 @@ def _boundaries(region: Region, link: Node, place: Place) -> Iterator[tuple[str,
         if side.kind == "name" and side.text in free and side.text not in region.names_in(other)
     }
     varied = [node.args[1].text for node in link.walk() if node.is_builtin("diff")]
-    order = sorted(free[::-1], key=lambda x: (region.is_whole(x), x not in alone, x not in varied))
+    order = sorted(free, key=lambda x: (region.is_whole(x), x not in alone, x not in varied, -free.index(x)))
     for name in order[:MOST_SYMBOLS]:
         low = Node("neg", "", (ENDLESS,)) if region.allows(name, -1) else ZERO
         yield name, alone.get(name) or builtin("root", residual, named(name), low, ENDLESS)

@@ -180,8 +180,25 @@ def incomplete(name: str, s: Number, x: Number) -> Number:
         if (name == "uppergamma") == x.is_infinite:
             return arithmetic.zero
         return arithmetic.one if name == "gammap" else gamma(s)
+    if name == "gammap" and not arithmetic.wary and max(s.value, x.value) < 200:
+        return _gammap_by_series(s, x)
     function = _special(arithmetic, "gammainc", regularized=name == "gammap")
     return through(function if name == "uppergamma" else lambda a, b: function(a, 0, b), s, x)
+
+
+def _gammap_by_series(s: Number, x: Number) -> Number:
+    """In doubles, where mpmath is slow. Every term is positive."""
+    a, z = s.value, x.value
+    if min(a, z) <= 0:
+        raise OutOfReach("an argument underflows")
+    logs = a * math.log(z), -z, -math.lgamma(a + 1)
+    first, term, total, k = math.exp(sum(logs)), 1.0, 1.0, 0
+    while term > 1e-17 * total:
+        k += 1
+        term *= z / (a + k)
+        total += term
+    doubt = s.arithmetic.rounding * (k + sum(map(abs, logs))) + s.error * (abs(math.log(z / (a + 1))) + 2)
+    return s.arithmetic.near(first * total, first * (total * doubt + a * x.error / z))
 
 
 FUNCTIONS: dict[str, Callable[..., Number]] = {

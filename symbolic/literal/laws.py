@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
-from symbolic.literal.functions import elementary, gamma, power
+from symbolic.literal.functions import elementary, gamma, incomplete, power
 from symbolic.literal.limits import endless_sum
 from symbolic.literal.numbers import Arithmetic, Number, OutOfReach, Real, Undefined, difference
 from symbolic.literal.quadrature import integral
@@ -70,6 +71,7 @@ class Continuous:
     high: Number
     marks: Sequence[Real] = ()
     spread: Real = 0
+    up_to: Callable[[Number], Number] | None = None
 
     def mean(self, function: Function) -> Number:
         """A quick mean first finds the function's joins, since it is often constant between them."""
@@ -85,8 +87,16 @@ class Continuous:
             if constant is None or (high.is_infinite and len(found) == 1):
                 total += self.over(function, low, high)
             elif constant.exact != 0:
-                total += constant * self.over(None, low, high)
+                total += constant * self.mass(low, high)
         return total
+
+    def mass(self, low: Number, high: Number) -> Number:
+        if self.up_to:
+            with suppress(OutOfReach):
+                found = self.up_to(high) - self.up_to(low)
+                if found.error < 1e-10 * found.value:
+                    return found
+        return self.over(None, low, high)
 
     def over(self, function: Function | None, low: Number, high: Number) -> Number:
         """With no function, the mass."""
@@ -170,7 +180,12 @@ def _gamma(shape: Number, rate: Number) -> Law:
     constant = k * log(r) - _log_gamma(arithmetic, k)
     weight = _weight(lambda x: (constant, (k - 1) * log(x), -r * x), shape, rate)
     spread = max(k, 1) ** 0.5 / r
-    return Continuous(weight, arithmetic.zero, arithmetic.endless(1), _around(k / r, spread, k / r), spread)
+    marks = _around(k / r, spread, k / r)
+
+    def up_to(x: Number) -> Number:
+        return incomplete("gammap", shape, rate * x)
+
+    return Continuous(weight, arithmetic.zero, arithmetic.endless(1), marks, spread, up_to)
 
 
 def _erlang(stages: Number, rate: Number) -> Law:
