@@ -13,6 +13,7 @@ import sympy as sp
 from derivations.figures import ExampleCheck, Truncation, compare_examples
 from derivations.posing import Progress, pose
 from symbolic.balls import enclose
+from symbolic.confirming import Samples
 from symbolic.errors import SeveralErrors
 from symbolic.guarding import or_else
 from symbolic.judging import SECONDS
@@ -92,10 +93,11 @@ def audit(paper: Paper, seconds: float = SECONDS, progress: Progress | None = No
     if errors:
         raise SeveralErrors(errors)
     findings: list[Finding] = []
+    samples = Samples()
     for done, posed in enumerate(claims):
         if progress:
             progress(done, len(claims), posed.claim.label)
-        findings.append(_traced(Finding(posed.claim, posed.judgement()), findings, seconds))
+        findings.append(_traced(Finding(posed.claim, posed.judgement(samples)), findings, seconds))
     examples = compare_examples(paper, list(_truncations(findings)), progress, is_posed=True)
     return Audit(paper, tuple(_with_errors(finding, examples, seconds) for finding in findings), examples)
 

@@ -18,6 +18,7 @@ from symbolic.calculus.limits import limit_in_every_case
 from symbolic.calculus.sums import summate
 from symbolic.errors import InputError, Unsupported, did_you_mean, located
 from symbolic.functions import inner_first, ordered_symbols, outermost, rewritten, substitute
+from symbolic.judging.confirmation import relations_tried_again
 from symbolic.judging.coverage import settled
 from symbolic.judging.deciding import decide
 from symbolic.judging.explaining import Mismatch, explained, is_reversed
@@ -94,7 +95,8 @@ def prove(
         raise InputError(
             "two different symbols have one name", "Make each symbol once, with its assumptions."
         )
-    return limited(seconds, lambda: _judge_relations(parts[0], parts[1:], {str(s) for s in small}, seconds))
+    found = limited(seconds, lambda: _judge_relations(parts[0], parts[1:], {str(s) for s in small}, seconds))
+    return relations_tried_again(parts[0], parts[1:], found, seconds)
 
 
 def _as_condition(value: Any, what: str) -> sp.Basic:

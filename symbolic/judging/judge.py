@@ -5,9 +5,12 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
+from symbolic.confirming import Samples
 from symbolic.errors import InputError, Unsupported
 from symbolic.guarding import Failure, guarded, or_else
+from symbolic.judging.confirmation import tried_again
 from symbolic.judging.repair import Fault, repaired
 from symbolic.judging.trial import Trial, joined
 from symbolic.sizes import TooLarge
@@ -20,7 +23,7 @@ SECONDS = 30.0
 
 def judge(claim: Claim, seconds: float = SECONDS, repair: bool = True) -> Judgement:
     """Searches are bounded by counts of steps, so `seconds` is only a backstop."""
-    return PosedClaim(claim, seconds).judgement(repair)
+    return PosedClaim(claim, seconds).judgement(Samples(), repair)
 
 
 def is_true(claim: Claim, seconds: float) -> bool:
@@ -60,10 +63,10 @@ class PosedClaim:
         self.claim = claim
         self.rows = [_PosedRow(row, seconds) for row in claim.rows]
 
-    def judgement(self, repair: bool = True) -> Judgement:
+    def judgement(self, samples: Samples, repair: bool = True) -> Judgement:
         found: list[Judgement] = []
         for row in self.rows:
-            found.append(row.judgement(repair))
+            found.append(row.judgement(samples, repair))
             if found[-1].verdict is Verdict.REFUTED:
                 break
         judgement = found[0]
@@ -94,23 +97,26 @@ class _PosedRow:
         _raise_bad_input(found, but=allowed)
         return found
 
-    def judgement(self, repair: bool) -> Judgement:
+    def judgement(self, samples: Samples, repair: bool) -> Judgement:
         with noting_time_outs() as ran_out:
             note_time_outs(self.ran_out)
             found: Judgement | Failure = self.failure or guarded(self.trial.verdict, self.seconds, self.spent)
-        judgement = _concluded(found, ran_out)
+        judgement = tried_again(self.trial.claim, _concluded(found, ran_out), samples, self.seconds)
         if repair and judgement.verdict is Verdict.REFUTED and judgement.sides:
-            return replace(judgement, repair=or_else(None, lambda: self._repair(judgement), self.seconds))
+            search = partial(self._repair, judgement, samples)
+            return replace(judgement, repair=or_else(None, search, self.seconds))
         return judgement
 
-    def _repair(self, refutation: Judgement) -> Repair | None:
-        return repaired(self.trial.fault(refutation), self._retry)
+    def _repair(self, refutation: Judgement, samples: Samples) -> Repair | None:
+        return repaired(self.trial.fault(refutation), partial(self._retry, samples))
 
-    def _retry(self, edited: Claim) -> tuple[Judgement, Fault | None]:
+    def _retry(self, samples: Samples, edited: Claim) -> tuple[Judgement, Fault | None]:
         trial = Trial(edited, self.seconds, briefly=True)
         trial.known = self.trial.known
         judgement = limited(self.seconds, trial.verdict)
         if self.trial.is_narrowed_by(judgement.where):
             return Judgement(Verdict.UNDECIDED, "the edit holds on less than the claim speaks of"), None
+        if judgement.verdict is Verdict.PROVED:
+            judgement = tried_again(edited, judgement, samples, self.seconds)
         is_fault = judgement.verdict is Verdict.REFUTED and judgement.sides
         return judgement, trial.fault(judgement) if is_fault else None

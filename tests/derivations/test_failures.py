@@ -4,7 +4,10 @@ import time
 from importlib import import_module
 
 import pytest
+import sympy as sp
 
+from symbolic import prove
+from symbolic.confirming import DISAGREEMENT
 from symbolic.timelimit import attempt
 
 JUDGE = import_module("symbolic.judging.judge")
@@ -135,3 +138,21 @@ def test_each_row_is_judged(rows, verdict, row, cli):
 
 def test_a_range_with_dots_speaks_of_whole_numbers(cli):
     assert cli("prove", r"$(2i - 3)^2 > 0, i = 1, \dots, n$", "--json").json["verdict"] != "refuted"
+
+
+def test_a_crash_in_the_second_evaluator_leaves_the_verdicts_unconfirmed(cli, model_file, monkeypatch):
+    path = model_file(PAPER)
+    assert [claim["confirmed"] for claim in cli("check", path, "--json").json["claims"]] == [True, True]
+    monkeypatch.setattr("symbolic.judging.confirmation.confirmed", failing(OverflowError()))
+    run = cli("check", path, "--json")
+    assert verdicts(run) == ["proved", "refuted"]
+    assert [claim["confirmed"] for claim in run.json["claims"]] == [False, False]
+
+
+@pytest.mark.plants_disagreement
+def test_a_false_proof_is_caught_in_text_and_in_sympy(monkeypatch):
+    monkeypatch.setattr("symbolic.judging.deciding._search", lambda *_, **__: None)
+    monkeypatch.setattr("symbolic.judging.deciding._proof", lambda *_: ())
+    x = sp.Symbol("x", positive=True)
+    for claim in ("exp(x) < 1 + x", sp.exp(x) < 1 + x):
+        assert prove(claim).reason.startswith(DISAGREEMENT)
