@@ -6,7 +6,7 @@ of which the conditions have been absorbed by substitutions such as P = D + p.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
@@ -23,6 +23,7 @@ from symbolic.sizes import TooLarge, tree_size
 MOST_CHARTS = 16
 LARGEST_EXPANDED = 400
 LARGEST_LIGHT = 14
+MANY_FACTS, MANY_SYMBOLS = 6, 4
 Fact = tuple[sp.Expr, Sign]
 
 
@@ -203,18 +204,34 @@ def _absorb(chart: Chart, pending: list[Fact], room: int) -> list[Chart]:
             return []
         facts += [f for f in reduced if f not in facts]
     facts.sort(key=lambda fact: (fact[1] != Sign.ZERO, len(fact[0].free_symbols)))
-    for move in (_pin, _shift, _squeeze):
-        for fact in facts if room > 0 else ():
-            for symbol in ordered_symbols(fact[0]) if (move is _pin) == (fact[1] == Sign.ZERO) else ():
-                line = _as_line(fact, symbol)
-                outcomes = line and move(chart, symbol, *line)
-                if outcomes:
-                    rest = [f for f in facts if f != fact]
-                    return _continue(chart, symbol, outcomes, rest, room)
+    for move, fact, symbol in _moves(facts) if room > 0 else ():
+        line = _as_line(fact, symbol)
+        if outcomes := line and move(chart, symbol, *line):
+            return _continue(chart, symbol, outcomes, [f for f in facts if f != fact], room)
     return [Chart(chart.substitution, tuple(facts))]
 
 
 Outcome = tuple[sp.Expr, list[Fact]]
+Move = Callable[[Chart, sp.Symbol, sp.Expr, Sign], list[Outcome]]
+
+
+def _moves(facts: list[Fact]) -> list[tuple[Move, Fact, sp.Symbol]]:
+    """In the order to try. Among many facts, the symbol that disturbs the rest least goes first."""
+    moves: list[tuple[Move, Fact, sp.Symbol]] = [
+        (move, fact, symbol)
+        for move in (_pin, _shift, _squeeze)
+        for fact in facts
+        if (move is _pin) == (fact[1] == Sign.ZERO)
+        for symbol in ordered_symbols(fact[0])
+    ]
+
+    def disturbance(choice: tuple[Move, Fact, sp.Symbol]) -> int:
+        move, fact, symbol = choice
+        others = (expr for expr, _ in facts if expr != fact[0] and expr.has(symbol))
+        return -1 if move is _pin else sum(map(tree_size, others))
+
+    entangled = len(facts) > MANY_FACTS or any(len(expr.free_symbols) > MANY_SYMBOLS for expr, _ in facts)
+    return sorted(moves, key=disturbance) if entangled else moves
 
 
 def _continue(

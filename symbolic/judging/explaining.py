@@ -83,7 +83,7 @@ def explained(
         return _approximate(refutation, small, found) if found else _in_its_case(refutation, mismatch.domain)
     # The refutation stands without a hint, so a hint that stalls is given up.
     likely = attempt(
-        HINT_SECONDS, lambda: likely_small(*mismatch.sides, mismatch.domain, mismatch.as_truncation)
+        HINT_SECONDS, lambda: likely_small(*mismatch.sides, mismatch.domain, mismatch.as_truncation, loosely)
     )
     if likely is None:
         return _in_its_case(refutation, mismatch.domain)

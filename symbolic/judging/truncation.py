@@ -137,26 +137,49 @@ def _seen_powers(gap: sp.Expr, small: Sequence[sp.Symbol], domain: Domain) -> li
 
 
 def likely_small(
-    exact: sp.Expr, printed: sp.Expr, domain: Domain, test: Callable[[Sequence[sp.Symbol]], Truncation | None]
+    exact: sp.Expr,
+    printed: sp.Expr,
+    domain: Domain,
+    test: Callable[[Sequence[sp.Symbol]], Truncation | None],
+    loosely: bool,
 ) -> tuple[tuple[sp.Symbol, ...], Truncation] | None:
-    """Rates in which the printed formula is a truncation, though none was declared."""
+    """Rates in which the printed formula is a truncation, though none was declared.
+
+    A hint may go by how the names are spelt. With `loosely` a verdict rests on it, so they only set the order.
+    """
     inside = set(ordered_symbols(*filter(_has_endless_series, inner_first(exact))))
     rates = [s for s in ordered_symbols(exact) if s in inside and not s.is_integer]
-    # Each rate is tried by evaluating, so the dearer the formulas are, the fewer are tried.
-    room = 4 if effort(exact, printed) < 20 else 2 if effort(printed) < 20 else 0
-    rates = sorted(rates, key=lambda s: not _is_greek(s))[:room]
-    for small in (*combinations(rates, 1), *combinations([r for r in rates if r.name[0] not in "tT"][:3], 2)):
+    rates.sort(key=lambda s: not _is_greek(s))
+    paired = rates
+    if not loosely:
+        # Each rate is tried by evaluating, so the dearer the formulas are, the fewer are tried.
+        rates = rates[: 4 if effort(exact, printed) < 20 else 2 if effort(printed) < 20 else 0]
+        paired = [r for r in rates if r.name[0] not in "tT"][:3]
+    for small in (*combinations(rates, 1), *combinations(paired, 2)):
         start = seen_order(exact - printed, small, domain) or 0
         own = seen_order(exact, small, domain) if start > 0 else None
+        if own is None or start <= own:
+            continue
         # As a time falls to zero both sides often vanish or blow up, which is no sign of a truncation.
-        if (
-            own is not None
-            and start > own
-            and (own == 0 or all(map(_is_greek, small)))
-            and (found := test(small))
-        ):
+        if loosely:
+            found = test(small)
+            if found and ((own == 0 and len(small) == 1) or _adds_nothing(printed, small, found, domain)):
+                return small, found
+        elif (own == 0 or all(map(_is_greek, small))) and (found := test(small)):
             return small, found
     return None
+
+
+def _adds_nothing(printed: sp.Expr, small: Sequence[sp.Symbol], found: Truncation, domain: Domain) -> bool:
+    """Whether the printed formula only leaves terms out, at the order at which the series part."""
+    context = Context(near_zero(domain, small))
+    try:
+        shown = expand_jointly(printed, small, found.order + 1, context)[found.order + 1]
+    except Unsupported:
+        return len(small) == 1 and not printed.is_Add
+    if found.partial or _vanishes(shown, context):
+        return True
+    return found.dropped is not None and _has_only_terms_of(shown, shown + found.dropped)
 
 
 def _has_endless_series(node: sp.Basic) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
+from symbolic.algebra.eliminating import follows
 from symbolic.algebra.normal import canonical, is_zero
 from symbolic.algebra.signs import Sign
 from symbolic.calculus.terms import line
@@ -56,6 +57,9 @@ def _zero(prover: Prover, goal: Goal, reach: int) -> Steps | None:
     try:
         if is_zero(goal.expr, goal.evident):
             return (step(BY_NORMAL_FORM),)
+        zeros = [fact for fact, sign in goal.facts if sign == Sign.ZERO]
+        if follows(goal.expr, zeros, goal.evident):
+            return (step("With the assumed equations put in, the normal form is 0."),)
         exact = _exact_split(goal, prover.tools.names)
         if exact is not None:
             return _each(prover, exact, reach)

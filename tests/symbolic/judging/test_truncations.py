@@ -68,3 +68,18 @@ def test_an_entry_is_truncated_through_an_integral_with_no_closed_form():
 )
 def test_a_truncation_starts_with_the_true_leading_term(says, small, verdict, judged):
     assert judged(says, small=small)[1].verdict == verdict
+
+
+@pytest.mark.parametrize(("rate", "time"), [(r"\theta", "T"), ("k", r"\tau"), ("t", "b")])
+@pytest.mark.parametrize(
+    ("says", "verdict"),
+    [
+        (r"e^{RATE} - 1 \approx RATE", "approximate"),
+        (r"\frac{e^{RATE TIME} - 1}{RATE} \approx TIME + \frac{RATE TIME^2}{2}", "approximate"),
+        (r"\frac{e^{RATE TIME} - 1}{RATE} \approx TIME + \frac{RATE TIME^2}{3}", "refuted"),
+        (r"e^{RATE TIME} \approx 1 + \frac{RATE TIME}{2}", "refuted"),
+        (r"e^{RATE} + e^{TIME} \approx 2 + RATE + TIME", "approximate"),
+    ],
+)
+def test_the_spelling_of_a_rate_does_not_decide_an_approximation(says, verdict, rate, time, judged):
+    assert judged(says.replace("RATE", rate).replace("TIME", time))[1].verdict == verdict
