@@ -58,7 +58,10 @@ class Chart:
             return Sign.ANY
         signs = ((shape_sign(f, self.evident) & self.stated(f) or Sign.ANY).power(n) for f, n in factors)
         sign = shape_sign(constant) * product_sign(signs)
-        return sign | Sign.ZERO if sign.is_strict and hides_zero(expr, self.evident) else sign
+        if sign.is_definite and hides_zero(expr, self.evident):
+            # A weak sign reaches the zero by continuity, unless a fact sets it apart.
+            return Sign.ANY if self.facts else sign | Sign.ZERO
+        return sign
 
 
 @dataclass(frozen=True)

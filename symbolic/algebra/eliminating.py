@@ -19,7 +19,7 @@ UNFAITHFUL = (sp.gamma, sp.factorial, sp.binomial, GammaP, sp.LambertW, sp.Sum, 
 
 
 def follows(expr: sp.Expr, zeros: Sequence[sp.Expr], sign: Oracle) -> bool:
-    """True only where the expression is proved to be zero wherever it is defined and each of `zeros` is zero."""
+    """True only where the expression is proved zero wherever it is defined and all the `zeros` are."""
     parts = (expr, *zeros)
     # A single point of an equation is not reached by continuity, so every form has to be defined there.
     if not zeros or any(hides_zero(part, sign) or part.has(*UNFAITHFUL) for part in parts):

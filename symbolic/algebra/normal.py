@@ -78,6 +78,10 @@ class NormalForm(Field):
     def power(self, base: sp.Expr, exponent: sp.Expr) -> Ratio:
         if exponent.is_Integer:
             return self.of(base) ** int(exponent)
+        # A root of what is never positive exists only where that is zero.
+        only_at_zero = not exponent.is_integer and self.sign(base) in (Sign.NONPOSITIVE, Sign.ZERO)
+        if only_at_zero and not exponent.is_Number:
+            return self.atom(sp.Pow(base, exponent, evaluate=False))
         if self.settled(self.of(base)).top.is_zero():
             return self.zero if self.sign(exponent) == Sign.POSITIVE else self.atom(sp.Pow(0, exponent))
         if exponent.is_integer and self.sign(base) != Sign.POSITIVE:
@@ -222,10 +226,10 @@ def is_zero(expr: sp.Expr, sign: Oracle = shape_sign) -> bool:
         return False
 
 
-def hides_zero(expr: sp.Expr, sign: Oracle = shape_sign) -> bool:
-    """Whether the normal form may divide by zero where the expression is defined.
+def hides_zero(expr: sp.Expr, sign: Oracle = shape_sign) -> sp.Pow | None:
+    """A power whose normal form may divide by zero where the power itself is defined.
 
-    At x = 0 and a = -1, x^(-a) is 0 but 1/x^a is undefined. A weak sign reaches such a point by continuity.
+    At x = 0 and a = -1, x^(-a) is 0 but 1/x^a is undefined. An identity reaches that point by continuity.
     """
     for node in inner_first(expr):
         if node.is_Pow and not node.exp.is_Number and Sign.ZERO in sign(node.base):
@@ -235,9 +239,10 @@ def hides_zero(expr: sp.Expr, sign: Oracle = shape_sign) -> bool:
             stays_above = all(sign(term) in Sign.NONNEGATIVE for term in (*terms, below)) and not (
                 below.has(sp.Add) and above.free_symbols & below.free_symbols
             )
-            if not stays_above and sign(node.exp) != Sign.NEGATIVE:
-                return True
-    return False
+            is_free = node.base.free_symbols <= expr.free_symbols
+            if is_free and not stays_above and sign(node.exp) != Sign.NEGATIVE:
+                return node
+    return None
 
 
 def canonical(expr: sp.Expr, sign: Oracle = shape_sign) -> sp.Expr:

@@ -145,7 +145,7 @@ def likely_small(
 ) -> tuple[tuple[sp.Symbol, ...], Truncation] | None:
     """Rates in which the printed formula is a truncation, though none was declared.
 
-    A hint may go by how the names are spelt. With `loosely` a verdict rests on it, so they only set the order.
+    A hint may go by how the names are spelt. With `loosely`, spelling only sets the order of trial.
     """
     inside = set(ordered_symbols(*filter(_has_endless_series, inner_first(exact))))
     rates = [s for s in ordered_symbols(exact) if s in inside and not s.is_integer]

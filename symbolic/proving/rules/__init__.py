@@ -19,6 +19,7 @@ RULES: tuple[Rule, ...] = (
     assumptions.by_solving_facts,
     assumptions.by_plain_charts,
     integrals.by_peeling_sums,
+    cases.by_vanishing_base,
     algebra.by_factoring,
     cases.by_sign_of_factor,
     subdivision.by_boxes,

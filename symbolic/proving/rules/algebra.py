@@ -77,6 +77,8 @@ def by_exponentiating(goal: Goal, tools: Tools) -> Reductions:
 
 
 def by_factoring(goal: Goal, tools: Tools) -> Reductions:
+    if hides_zero(goal.expr, goal.evident):
+        return
     # Only the split form knows the recurrences of the gamma functions, but it takes integrals apart.
     split = goal.expr.has(GammaP, sp.gamma, sp.factorial) and not goal.expr.has(sp.Integral, sp.Sum)
     constant, factors = factored(goal.expr, goal.evident, split)
@@ -87,16 +89,15 @@ def by_factoring(goal: Goal, tools: Tools) -> Reductions:
     if parts is not None and all(part.goal != goal for part in parts):
         product = sp.Mul(constant, *(factor**n for factor, n in factors))
         told = step("It factors as {}.", product) if len(factors) > 1 else None
-        faithful = is_faithful(goal, factors)
+        faithful = _is_faithful(goal, factors)
         yield Reduction(told, parts, can_be_strict=faithful, equivalent=faithful)
 
 
-def is_faithful(goal: Goal, factors: Iterable[tuple[sp.Expr, int]]) -> bool:
+def _is_faithful(goal: Goal, factors: Iterable[tuple[sp.Expr, int]]) -> bool:
     """Whether the factors are defined wherever the goal is, so that they show all of its zeros."""
     # A binomial coefficient or a Poisson mass is zero where a gamma function below the line has a pole.
     below = (f.args[0] for f, n in factors if n < 0 and isinstance(f, sp.gamma))
-    has_pole = goal.expr.has(sp.binomial, GammaP) and any(goal.domain.sign(a) != Sign.POSITIVE for a in below)
-    return not has_pole and not hides_zero(goal.expr, goal.evident)
+    return not goal.expr.has(sp.binomial, GammaP) or all(goal.domain.sign(a) == Sign.POSITIVE for a in below)
 
 
 def kernels(expr: sp.Expr) -> list[sp.Expr]:

@@ -7,18 +7,19 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symbolic.algebra.cases import as_cases, choose, conditions_in_turn
-from symbolic.algebra.normal import factored, is_zero
+from symbolic.algebra.normal import factored, hides_zero, is_zero
 from symbolic.algebra.signs import Sign, required_sign
 from symbolic.calculus.equations import all_roots, definedness
 from symbolic.calculus.terms import line
 from symbolic.functions import inner_first, value_at
 from symbolic.proving.goals import Goal, Names, Part, Reduction
-from symbolic.proving.rules.algebra import is_faithful, kernels
+from symbolic.proving.rules.algebra import kernels
 from symbolic.proving.rules.tools import Reductions, Tools
 from symbolic.sizes import tree_size
 from symbolic.steps import Step, equation, step
 
 LARGEST_SPLIT = 300
+ENCLOSING = (sp.Piecewise, sp.Sum, sp.Integral, sp.Lambda)
 
 
 def with_named_cases(goal: Goal, names: Names, *variables: sp.Symbol) -> tuple[Goal, Step] | None:
@@ -68,9 +69,30 @@ def by_cases(goal: Goal, tools: Tools) -> Reductions:
         yield Reduction(None, parts, equivalent=True)
 
 
+def by_vanishing_base(goal: Goal, tools: Tools) -> Reductions:
+    """Take apart the points at which a power's base is zero, since factoring does not hold there."""
+    power = hides_zero(goal.expr, goal.evident)
+    # In a case that is not taken, or a sum with no terms, the power need not exist.
+    if power is None or any(part.has(power) for part in goal.expr.atoms(*ENCLOSING)):
+        return
+    base, exponent = power.args
+    apart = Sign.NONZERO if exponent.is_integer else Sign.POSITIVE
+    parts = [Part(goal.about(goal.expr, (base, apart)), heading=step("Where {}:", apart.relation(base)))]
+    for sign, value in ((Sign.POSITIVE, sp.S.Zero), (Sign.ZERO, sp.S.One)):
+        there = value_at(goal.expr, {power: value})
+        if there is None:
+            return
+        side = goal.about(there, (base, Sign.ZERO), (exponent, sign))
+        if side.domain.light.charts:
+            parts.append(
+                Part(side, heading=step("Where {} and {}:", equation(base, 0), sign.relation(exponent)))
+            )
+    yield Reduction(None, parts)
+
+
 def by_sign_of_factor(goal: Goal, tools: Tools) -> Reductions:
     """A linear factor that changes sign, as a - b does below exp(a) - exp(b)."""
-    factors = factored(goal.expr, goal.evident)[1]
+    factors = [] if hides_zero(goal.expr, goal.evident) else factored(goal.expr, goal.evident)[1]
     for factor, n in factors if len(factors) > 1 else ():
         is_linear = any(line(factor, x) for x in goal.symbols) and not kernels(factor)
         if is_linear and n % 2 and tools.probe.side(goal.about(factor)) is None:
@@ -78,14 +100,14 @@ def by_sign_of_factor(goal: Goal, tools: Tools) -> Reductions:
                 Part(goal.about(goal.expr, (factor, sign)), heading=step("Where {}:", sign.relation(factor)))
                 for sign in (Sign.POSITIVE, Sign.NEGATIVE)
             ]
-            faithful = is_faithful(goal, factors)
-            avoided = (n < 0 and faithful) or Sign.ZERO not in goal.evident(factor)
-            yield Reduction(None, parts, can_be_strict=avoided, equivalent=faithful)
+            yield Reduction(
+                None, parts, can_be_strict=n < 0 or Sign.ZERO not in goal.evident(factor), equivalent=True
+            )
 
 
 def _may_stay_defined(goal: Goal, x: sp.Symbol) -> bool:
     """Whether a part that is undefined at x = 0 may be so for only some values of the other symbols."""
-    guarded = goal.expr.atoms(sp.Piecewise, sp.Sum, sp.Integral)
+    guarded = goal.expr.atoms(*ENCLOSING)
     powers = (p for p in goal.expr.atoms(sp.Pow) if goal.evident(p.exp) != Sign.NEGATIVE)
     doubtful = [*guarded, *(p for p in powers if not p.exp.is_Number)]
     return any(part.has(x) and value_at(part, {x: 0}) is None for part in doubtful)

@@ -36,8 +36,13 @@ FALSE = [
     ("floor(1/(1 + x)) <= x*exp(x)", {"real": ["x"], "assume": ["0 <= x", "x <= 1"]}),  # x = 0
     ("binomial(n, k)^2*k! + binomial(n, k)^2 > 0", {"integer": ["n", "k"]}),  # k > n
     ("x*integral(exp(-t^3)/t^2, t, x, oo) <= 0", {}),  # x = 1
+    ("(-x*y)^(x - 1) <= 0", {"real": ["x", "y"], "assume": ["x >= 0", "y >= 0"]}),  # x = 1, y = 0
+    ("x = y", {"real": ["a"], "assume": ["a*exp(x) = a*exp(y)"]}),  # a = 0
+    ("exp(x) = y^2", {"assume": ["exp(2*x) = y^2 + x*exp(x)"]}),  # x = 1
 ]
 TRUE = [
+    ("x^a*exp(x) = y*log(y)*x^a", {"assume": ["(1 + a)*exp(x) = (y + a*y)*log(y)"]}),
+    ("x^(a - 1)*(exp(x) + 1) >= 2*x^(a - 1)", X),
     ("sqrt(x*y) + y >= 0", {"real": ["y"]}),
     ("sqrt(x*y)^2 = x*y", XY),
     ("x^(-a) >= 0", XA),
