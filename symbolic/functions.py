@@ -130,15 +130,15 @@ class Iterate(Implicit):
 
 
 class Exists(BooleanFunction):
-    """Exists(q): a root, ODE, or improper integral or sum with no closed form has a finite value.
+    """Exists(name, q): a root, ODE, or improper integral or sum with no closed form has a finite value.
 
-    Evaluating q shows whether it does, so this is kept only to say what a proof covers.
+    Evaluating q shows whether it does, so this is kept only to say what a proof covers, by `name`.
     """
 
-    def __new__(cls, quantity: Any) -> sp.Basic:
-        quantity = sp.S(quantity)
+    def __new__(cls, name: Any, quantity: Any = None) -> sp.Basic:
+        quantity = sp.S(name if quantity is None else quantity)
         if quantity.has(Implicit, sp.Integral, sp.Sum):
-            return sp.Basic.__new__(cls, quantity)
+            return sp.Basic.__new__(cls, sp.S(name), quantity)
         return sp.false if is_undefined(quantity) else sp.true
 
     def to_nnf(self, simplify: bool = True) -> Exists:

@@ -8,16 +8,20 @@ from functools import partial
 
 import sympy as sp
 
-from symbolic.algebra.cases import as_cases, choose, conditions, settle
+from symbolic.algebra.cases import settle
 from symbolic.algebra.normal import is_zero
 from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
+from symbolic.balls import holds
 from symbolic.calculus.context import Context
+from symbolic.calculus.convergence import FINITE, infinite_part, standing
+from symbolic.calculus.growth import Unknown
 from symbolic.calculus.integrals import integrate
-from symbolic.calculus.ranges import MOST_LIFTED, cases_outermost, first_case, from_singular_end
+from symbolic.calculus.ranges import cases_outermost, first_case, from_singular_end, vanishes
 from symbolic.calculus.sums import summate
+from symbolic.calculus.throughout import throughout
 from symbolic.errors import InputError
-from symbolic.functions import is_undefined, rewritten, substitute
+from symbolic.functions import is_abstract, is_undefined, rewritten, substitute, without_exists
 
 Piece = tuple[Callable[[sp.Symbol], sp.Expr], sp.Expr, sp.Expr]
 
@@ -134,22 +138,47 @@ LAWS: dict[str, tuple[Callable[..., Law], str]] = {
 }
 
 
-def with_unit_mass(law: Law, context: Context) -> Law:
-    """A law given by its density, which must integrate to 1: an error where it cannot, else a need."""
+def as_density(law: Law, name: str, context: Context) -> Law:
+    """A density is never negative and integrates to 1: an error where it cannot be so, else a need."""
     ((density, low, high),) = law.pieces
-    inside = context.branch(*law.needs)
-    mass = _over_piece(sp.S.One, sp.Dummy("x"), (density, low, high), False, inside)
-    if is_zero(mass - 1, inside.sign):
-        return replace(law, needs=(*law.needs, *inside.guards))
-    if inside.sign(mass - 1).is_strict or sp.false in inside.guards:
-        raise InputError("this density does not integrate to 1", "Check its constant and its range.")
-    return replace(law, needs=(*law.needs, *inside.guards, sp.Eq(mass, 1, evaluate=False)))
+    inside, x = context.branch(*law.needs), sp.Dummy(name, real=True)
+    mass = _over_piece(sp.S.One, x, (density, low, high), False, inside)
+    is_unit = vanishes(mass - 1, inside)
+    # One symbol over a symbolic range is a uniform law's height, and no variable by another name.
+    is_height = density(x).is_Symbol and bool((high - low).free_symbols)
+    if not is_unit and not is_height and not density(x).has(x):
+        raise InputError(
+            f"this density does not depend on {name}, and does not integrate to 1",
+            f'Write it in {name} itself, as in density = "2*{name}".',
+        )
+    if not is_unit:
+        if inside.sign(mass - 1).is_strict or sp.false in inside.guards or _is_infinite(mass, inside):
+            raise InputError("this density does not integrate to 1", "Check its constant and its range.")
+        inside.require(sp.Eq(mass, 1, evaluate=False))
+    if not is_abstract(density(x)):
+        never_negative = throughout(Sign.NONNEGATIVE.relation(density(x)), x, low, high, inside.domain)
+        is_true = None if never_negative.free_symbols else holds(never_negative, {})
+        if is_true is False:
+            raise InputError("this density is negative in part of its range", "Check its formula and range.")
+        inside.require(sp.true if is_true else never_negative)
+    return replace(law, needs=(*law.needs, *inside.guards))
+
+
+def _is_infinite(mass: sp.Expr, context: Context) -> bool:
+    try:
+        return any(
+            infinite_part(node, context.domain) != FINITE
+            for node in standing(mass)
+            if not mass.has(sp.Piecewise)
+        )
+    except Unknown:
+        return False
 
 
 def joint_expectation(expr: sp.Expr, laws: Mapping[sp.Symbol, Law], context: Context) -> sp.Expr:
     """The mean over some independent variables."""
     needs = [need for law in laws.values() for need in law.needs if not context.domain.truth(need)]
-    inside = context.branch(*needs)
+    inside = context.branch(*map(without_exists, needs))
     for variable, law in laws.items():
         expr = _expectation(expr, variable, law, inside)
     context.require(*needs, *inside.guards)
@@ -204,14 +233,4 @@ def _without_needless_case(mean: sp.Expr, stages: sp.Expr, context: Context) -> 
     if general.has(sp.Integral, sp.Sum):
         return mean
     gap = settle(substitute(general - special, {stages: 0}), context.domain)
-    return general if not is_undefined(gap) and _vanishes(gap, context) else mean
-
-
-def _vanishes(expr: sp.Expr, context: Context) -> bool:
-    expr = as_cases(expr)
-    if not (found := conditions(expr)):
-        return is_zero(expr, context.sign) or context.sign(expr) == Sign.ZERO
-    sides = ((context.branch(found[0]), True), (context.branch(found[0].negated), False))
-    return len(found) <= MOST_LIFTED and all(
-        not side.domain.charts or _vanishes(choose(expr, found[0], holds), side) for side, holds in sides
-    )
+    return general if not is_undefined(gap) and vanishes(gap, context) else mean

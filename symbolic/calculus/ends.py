@@ -35,7 +35,7 @@ def _at_zero(kernel: sp.Expr, x: sp.Symbol, context: Context) -> sp.Expr | None:
         return None if kernel.has(sp.log(x)) else rest
     if context.sign(power) in Sign.NONPOSITIVE or is_undefined(rest):
         return None
-    context.require_sign(power, Sign.POSITIVE)
+    context.valid_if(power, Sign.POSITIVE)
     return sp.S.Zero
 
 
@@ -49,12 +49,12 @@ def _at_infinity(kernel: sp.Expr, x: sp.Symbol, end: sp.Expr, context: Context) 
             return None
         if end is not sp.oo and not degree.is_Integer:
             return None
-        context.require_sign(exponent[leading] * (1 if end is sp.oo else (-1) ** degree), Sign.NEGATIVE)
+        context.valid_if(exponent[leading] * (1 if end is sp.oo else (-1) ** degree), Sign.NEGATIVE)
         return sp.S.Zero
     if power != 0:
         if context.sign(power) in Sign.NONNEGATIVE or not (tame or others == [sp.log(x)]):
             return None
-        context.require_sign(power, Sign.NEGATIVE)
+        context.valid_if(power, Sign.NEGATIVE)
         return sp.S.Zero
     result = sp.S.One
     for factor in others:

@@ -1,14 +1,12 @@
-"""Putting in values: those that the assumptions fix, and those at which a guard must hold."""
+"""Putting in the values that assumed equations fix."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
-from symbolic.calculus.context import Context
 from symbolic.calculus.terms import line
 from symbolic.functions import is_undefined, ordered_symbols, substitute
 
@@ -29,14 +27,3 @@ def pinned(expr: sp.Basic, domain: Domain, *variables: sp.Symbol) -> Any:
                     expr, gaps = moved, [substitute(other, value) for other in gaps]
                 break
     return expr
-
-
-def require_at(guards: Iterable[sp.Basic], values: dict[sp.Symbol, sp.Expr], context: Context) -> None:
-    """Require the guards at these values, leaving out any that plainly hold there."""
-    for guard in guards:
-        try:
-            moved = substitute(guard, values)
-        except TypeError:  # SymPy refuses to compare an undefined value.
-            moved = sp.false
-        if not context.domain.truth(moved):
-            context.require(moved)

@@ -15,9 +15,11 @@ from symbolic.calculus.antiderivatives import antiderivative
 from symbolic.calculus.context import Context
 from symbolic.calculus.ends import value_at
 from symbolic.calculus.equalities import pinned
+from symbolic.calculus.poles import pole_order, without_removable_poles
 from symbolic.calculus.powers import neat
 from symbolic.calculus.ranges import at_most, either_way, split_range
 from symbolic.calculus.terms import line, singular_bases, split_terms, take_apart
+from symbolic.calculus.validity import where_valid
 from symbolic.functions import GammaP, inner_first, is_undefined, substitute
 from symbolic.sizes import tree_size
 from symbolic.steps import equation
@@ -33,17 +35,17 @@ def integrate(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context:
         return sp.S.Zero
     if (pieces := _by_cases(body, x, low, high, context)) is not None:
         return pieces
+    body = without_removable_poles(body, x, context)
     for method in () if _may_raise_a_negative(body, x, low, high, context) else _methods():
         trial = context.branch()
         result = method(body, x, low, high, trial)
-        if result is not None and not is_undefined(result):
-            context.require(*trial.guards)
+        if result is not None and not is_undefined(result) and sp.false not in trial.validity:
             # Series bring many polynomials, which are slow to tidy and are multiplied out again at once.
             result = result if _is_long_polynomial(result) else neat(result)
             if body.has(x):
                 shown = equation(sp.Integral(body, (x, low, high)), result)
                 context.note("Integrating, and checking by differentiation: {}.", shown)
-            return result
+            return where_valid(result, trial, integrate, sp.Integral, (body, x, low, high), context)
     return transforms.left_standing(body, x, low, high, context)
 
 
@@ -103,7 +105,7 @@ def _by_table(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context:
         ends = [_end(base, x, end, context) for end in (low, high)]
         if None in ends:
             return None
-        side = _side(ends, rooted, context)
+        side = _side(body, x, base, rooted, ends, context)
         u = sp.Dummy(x.name, positive=True)
         offset, slope = line(base, x)  # type: ignore[misc]
         body = substitute(body.xreplace({base: side * u}), {x: (side * u - offset) / slope})
@@ -116,12 +118,22 @@ def _by_table(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context:
     return None if top is None or bottom is None else scale * (top - bottom)
 
 
-def _side(ends: list[Any], rooted: bool, context: Context) -> sp.Expr:
-    """Something with the sign that a line must keep between its ends, for the integral to be defined."""
+def _side(
+    body: sp.Expr, x: sp.Symbol, base: sp.Expr, rooted: bool, ends: list[Any], context: Context
+) -> sp.Expr:
+    """Something with the sign that a line must keep between its ends.
+
+    Past a root's end, or across a pole of odd order, the integral has no value. Across another it may have.
+    """
     signs = [context.sign(end) for end in ends]
     side = 1 if rooted or Sign.POSITIVE in signs else -1 if Sign.NEGATIVE in signs else ends[0] or ends[1]
     for end in ends:
-        context.require_sign(end / side, Sign.NONNEGATIVE)
+        if context.sign(end / side) in Sign.NONNEGATIVE:
+            continue
+        if rooted or (pole_order(body, base, x) or 0) % 2:
+            context.require_sign(end / side, Sign.NONNEGATIVE)
+        else:
+            context.valid_if(end / side, Sign.NONNEGATIVE)
     return sp.S(side)
 
 
@@ -146,7 +158,7 @@ def _without_crossings(
         ends = [_end(base, x, end, context) if line(base, x) else None for end in (low, high)]
         if None in ends:
             return None
-        orientation[abs(base)] = base / _side(ends, rooted, context)
+        orientation[abs(base)] = base / _side(body, x, base, rooted, ends, context)
     return primitive.xreplace(orientation)
 
 
@@ -167,7 +179,7 @@ def _by_beta(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: 
             if any(rest) or any(more) or p.has(v):
                 return None
             for power in (p, q):
-                context.require_sign(power + 1, Sign.POSITIVE)
+                context.valid_if(power + 1, Sign.POSITIVE)
             beta = sp.gamma(p + 1) * sp.gamma(q + 1) / sp.gamma(p + q + 2)
             total += coefficient * (high - low) ** (p + q + 1) * beta
     return total

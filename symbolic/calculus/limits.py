@@ -2,19 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from symbolic.algebra.normal import factored, is_zero
-from symbolic.algebra.signs import Sign
+from symbolic.algebra.signs import Sign, required_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.balls import enclose
 from symbolic.calculus.context import Context
+from symbolic.calculus.growth import Asymptotics, Unknown
 from symbolic.calculus.series import expand
-from symbolic.calculus.terms import line
+from symbolic.calculus.terms import line, split_terms
+from symbolic.calculus.throughout import condition_at, simplified
 from symbolic.errors import Unsupported
-from symbolic.functions import GammaP, inner_first, is_undefined, ordered_symbols, substitute, value_at
+from symbolic.functions import (
+    GammaP,
+    inner_first,
+    is_undefined,
+    ordered_symbols,
+    substitute,
+    value_at,
+    without_exists,
+)
 from symbolic.sizes import tree_size
 from symbolic.timelimit import attempt
 
@@ -22,23 +35,64 @@ FALLBACK_SECONDS = 4.0
 LARGEST_FOR_GRUNTZ = 250
 
 
-def limit(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, context: Context) -> sp.Expr:
-    """The limit from whichever sides the domain of x allows."""
+def limit(
+    expr: sp.Expr, x: sp.Symbol, point: sp.Expr, context: Context, guards: Sequence[sp.Basic] = ()
+) -> sp.Expr:
+    """The limit from each side that the domain of x allows, and on which the guards let the body exist."""
     h = sp.Dummy("h", positive=True)
     if point.is_infinite:
-        return limit_at_zero(substitute(expr, {x: sp.sign(point) / h}), h, context)
-    sides = [side for side in (1, -1) if context.domain.about(x).given(side * (x - point) > 0).charts]
-    values = [limit_at_zero(substitute(expr, {x: point + side * h}), h, context) for side in sides or [1]]
+        approaches = [sp.sign(point) / h]
+    else:
+        sides = [side for side in (1, -1) if context.domain.about(x).given(side * (x - point) > 0).charts]
+        approaches = [point + side * h for side in sides or [1]]
+    moving = sp.And(*(without_exists(guard) for guard in guards if guard.has_free(x)))
+    exists = {near: _near_zero(condition_at(moving, {x: near}), h, context) for near in approaches}
+    context.require(*(guard for guard in guards if not guard.has_free(x)), sp.Or(*exists.values()))
+    approaches = [near for near in approaches if exists[near] != sp.false] or approaches[:1]
+    values = [limit_at_zero(substitute(expr, {x: near}), h, context) for near in approaches]
     if values[0] != values[-1] and not is_zero(values[0] - values[-1], context.sign):
-        raise Unsupported("the limits from the two sides differ", "Assume one side, such as x > 0.")
+        raise Unsupported(
+            "the limits from the two sides differ",
+            "Write it in a positive distance from the point, such as limit(f(1 + h), h, 0).",
+        )
     return values[0]
 
 
-def limit_in_every_case(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, context: Context) -> sp.Expr:
+def _near_zero(condition: sp.Basic, h: sp.Symbol, context: Context) -> sp.Basic:
+    """The condition as it stands for all small enough h. True where that is not known."""
+    if isinstance(condition, sp.And | sp.Or):
+        return condition.func(*(_near_zero(part, h, context) for part in condition.args))
+    if not condition.has(h):
+        return simplified(condition, context.domain)
+    if not isinstance(condition, Relational) or context.domain.truth(condition):
+        return sp.true
+    difference, wanted = required_sign(condition)
+    if wanted == Sign.NONZERO and not difference.has(sp.Piecewise, sp.Max, sp.Min):
+        return sp.true
+    y = sp.Dummy("y", positive=True)
+    with suppress(Unknown):
+        sign = Asymptotics(y, context.domain).of(substitute(difference, {h: 1 / y})).exact().sign
+        return sp.S(sign in wanted)
+    with suppress(Unsupported):
+        for order in (0, 2):
+            if (series := expand(difference, h, order, Context(context.domain))).terms:
+                return simplified(wanted.relation(series[series.lowest]), context.domain)
+    return sp.true
+
+
+def limit_in_every_case(
+    expr: sp.Expr, x: sp.Symbol, point: sp.Expr, context: Context, guards: Sequence[sp.Basic] = ()
+) -> sp.Expr:
     """With a case for parameters at which the general answer is wrong, as that of a/(a + x) is at a = 0."""
     trial = replace(context, guards=[], leading=[])
-    general = limit(expr, x, point, trial)
-    context.require(*(g for g in trial.guards if not (isinstance(g, sp.Ne) and g.lhs in trial.leading)))
+    general = limit(expr, x, point, trial, guards)
+    context.require(
+        *(
+            g
+            for g in trial.guards
+            if not (isinstance(g, sp.Ne) and g.lhs in trial.leading and g not in guards)
+        )
+    )
     cases = []
     for factor in _vanishing_factors(trial.leading, context):
         where = Sign.ZERO.relation(factor)
@@ -49,13 +103,24 @@ def limit_in_every_case(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, context: Co
                     f"the limit may be another where {factor} is zero", "Assume that it is not."
                 )
             continue
-        special, target, expected = (value_at(part, values) for part in (expr, point, general))
-        if None in (special, target, expected) or not context.domain.given(where).charts:
+        if not context.domain.given(where).charts:
             continue
-        found = limit_in_every_case(special, x, target, context.branch(where))
-        if found.is_infinite != expected.is_infinite or (found.is_infinite and found != expected):
-            raise Unsupported(f"the limit is another where {factor} is zero", "Assume that it is not.")
-        if found != expected and not is_zero(found - expected):
+        special, target, expected = (value_at(part, values) for part in (expr, point, general))
+        if special is None and any(condition_at(guard, values) == sp.false for guard in guards):
+            context.require(Sign.NONZERO.relation(factor))
+            continue
+        try:
+            if special is None:  # Only a closed form divides by zero there.
+                special = limit(expr, *next(iter(values.items())), Context())
+            if target is None or special.is_infinite:
+                continue
+            found = limit_in_every_case(special, x, target, context.branch(where))
+        except Unsupported:
+            if expected is not None:
+                raise
+            context.require(Sign.NONZERO.relation(factor))
+            continue
+        if expected is None or (found != expected and not is_zero(found - expected)):
             cases.append((found, where))
     return sp.Piecewise(*cases, (general, True))
 
@@ -130,6 +195,9 @@ def _by_gruntz(expr: sp.Expr, h: sp.Symbol, context: Context) -> sp.Expr:
     )
     charts = context.domain.about(expr).charts
     if tame and charts and tree_size(expr) < LARGEST_FOR_GRUNTZ:
+        # SymPy takes every coefficient to be other than zero.
+        sums = (node for node in inner_first(expr) if node.is_Add and node.has(h))
+        context.leading += [c for node in sums for c in split_terms(node, h).values()]
         # Each part that vanishes or settles alone is replaced, which keeps the answer in the given symbols.
         expr = expr.xreplace({n: 0 for n in inner_first(expr) if _is_dying_power(n, h, context, expr)})
         if not expr.has(h):
@@ -145,9 +213,9 @@ def _is_dying_power(node: sp.Expr, h: sp.Symbol, context: Context, whole: sp.Exp
     """q^(n/h) for q between 0 and 1, in a formula that is a polynomial in it and otherwise free of h."""
     if not node.is_Pow or node.base.has(h) or not node.exp.has(h):
         return False
-    rate = sp.expand(node.exp * h).subs(h, 0)
-    small = context.sign(node.base) == context.sign(1 - node.base) == context.sign(rate) == Sign.POSITIVE
     others = {n: sp.Dummy() for n in inner_first(whole) if n.is_Pow and n.base == node.base and n.exp.has(h)}
+    rates = (sp.expand(power.exp * h).subs(h, 0) for power in others)
+    small = all(context.sign(part) == Sign.POSITIVE for part in (node.base, 1 - node.base, *rates))
     rest = whole.xreplace(others)
     return small and not rest.has(h) and not is_undefined(rest.xreplace(dict.fromkeys(others.values(), 0)))
 

@@ -18,6 +18,7 @@ from symbolic.calculus.integrals import integrate
 from symbolic.calculus.linear import KINKS, Problem, solve_linear
 from symbolic.calculus.powers import neat, vanishing_powers
 from symbolic.calculus.terms import line, singular_bases, split_terms
+from symbolic.calculus.throughout import simplified, throughout
 from symbolic.functions import is_undefined, substitute
 from symbolic.sizes import tree_size
 from symbolic.steps import equation
@@ -42,10 +43,7 @@ def bernoulli(problem: Problem, context: Context) -> sp.Expr | None:
         return None
     z = sp.Dummy("z", positive=True)
     reduced, back = (1 - n) * (p * z + q), z ** (1 / (1 - n))
-    # While q keeps its sign, z passes zero at most once.
-    if not is_zero(back.diff(z) * reduced - substitute(slope, {y: back})) or not _keeps_sign(
-        q, problem, context
-    ):
+    if not is_zero(back.diff(z) * reduced - substitute(slope, {y: back})):
         return None
     context.note("The substitution {} makes the equation linear.", equation(z, y ** (1 - n)))
     context.require_sign(initial, Sign.NONNEGATIVE)
@@ -54,7 +52,10 @@ def bernoulli(problem: Problem, context: Context) -> sp.Expr | None:
     )
     if inner is None:
         return None
-    context.require_sign(inner, Sign.NONNEGATIVE)
+    # Where n is above 1, the stock has blown up by the time that z reaches zero.
+    context.require_sign(inner, Sign.POSITIVE if context.sign(n - 1) == Sign.POSITIVE else Sign.NONNEGATIVE)
+    # While q keeps its sign, z passes zero at most once, so its last value tells all.
+    context.require(sp.Or(_keeps_sign(q, problem, context), _since_the_start(inner, problem, context)))
     return inner ** (1 / (1 - n))
 
 
@@ -144,35 +145,40 @@ def _from_relation(relation: sp.Expr, problem: Problem, context: Context) -> sp.
         return None
     for root in all_roots(relation, problem.y, context.domain) or () if not relation.has(sp.Integral) else ():
         trial, solution = context.branch(), neat(root)
-        if _is_unbroken(solution, problem, trial) and problem.is_solved_by(solution, trial):
+        _require_unbroken(solution, problem, trial)
+        if sp.false not in trial.guards and problem.is_solved_by(solution, trial):
             context.require(*trial.guards)
             return solution
     return None
 
 
-def _is_unbroken(solution: sp.Expr, problem: Problem, context: Context) -> bool:
+def _require_unbroken(solution: sp.Expr, problem: Problem, context: Context) -> None:
     """Require that what stands under each logarithm, root or division has kept its sign since the start."""
     for base, rooted in singular_bases(solution, problem.t):
         if context.sign(base) == Sign.POSITIVE:
             continue
-        if not _keeps_sign(base.diff(problem.t), problem, context):
-            return False
         first = substitute(base, {problem.t: problem.start})
         for end in (first, base) if rooted else (first * base,):
             context.require_sign(end, Sign.NONNEGATIVE)
-    return True
+        always = _since_the_start(base if rooted else first * base, problem, context)
+        context.require(sp.Or(_keeps_sign(base.diff(problem.t), problem, context), always))
 
 
-def _keeps_sign(f: sp.Expr, problem: Problem, context: Context) -> bool:
-    """Whether f has one sign between the start and t, perhaps under a new guard."""
+def _since_the_start(f: sp.Expr, problem: Problem, context: Context) -> sp.Basic:
+    """That f has not been negative between the start and t."""
+    s = sp.Dummy(problem.t.name, real=True)
+    condition = Sign.NONNEGATIVE.relation(substitute(f, {problem.t: s}))
+    return throughout(condition, s, problem.start, problem.t, context.domain)
+
+
+def _keeps_sign(f: sp.Expr, problem: Problem, context: Context) -> sp.Basic:
+    """A condition that is enough for f to have one sign between the start and t."""
     t, start = problem.t, problem.start
     moving = sp.factor_terms(f).as_independent(t, as_Add=False)[1]
     if context.sign(moving).is_definite:
-        return True
+        return sp.true
     if context.sign(start) in Sign.NONNEGATIVE and context.domain.given(t >= 0).sign(moving).is_definite:
-        context.require_sign(t, Sign.NONNEGATIVE)
-        return True
+        return simplified(t >= 0, context.domain)
     if line(moving, t):
-        context.require_sign(moving * substitute(moving, {t: start}), Sign.NONNEGATIVE)
-        return True
-    return False
+        return simplified(Sign.POSITIVE.relation(moving * substitute(moving, {t: start})), context.domain)
+    return sp.false

@@ -13,12 +13,13 @@ from symbolic.algebra.signs import Sign, required_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus import nonlinear
 from symbolic.calculus.context import Context
-from symbolic.calculus.equalities import pinned, require_at
+from symbolic.calculus.equalities import pinned
 from symbolic.calculus.linear import Problem, solve_linear
 from symbolic.calculus.powers import vanishing_powers
 from symbolic.calculus.ranges import either_way, first_case
 from symbolic.calculus.sums import summate
 from symbolic.calculus.terms import line, split_terms
+from symbolic.calculus.throughout import require_at
 from symbolic.functions import Iterate, OdeSolution, is_undefined, substitute
 
 METHODS = (

@@ -9,10 +9,12 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic.algebra.cases import as_cases, choose, conditions, frozen_cases
+from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical, is_zero
 from symbolic.algebra.signs import RELATIONS, Sign, required_sign
 from symbolic.algebra.tidy import tidy
-from symbolic.calculus.context import Context
+from symbolic.calculus.context import Context, negation
+from symbolic.calculus.equalities import pinned
 from symbolic.calculus.terms import line, singular_bases
 from symbolic.functions import outermost, rewritten, substitute
 
@@ -42,7 +44,7 @@ def first_case(cases: list[Case], context: Context) -> sp.Expr:
         context.merge(inside, *passed, *needs)
         if not needs:
             break
-        passed.append(sp.to_nnf(sp.Not(sp.And(*needs)), simplify=False))
+        passed.append(negation(sp.And(*needs)))
         if not relevant.given(*passed).charts:
             branches[-1] = (branches[-1][0], sp.true)
             break
@@ -65,11 +67,23 @@ def cases_outermost(expr: sp.Expr, context: Context) -> sp.Expr:
     return either_way(expr, found[0], cases_outermost, context)
 
 
-def _boundary(condition: Relational, x: sp.Symbol, context: Context) -> tuple[sp.Expr, Sign] | None:
+def vanishes(expr: sp.Expr, context: Context) -> bool:
+    """Whether the expression is plainly zero in each of a few cases."""
+    expr = as_cases(expr)
+    if not (found := conditions(expr)):
+        expr = pinned(expr, context.domain)
+        return is_zero(expr, context.sign) or context.sign(expr) == Sign.ZERO
+    sides = ((context.branch(found[0]), True), (context.branch(found[0].negated), False))
+    return len(found) <= MOST_LIFTED and all(
+        not side.domain.charts or vanishes(choose(expr, found[0], holds), side) for side, holds in sides
+    )
+
+
+def boundary(condition: Relational, x: sp.Symbol, domain: Domain) -> tuple[sp.Expr, Sign] | None:
     """The condition as a sign of x minus a point."""
     difference, sign = required_sign(condition)
     straight = line(difference, x) if condition.has(x) else None
-    if straight is None or not (direction := context.sign(straight[1])).is_strict:
+    if straight is None or not (direction := domain.sign(straight[1])).is_strict:
         return None
     return canonical(-straight[0] / straight[1]), sign * direction
 
@@ -89,7 +103,7 @@ def split_range(
     for condition in (c for c in conditions(body) if c.has(x) or moving.has(c)):
         if not condition.has(x):
             return either_way(body, condition, lambda f, inner: accumulate(f, x, low, high, inner), context)
-        if found := _boundary(condition, x, context):
+        if found := boundary(condition, x, context.domain):
             return _split_at(accumulate, body, x, low, high, context, whole, condition, *found)
     for condition in conditions(body):
         if cases := _by_direction(

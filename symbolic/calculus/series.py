@@ -18,11 +18,12 @@ from symbolic.calculus.equations import solve_between
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.sums import summate
 from symbolic.errors import Unsupported
-from symbolic.functions import GammaP, Implicit, Iterate, Root, is_undefined, outermost, substitute
+from symbolic.functions import GammaP, Implicit, Iterate, Root, is_undefined, outermost, substitute, value_at
 from symbolic.sizes import tree_size
 
 SPARE_ORDERS = 8
 GROWTH = 12
+HIGHEST_POLE = 4
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,9 @@ class _Expansion:
     def __init__(self, x: sp.Symbol, cutoff: int, context: Context, largest: int) -> None:
         self.x, self.cutoff, self.context, self.largest = x, cutoff, context, largest
         self.known: dict[sp.Expr, Series] = {}
+        # The variables of the integrals and sums that are being expanded term by term, with their ranges.
+        self.bound: list[sp.Symbol] = []
+        self.ranges = context.domain
 
     def make(self, terms: dict[int, sp.Expr], cutoff: int) -> Series:
         kept = {}
@@ -138,12 +142,34 @@ class _Expansion:
         moving = [arg for arg in expr.args if arg.has(self.x)]
         if isinstance(expr, sp.Function) and len(moving) == 1 and not isinstance(expr, sp.floor | sp.ceiling):
             u = sp.Dummy("u", real=True)
+            if isinstance(expr, sp.log):
+                self.rely_on(self.of(moving[0])[0], moving[0])
+            else:
+                self.require_bounded(moving[0])
             return self.compose(
                 expr.func(*(u if arg in moving else arg for arg in expr.args)), u, self.of(moving[0])
             )
         if isinstance(expr, Implicit | sp.Function) and not expr.has(sp.floor, sp.ceiling):
             return self.compose(expr, self.x, self.of(self.x))
         raise Unsupported(f"{expr.func.__name__} has no series here")
+
+    def is_bound(self, expr: sp.Expr) -> bool:
+        return not expr.free_symbols.isdisjoint(self.bound)
+
+    def rely_on(self, leading: sp.Expr, whole: sp.Expr) -> None:
+        """Take a divisor's first term to outweigh the rest, which inside an integral it must do all along."""
+        if not self.is_bound(leading):
+            self.context.leading.append(leading)
+        elif not self.ranges.sign(leading).is_strict:
+            whole = canonical(whole / leading)
+        self.require_bounded(whole)
+
+    def require_bounded(self, expr: sp.Expr) -> None:
+        """A limit may pass under an integral where the series holds uniformly, up to both ends."""
+        for power in expr.atoms(sp.Pow) if self.bound else ():
+            is_divisor = self.is_bound(power.base) and self.ranges.sign(power.exp) not in Sign.NONNEGATIVE
+            if is_divisor and not power.base.has(self.x) and not self.ranges.sign(power.base).is_strict:
+                raise Unsupported("an integral here cannot be expanded term by term")
 
     def compose(self, function: sp.Expr, u: sp.Symbol, inner: Series) -> Series:
         """Taylor's formula about the inner series' constant term."""
@@ -174,7 +200,7 @@ class _Expansion:
             return result
         if not base.terms:
             raise _TooShort
-        self.context.leading.append(base[base.lowest])
+        self.rely_on(base[base.lowest], expr.base)
         shift = base.lowest * expr.exp
         if not shift.is_Integer:
             raise Unsupported("the formula has no power series at zero")
@@ -205,8 +231,11 @@ class _Expansion:
         sign = self.context.sign(leading)
         if sign.is_strict:
             return sp.true if sign in wanted else sp.false
-        self.context.leading.append(leading)
-        self.context.require_sign(leading, Sign.NONZERO)
+        if not self.is_bound(leading):
+            self.context.leading.append(leading)
+            self.context.require_sign(leading, Sign.NONZERO)
+        elif self.cutoff > 1:
+            raise Unsupported("an integral here has a join that moves, which its terms would miss")
         return wanted.relation(leading)
 
     def accumulation(self, expr: sp.Integral | sp.Sum) -> Series:
@@ -218,7 +247,16 @@ class _Expansion:
             share = sp.Dummy("s", positive=True)
             body = (high - low) * substitute(body, {variable: low + (high - low) * share})
             variable, low, high = share, sp.S.Zero, sp.S.One
-        inside = self.of(body)
+        # The variable is a new one with no sign of its own, so that the ends count as part of its range.
+        v = sp.Dummy(variable.name, real=True, integer=variable.is_integer)
+        outer = self.bound, self.ranges
+        between = sp.Or(sp.And(low <= v, v <= high), sp.And(high <= v, v <= low))
+        self.bound, self.ranges = [*self.bound, v], self.ranges.given(between)
+        try:
+            series = self.of(substitute(body, {variable: v}))
+        finally:
+            self.bound, self.ranges = outer
+        inside = Series({p: substitute(c, {v: variable}) for p, c in series.terms.items()}, series.cutoff)
         quiet = Context(self.context.domain, guards=[])
         accumulate = summate if isinstance(expr, sp.Sum) else integrate
         return self.make(
@@ -235,6 +273,9 @@ class _Expansion:
         low, high = (end if end.is_infinite else self.of(end)[0] for end in expr.args[1:])
         terms = {0: solve_between(leading, u, low, high, self.context)}
         slope = substitute(leading.diff(u), {u: terms[0]})
+        if not self.stays_first(expr, leading, slope, low):
+            raise Unsupported("a root here may jump, or meet another, in the limit")
+        self.rely_on(slope, sp.S.One)
         known = sp.Add(*(c * self.x ** (p - lowest) for p, c in equation.terms.items()))
         for power in range(1, equation.cutoff - lowest):
             guess = sp.Add(*(c * self.x**p for p, c in terms.items()))
@@ -242,3 +283,20 @@ class _Expansion:
                 -expand(substitute(known, {u: guess}), self.x, power, self.context)[power] / slope
             )
         return self.make(terms, equation.cutoff - lowest)
+
+    def stays_first(self, root: Root, leading: sp.Expr, slope: sp.Expr, low: sp.Expr) -> bool:
+        """Whether the limit's first root is simple, with no other on its way in from the low end."""
+        (u,), f = root.rule.variables, root.rule.expr
+        if low.is_infinite or is_undefined(slope) or is_zero(slope):
+            return False
+        for _ in range(HIGHEST_POLE):
+            if value_at(leading, {u: low}) is None:
+                leading, f = canonical(leading * (u - low)), canonical(f * (u - root.args[1]))
+        at_low, always = value_at(leading, {u: low}), value_at(f, {u: root.args[1]})
+        if at_low is None or always is None:
+            return False
+        if not is_zero(at_low):
+            self.rely_on(at_low, sp.S.One)
+            return True
+        leaving = value_at(leading.diff(u), {u: low})
+        return leaving is not None and is_zero(always) and not is_zero(leaving)

@@ -10,8 +10,11 @@ from symbolic.algebra.normal import canonical, is_zero
 from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
+from symbolic.calculus.equalities import pinned
+from symbolic.calculus.poles import without_removable_poles
 from symbolic.calculus.ranges import at_most, first_case, split_range
 from symbolic.calculus.terms import line, split_terms
+from symbolic.calculus.validity import where_valid
 from symbolic.functions import GammaP, is_undefined, rewritten, substitute
 from symbolic.steps import equation
 from symbolic.timelimit import attempt
@@ -23,6 +26,7 @@ FALLBACK_SECONDS = 5.0
 
 def summate(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr:
     """The sum over whole k from low to high, which is zero where high is below low."""
+    body, low, high = pinned(sp.Tuple(body, low, high), context.domain, k)
     if body == 0:
         return sp.S.Zero
     if (high - low).is_Integer and high - low < WRITTEN_OUT:
@@ -30,29 +34,18 @@ def summate(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: C
     if (pieces := split_range(summate, body, k, low, high, context, whole=True)) is not None:
         return pieces
     trial = context.branch()
-    result = None if low.is_infinite else _closed(body, k, low, high, trial)
-    if result is None or is_undefined(result):
+    result = (
+        None if low.is_infinite else _closed(without_removable_poles(body, k, context), k, low, high, trial)
+    )
+    if result is None or is_undefined(result) or sp.false in trial.validity:
         return sp.Sum(body, (k, low, high))
     result = tidy(result)
 
     def filled(inside: Context) -> sp.Expr:
-        inside.require(*trial.guards)
-        return result
+        return where_valid(result, trial, summate, sp.Sum, (body, k, low, high), inside)
 
     context.note("Summing: {}.", equation(sp.Sum(body, (k, low, high)), result))
     return first_case([([at_most(low, high + 1)], filled), ([], lambda inside: sp.S.Zero)], context)
-
-
-def at_every_term(
-    condition: sp.Basic, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context
-) -> sp.Basic:
-    """That a condition holds for every whole k from low to high."""
-    if context.domain.given(at_most(low, k), at_most(k, high)).truth(condition):
-        return sp.true
-    if (high - low).is_Integer and high - low < WRITTEN_OUT:
-        return sp.And(*(substitute(condition, {k: low + j}) for j in range(int(high - low) + 1)))
-    failures = sp.Sum(sp.Piecewise((0, condition), (1, True)), (k, low, high))
-    return sp.Lt(failures, 1, evaluate=False)
 
 
 def _closed(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:
@@ -73,8 +66,8 @@ def _closed(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: C
         if high is sp.oo and shift is None:
             if ratio == 1:
                 return None
-            context.require_sign(1 - ratio, Sign.POSITIVE)
-            context.require_sign(1 + ratio, Sign.POSITIVE)
+            context.valid_if(1 - ratio, Sign.POSITIVE)
+            context.valid_if(1 + ratio, Sign.POSITIVE)
         top = at_infinity if high is sp.oo else substitute(running, {k: high + 1})
         total += coefficient * scale * (top - substitute(running, {k: low}))
     return total

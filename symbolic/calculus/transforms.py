@@ -9,10 +9,10 @@ import sympy as sp
 from symbolic.algebra.normal import canonical, is_zero
 from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
-from symbolic.calculus.equalities import require_at
 from symbolic.calculus.powers import neat
 from symbolic.calculus.ranges import Accumulate
 from symbolic.calculus.terms import line, singular_bases
+from symbolic.calculus.throughout import require_at
 from symbolic.functions import OdeSolution, inner_first, is_undefined, ordered_symbols, outermost, substitute
 
 Method = Callable[[sp.Expr, sp.Symbol, sp.Expr, sp.Expr, Context], sp.Expr | None]
@@ -25,7 +25,14 @@ def left_standing(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, cont
         u = sp.Dummy(x.name, real=True)
         body, x, low, high = substitute(body, {x: u - shift}), u, low + shift, high + shift
     constant, rest = body.as_independent(x, as_Add=False)
-    kept = sp.Mul(*(factor for factor in sp.Mul.make_args(constant) if _may_cancel(factor, rest)))
+    # Where a factor is zero, so is the integral, even if that of the rest is infinite.
+    may_diverge = (
+        low.is_infinite or high.is_infinite or any(not rooted for _, rooted in singular_bases(rest, x))
+    )
+    kept = sp.S.One
+    for factor in sp.Mul.make_args(constant):
+        if _may_cancel(factor, rest) or (may_diverge and Sign.ZERO in context.sign(factor)):
+            kept *= factor
     constant, rest = constant / kept, rest * kept
     if constant.could_extract_minus_sign() and context.sign(high - low) not in Sign.NONNEGATIVE:
         constant, low, high = -constant, high, low
@@ -104,7 +111,11 @@ def by_parts(
     edge = edge * substitute(gathered, {x: far}) * (1 if far == high else -1) if edge != 0 else edge
     if is_undefined(edge):
         return None
-    return edge + sum(integrate(part, x, low, high, context) for part in (rest, neat(-gathered * slope)))
+    parts = [integrate(part, x, low, high, context) for part in (rest, neat(-gathered * slope))]
+    # Two parts that are each infinite would hide a finite whole.
+    if sum(part.has(sp.Integral) for part in parts) > 1 and singular_bases(rest, x):
+        return None
+    return edge + sp.Add(*parts)
 
 
 def _plain_slope(factor: sp.Integral | sp.log, x: sp.Symbol) -> sp.Expr | None:

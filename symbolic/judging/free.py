@@ -11,20 +11,21 @@ from sympy.core.relational import Relational
 
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.signs import Sign, required_sign
-from symbolic.calculus.context import Context
+from symbolic.calculus.context import Context, negation
 from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.limits import limit_in_every_case
 from symbolic.calculus.sums import summate
+from symbolic.calculus.throughout import at_every_term, throughout
 from symbolic.errors import InputError, Unsupported, did_you_mean, located
 from symbolic.functions import inner_first, ordered_symbols, outermost, rewritten, substitute
+from symbolic.judging.comparing import comparison
 from symbolic.judging.confirmation import relations_tried_again
 from symbolic.judging.coverage import settled
 from symbolic.judging.deciding import decide
 from symbolic.judging.explaining import Mismatch, explained, is_reversed
 from symbolic.judging.inhabited import require_inhabited
 from symbolic.judging.judge import SECONDS, judge, limited
-from symbolic.judging.posing import comparison
 from symbolic.model import Declaration, Model
 from symbolic.reading import Node, Notation, read, read_statements
 from symbolic.reading.notation import ascii_name
@@ -118,17 +119,20 @@ def _as_condition(value: Any, what: str) -> sp.Basic:
 
 def _judge_relations(claim: sp.Basic, assume: list[sp.Basic], small: set[str], seconds: float) -> Judgement:
     real = {s: _real(s) for s in ordered_symbols(claim, *assume)}
-    context = Context()
-    context.domain = Domain().given(*(_prepared(a, real, context) for a in assume))
-    has_point = require_inhabited(context.domain, map(str, assume), "")
+    outside = Context()
+    domain = Domain().given(*(_prepared(a, real, outside) for a in assume), *outside.guards)
+    has_point = require_inhabited(domain, map(str, assume), "")
     if isinstance(claim, sp.Or):
         raise Unsupported("a claim with `or` is not judged")
     judgement = Judgement(Verdict.PROVED)
     for part in sorted(sp.And.make_args(claim), key=sp.default_sort_key):
         # SymPy may have decided the relation as it was written, from the symbols' assumptions.
         stated = part if isinstance(part, Relational) else sp.Eq(0, 0 if part else 1, evaluate=False)
+        # An assumption never reaches a variable that the claim binds.
+        bound = {_real(x) for x in _bound_in(stated)}
+        context = Context(Domain(tuple(c for c in domain.conditions if not c.free_symbols & bound)))
         left, right = (_prepared(side, real, context) for side in stated.args)
-        question = comparison(left, right, required_sign(stated)[1], context.domain.given(*context.guards))
+        question = comparison(left, right, required_sign(stated)[1], domain, context.guards)
         found = decide(question, lambda q=question: [(q, {})], (), seconds / 2)  # type: ignore[misc]
         found = settled(question, found, has_point)
         if found.verdict is Verdict.REFUTED and _is_rounding(part, found):
@@ -142,8 +146,18 @@ def _judge_relations(claim: sp.Basic, assume: list[sp.Basic], small: set[str], s
         if found.verdict is Verdict.REFUTED:
             return found
         if judgement.verdict is Verdict.PROVED:
-            judgement = replace(found, steps=judgement.steps + found.steps) if found.steps else found
+            where = tuple(dict.fromkeys(judgement.where + found.where))
+            judgement = (
+                replace(found, steps=judgement.steps + found.steps, where=where) if found.steps else found
+            )
     return judgement
+
+
+def _bound_in(expr: sp.Basic) -> set[sp.Symbol]:
+    variables = {
+        x for node in expr.atoms(sp.Derivative, sp.Integral, sp.Sum, sp.Subs) for x in node.variables
+    }
+    return {x for x in variables | {node.args[1] for node in expr.atoms(sp.Limit)} if x.is_Symbol}
 
 
 def _is_rounding(claim: sp.Basic, refutation: Judgement) -> bool:
@@ -200,9 +214,17 @@ def _prepared(expr: sp.Basic, real: dict[sp.Symbol, sp.Symbol], context: Context
 
 
 def _require_defined(expr: sp.Basic, real: dict[sp.Symbol, sp.Symbol], context: Context) -> None:
-    for node in inner_first(
-        expr, lambda n: not isinstance(n, sp.Piecewise | sp.Integral | sp.Sum | sp.Limit)
-    ):
+    opaque = sp.Piecewise | sp.Integral | sp.Sum | sp.Limit
+    for node in inner_first(expr, lambda n: not isinstance(n, opaque)):
+        if isinstance(node, sp.Piecewise):
+            _require_cases_defined(node, real, context)
+        elif isinstance(node, sp.Integral | sp.Sum) and len(node.limits[-1]) == 3:
+            body, t, low, high = outermost(node)
+            x, inner = sp.Dummy(t.name, real=True, integer=isinstance(node, sp.Sum) or None), context.branch()
+            _require_defined(substitute(body, {t: x}), real, inner)
+            along = at_every_term if isinstance(node, sp.Sum) else throughout
+            ends = (low.xreplace(real), high.xreplace(real))
+            context.require(*(along(guard, x, ends[0], ends[1], context.domain) for guard in inner.guards))
         base = node.args[0].xreplace(real) if isinstance(node, sp.log | sp.Pow) else None
         if base is None or base.has(sp.Derivative, sp.Limit):
             continue
@@ -210,3 +232,14 @@ def _require_defined(expr: sp.Basic, real: dict[sp.Symbol, sp.Symbol], context: 
             context.require_sign(base, Sign.POSITIVE if isinstance(node, sp.log) else Sign.NONNEGATIVE)
         if node.is_Pow and node.exp.is_negative:
             context.require_sign(base, Sign.NONZERO)
+
+
+def _require_cases_defined(cases: sp.Piecewise, real: dict[sp.Symbol, sp.Symbol], context: Context) -> None:
+    passed: list[sp.Basic] = []
+    for value, stated in cases.args:
+        condition = stated.xreplace(real)
+        inner = context.branch(*passed, condition)
+        _require_defined(value, real, inner)
+        context.merge(inner, *passed, condition)
+        passed.append(negation(condition))
+    context.require(negation(sp.And(*passed)))

@@ -12,6 +12,7 @@ from symbolic.algebra.signs import Sign, required_sign
 from symbolic.balls import holds
 from symbolic.errors import InputError
 from symbolic.functions import is_abstract
+from symbolic.proving.faces import faces
 from symbolic.proving.prover import Prover
 from symbolic.refuting.assertion import Assertion
 from symbolic.refuting.search import counterexample
@@ -23,6 +24,17 @@ REACH = 200
 
 def is_inhabited(domain: Domain) -> bool | None:
     """None where no point was found, and no contradiction either."""
+    found = _has_regular_point(domain)
+    for face in () if found else faces(sp.S.Zero, domain):
+        on_face = is_inhabited(face.domain)
+        if on_face and face.is_exact:
+            return True
+        found = found if on_face is False else None
+    return found
+
+
+def _has_regular_point(domain: Domain) -> bool | None:
+    """One at which no closed form in a condition divides by zero."""
     if not domain.charts:
         return False
     concrete = Domain(tuple(c for c in domain.conditions if not is_abstract(c)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +16,7 @@ from symbolic.calculus.context import Context
 from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.equations import solve_between
 from symbolic.errors import Unsupported
-from symbolic.functions import substitute, value_at
+from symbolic.functions import substitute, value_at, without_exists
 from symbolic.judging.questions import Question, conditions_at
 from symbolic.proving.convexity import convex, increasing
 from symbolic.proving.goals import indented
@@ -45,6 +45,10 @@ class Optimum(Question):
 
     def lightened(self) -> Question:
         return self  # In a wider range the optimum is another point.
+
+    def covering(self, assumed: Domain, existence: Iterable[sp.Basic]) -> Question:
+        """Where the point lies past an open edge, a proof has shown that there is no optimum."""
+        return super().covering(assumed, [*existence, *self.membership(self.point)])
 
     def membership(self, point: sp.Expr) -> list[sp.Basic]:
         whole = [sp.Eq(sp.floor(point), point)] if self.x.is_integer else []
@@ -91,7 +95,7 @@ class Optimum(Question):
             )
         except Unsupported:
             return None
-        return root, context.domain.given(*context.guards, *self.membership(root))
+        return root, context.domain.given(*map(without_exists, context.guards), *self.membership(root))
 
     def sides(self) -> tuple[sp.Expr, sp.Expr] | None:
         """The stationary point stands for the optimum only where it looks like one."""

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
-
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.signs import Sign
-from symbolic.errors import InputError, Unsupported, located
+from symbolic.calculus.context import negation
+from symbolic.errors import InputError, located
+from symbolic.functions import is_abstract, ordered_symbols, without_exists
+from symbolic.judging.comparing import comparison, marks_of, with_marks_settled
+from symbolic.judging.infinities import by_finiteness
 from symbolic.judging.optimum import Optimum
-from symbolic.judging.questions import Comparison, Question, Shape
+from symbolic.judging.questions import Question, Shape
 from symbolic.model import Derived, Model
 from symbolic.printing import plain
+from symbolic.proving.faces import plain_part
 from symbolic.reading import Node
 from symbolic.reading.tree import CURVATURES, EXTREMES
-from symbolic.refuting.assertion import Assertion
 from symbolic.statement import Claim
 
 Known = dict[tuple[Model, Node, Domain], Derived]
@@ -56,56 +57,58 @@ def _enters_calculus(model: Model, names: set[str]) -> bool:
 
 
 def assumed(claim: Claim, model: Model) -> Domain:
-    place = f"{claim.place} (assume)"
-    return model.domain.given(
-        *(model.condition(formula, model.base_domain, place) for formula in claim.assume)
-    )
+    """The points that the claim is asked at. An assumption is met only where its own sides exist."""
+    own = [
+        model.assumption(formula, model.base_domain, f"{claim.place} (assume)") for formula in claim.assume
+    ]
+    guards = (*model.assumption_guards, *(guard for each in own for guard in each.guards))
+    domain = model.domain.given(*(each.value for each in own), *map(without_exists, guards))
+    return _with_supports(model, domain)
+
+
+def _with_supports(model: Model, domain: Domain, *values: sp.Basic) -> Domain:
+    """A random variable that is not averaged over stands for each value that it can take."""
+    for x in model.random_among(ordered_symbols(*values, *domain.conditions)):
+        law = model.law(x.name)
+        domain = domain.given(*law.support(x), *(without_exists(c) for c in law.needs if not is_abstract(c)))
+    return domain
 
 
 def questions(claim: Claim, known: Known | None = None) -> list[Question]:
     """`known` keeps each side's value, for when an edited claim is posed again."""
     model, known = model_for(claim), {} if known is None else known
     domain, tree = assumed(claim, model), claim.says.tree
+
+    def derived(side: Node) -> Derived:
+        if (model, side, domain) not in known:
+            known[model, side, domain] = model.interpret(side, plain_part(domain))
+        return known[model, side, domain]
+
     with located(model.place(claim.place), claim.says.text):
         if tree.kind != "relation":
-            return [_shape(model, tree, domain)]
+            return [_shape(model, tree, derived(tree.args[0]), domain)]
         extreme = next((side for side in tree.args if side.is_builtin(*EXTREMES)), None)
         if extreme is not None:
-            return [_optimum(model, extreme, side, domain) for side in tree.args if side is not extreme]
-        for side in (s for s in tree.args if (model, s, domain) not in known):
-            known[model, side, domain] = model.interpret(side, domain)
-        sides = [known[model, side, domain] for side in tree.args]
+            points = [derived(side) for side in tree.args if side is not extreme]
+            return [_optimum(model, extreme, derived(extreme.args[0]), point, domain) for point in points]
+        sides = list(map(derived, tree.args))
         return [
-            comparison(a.value, b.value, WANTED[op], domain.given(*a.guards, *b.guards))
+            comparison(a.value, b.value, WANTED[op], _around(model, domain, a, b), (*a.guards, *b.guards))
             for op, a, b in zip(tree.text.split(), sides, sides[1:], strict=False)
         ]
 
 
-def comparison(left: sp.Expr, right: sp.Expr, wanted: Sign, domain: Domain) -> Comparison:
-    """An infinite limit is compared by its sign alone."""
-    if _is_infinite(left) or _is_infinite(right):
-        if not all(side in (sp.oo, -sp.oo) or not side.is_infinite for side in (left, right)):
-            raise Unsupported("a side is infinite, with a sign that is not known")
-        left, right = (sp.sign(side) if side.is_infinite else sp.S.Zero for side in (left, right))
-        return Unbounded(left, right, wanted, domain)
-    return Comparison(left, right, wanted, domain)
+def _around(model: Model, domain: Domain, *sides: Derived) -> Domain:
+    return _with_supports(model, domain, *(part for side in sides for part in (side.value, *side.guards)))
 
 
-def _is_infinite(side: sp.Expr) -> bool:
-    """SymPy's own query is slow, so it is asked only where an infinity is written."""
-    return bool(side.has(sp.oo, -sp.oo, sp.zoo) and side.is_infinite)
-
-
-class Unbounded(Comparison):
-    """Each side is 1 for infinity, -1 for minus infinity, and 0 for anything finite."""
-
-    def assertions(self) -> Iterator[Assertion]:
-        sides = (("left", self.left), ("right", self.right))
-        infinite = tuple((name, sign * sp.oo) for name, sign in sides if sign)
-        return (replace(assertion, infinite=infinite) for assertion in super().assertions())
-
-    def sides(self) -> None:
-        return None
+def _where_finite(domain: Domain, *sides: Derived) -> list[sp.Basic]:
+    """A shape or an optimum speaks only of finite values."""
+    values, guards = sp.Tuple(*(side.value for side in sides)), [g for side in sides for g in side.guards]
+    existence = with_marks_settled(guards, values, domain)
+    cases = by_finiteness(values.args, domain.given(*map(without_exists, existence)))
+    existence += [negation(sp.And(*case.conditions)) for case in cases if not case.is_finite]
+    return existence + marks_of(cases, guards)
 
 
 def _variables(model: Model, nodes: tuple[Node, ...]) -> tuple[sp.Symbol, ...]:
@@ -115,21 +118,24 @@ def _variables(model: Model, nodes: tuple[Node, ...]) -> tuple[sp.Symbol, ...]:
     return tuple(model[name] for name in names)
 
 
-def _shape(model: Model, tree: Node, domain: Domain) -> Shape:
-    variables = _variables(model, tree.args[1:])
-    f = model.interpret(tree.args[0], domain)
-    return Shape(
+def _shape(model: Model, tree: Node, f: Derived, domain: Domain) -> Question:
+    domain = _around(model, domain, f)
+    existence = _where_finite(domain, f)
+    shape = Shape(
         f.value,
-        variables,
+        _variables(model, tree.args[1:]),
         order=2 if tree.text in CURVATURES else 1,
         side=1 if tree.text.endswith(("convex", "increasing")) else -1,
         strict=tree.text.startswith("strictly"),
-        domain=domain.given(*f.guards),
+        domain=domain.given(*map(without_exists, existence)),
     )
+    return shape.covering(domain, existence)
 
 
-def _optimum(model: Model, extreme: Node, other: Node, domain: Domain) -> Optimum:
+def _optimum(model: Model, extreme: Node, f: Derived, point: Derived, domain: Domain) -> Question:
     (x,) = _variables(model, extreme.args[1:])
-    f, point = model.interpret(extreme.args[0], domain), model.interpret(other, domain)
+    domain = _around(model, domain, f, point)
+    existence = _where_finite(domain, f, point)
     side = 1 if extreme.text == "argmin" else -1
-    return Optimum(f.value, x, point.value, side, domain.given(*f.guards, *point.guards))
+    optimum = Optimum(f.value, x, point.value, side, domain.given(*map(without_exists, existence)))
+    return optimum.covering(domain, existence)

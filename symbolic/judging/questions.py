@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,12 +14,11 @@ import sympy as sp
 from symbolic.algebra.cases import as_cases, conditions
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.signs import Sign
-from symbolic.calculus.context import Context
-from symbolic.calculus.derivatives import derivative
+from symbolic.calculus.derivatives import derivative, off_the_joins
 from symbolic.errors import Unsupported
 from symbolic.functions import ordered_symbols, substitute, value_at
 from symbolic.proving.convexity import convex, hessian, increasing, minor, principal_rows
-from symbolic.proving.faces import continued_or_none, faces
+from symbolic.proving.faces import continued_or_none, faces, is_set_apart
 from symbolic.proving.identities import Steps
 from symbolic.proving.pieces import convex_part, opened
 from symbolic.proving.prover import Prover
@@ -31,6 +30,8 @@ from symbolic.steps import step
 STRIDES = tuple(map(sp.Rational, ("1/10", "1/1000", "1", "1/1000000")))
 # A ball holds this exactly, so it can tell that a step has landed on a join.
 JUMP_STRIDE = sp.Rational(1, 2**40)
+# Steps long enough to pass over a gap in the domain.
+LEAPS = (2, 3, 5, 10, 30, 100)
 MOST_JOINS = 6
 FAILURES = {
     Sign.ZERO: "the two sides differ",
@@ -43,7 +44,15 @@ FAILURES = {
 
 
 class Question(ABC):
+    """It is asked on `domain`: the part of what is `assumed` on which the conditions of `existence` hold."""
+
     domain: Domain
+    assumed: Domain = Domain()
+    existence: tuple[sp.Basic, ...] = ()
+
+    def covering(self, assumed: Domain, existence: Iterable[sp.Basic]) -> Question:
+        self.assumed, self.existence = assumed, tuple(existence)
+        return self
 
     @abstractmethod
     def assertions(self) -> Iterator[Assertion]:
@@ -74,11 +83,9 @@ def with_faces(assertion: Assertion) -> Iterator[Assertion]:
     yield assertion
     for face in faces(assertion.gap, assertion.domain):
         # A weak claim fails on a face only if it fails beside it, unless a condition sets the face apart.
-        apart = any(
-            c.has(face.symbol)
-            for c in (*conditions(as_cases(assertion.gap)), *assertion.domain.light.conditions)
-        )
-        if Sign.ZERO in assertion.wanted and not apart:
+        if not face.is_exact or (
+            Sign.ZERO in assertion.wanted and not is_set_apart(face, assertion.gap, assertion.domain)
+        ):
             continue
         sides = (assertion.left, assertion.right)
         left, right = (continued_or_none(side, {face.symbol: face.value}, face.domain) for side in sides)
@@ -126,6 +133,14 @@ class Shape(Question):
     def is_discrete(self) -> bool:
         return len(self.variables) == 1 and bool(self.variables[0].is_integer)
 
+    @property
+    def has_gaps(self) -> bool:
+        return set(convex_part(self.domain, self.variables).conditions) != set(self.domain.conditions)
+
+    def lightened(self) -> Question:
+        # Without the condition that makes a gap, a unit step would seem to be enough.
+        return self if self.is_discrete and self.has_gaps else super().lightened()
+
     def wanted(self, strict: bool) -> Sign:
         sign = Sign.POSITIVE if strict else Sign.NONNEGATIVE
         return sign if self.side > 0 else -sign
@@ -163,9 +178,9 @@ class Shape(Question):
         real = {x: sp.Dummy(x.name, real=True) for x in self.variables if x.is_integer}
         f, variables = substitute(self.f, real), [real.get(x, x) for x in self.variables]
         back = {new: old for old, new in real.items()}
-        context = Context()
-        rates = [derivative(f, x, self.order, context) for x in variables]
-        guards = (substitute(guard, back) for guard in context.guards)
+        rates = [derivative(f, x, self.order) for x in variables]
+        cased = sp.Tuple(as_cases(f, *variables), *rates)
+        guards = (substitute(away, back) for x in variables for away in off_the_joins(cased, x))
         inside = opened(self.domain, self.variables).given(*guards)
         if any(isinstance(c, sp.Or) and c.has(*self.variables) for c in self.domain.conditions):
             nudges = ({x: x + way * STRIDES[3]} for x in self.variables for way in (1, -1))
@@ -183,6 +198,11 @@ class Shape(Question):
             )
 
     def further(self, prover: Prover) -> Iterator[Assertion]:
+        yield from self.short_steps()
+        if self.has_gaps and len(self.variables) == 1 and not (self.is_discrete and self.order == 2):
+            yield from (self.difference({self.variables[0]: sp.S(h)}) for h in LEAPS)
+
+    def short_steps(self) -> Iterator[Assertion]:
         """Steps across the joins and poles that a derivative misses, and along flat stretches."""
         needs = smoothness_needs(self.f, self.variables)
         whole = convex_part(self.domain, self.variables)
@@ -221,6 +241,9 @@ class Shape(Question):
         if relaxed is not None or not self.is_discrete:
             return relaxed and turned + relaxed
         (assertion,) = self.assertions()
+        if self.order == 1 and self.has_gaps:
+            # Unit steps do not reach across a gap, so the step is left open.
+            assertion = self.difference({self.variables[0]: sp.Dummy("step", positive=True, integer=True)})
         proof = relation(prover, assertion.left, assertion.wanted, assertion.domain)
         return proof and (step(f"The {assertion.names[0]} is {{}}.", assertion.left), *proof)
 

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from symbolic import sizes
 from symbolic.algebra.cases import settle
+from symbolic.algebra.signs import shape_sign
 from symbolic.algebra.tidy import tidy
-from symbolic.calculus.context import Context
+from symbolic.calculus.context import Context, negation
 from symbolic.calculus.distributions import LAWS, Law
-from symbolic.calculus.equalities import require_at
-from symbolic.calculus.equations import all_roots, solve_between
+from symbolic.calculus.equations import all_roots
 from symbolic.calculus.odes import solve_ode, solve_recurrence
 from symbolic.calculus.powers import neat
+from symbolic.calculus.ranges import at_most
 from symbolic.errors import InputError, located
-from symbolic.functions import Implicit, Root, inner_first, substitute, unspecified
+from symbolic.functions import Exists, Implicit, Root, inner_first, substitute, unspecified
+from symbolic.model import existence
 from symbolic.model.entries import Declaration, Derived, Entry
 from symbolic.model.interpreter import Interpreter
-from symbolic.model.operations import join_cases
+from symbolic.model.operations import by_cases
 from symbolic.model.variables import domain_of, dummy
 from symbolic.reading import Node
 from symbolic.steps import equation
@@ -35,6 +39,10 @@ def entry(model: Model, stated: Entry, argument_domains: tuple[str, ...]) -> Der
     usual = tuple(_usual_domain(model, stated, name) for name in stated.arguments)
     variables = {n: dummy(n, d) for n, d in zip(stated.arguments, argument_domains or usual, strict=True)}
     derivation = _Derivation(model, stated, variables)
+    if not argument_domains:
+        derivation.context.require(
+            *(shape_sign(x).relation(x) for x in variables.values() if x.is_nonnegative)
+        )
     value = getattr(
         derivation, {"is": "definition", "density": "distribution"}.get(stated.kind, stated.kind)
     )()
@@ -43,11 +51,20 @@ def entry(model: Model, stated: Entry, argument_domains: tuple[str, ...]) -> Der
             f"written out, this has more than {sizes.EXPRESSION_NODES:,} parts", "Simplify it."
         )
     value = sp.Lambda(tuple(variables.values()), value) if variables else value
-    return Derived(value, tuple(derivation.context.guards), tuple(derivation.context.steps))
+    guards = (_by_name(guard, derivation.head) for guard in derivation.context.guards)
+    return Derived(value, tuple(dict.fromkeys(guards)), tuple(derivation.context.steps))
+
+
+def _by_name(guard: sp.Basic, head: sp.Expr) -> sp.Basic:
+    """What must exist inside an entry, and has no name of its own, goes by the entry's."""
+    return guard.xreplace({e: Exists(head, e.args[1]) for e in guard.atoms(Exists) if e.args[0] == e.args[1]})
 
 
 def _usual_domain(model: Model, stated: Entry, argument: str) -> str:
     declared = model.symbols[argument].domain if argument in model.symbols else ""
+    if stated.kind in ("is", "cases") and declared and argument in model.depends_on(stated.name):
+        # The argument stands for that symbol in other entries, whose closed forms are for its domain.
+        return declared
     counts = (
         stated.indexed
         or declared.endswith("integer")
@@ -65,10 +82,12 @@ def law(model: Model, stated: Entry) -> Law:
     derivation = _Derivation(model, stated, {})
     if stated.kind == "density":
         x = sp.Dummy(stated.name, real=True)
-        density = derivation.role("density", Interpreter(model, model.context(), {stated.name: x}).value)
+        inner = Interpreter(model, model.context(), {stated.name: x})
+        density = derivation.role("density", inner.value)
         low, high = derivation.role("low"), derivation.role("high")
-        needs = () if low.is_infinite or high.is_infinite else (low < high,)
-        return Law(((sp.Lambda(x, density), low, high),), needs)
+        derivation.context.require(negation(at_most(high, low)))
+        existence.require_along(inner.context.guards, x, low, high, density, derivation.context)
+        return Law(((sp.Lambda(x, density), low, high),), tuple(derivation.context.guards))
     tree = derivation.formulas["distribution"].tree
     build, parameters = LAWS[tree.text]
     if [arg.kind == "list" for arg in tree.args] != ["[" in name for name in parameters.split(",")]:
@@ -88,7 +107,7 @@ def law(model: Model, stated: Entry) -> Law:
             f"its parameters depend on the random variable {random[0]}",
             "Random variables must be independent.",
         )
-    return result
+    return replace(result, needs=(*result.needs, *derivation.context.guards))
 
 
 class _Derivation:
@@ -131,19 +150,20 @@ class _Derivation:
         return value if opaque > MOST_OPAQUE_PARTS else neat(value)
 
     def cases(self) -> sp.Expr:
-        branches: list[tuple[sp.Expr, sp.Basic]] = []
-        passed: list[sp.Basic] = []
-        for i in range(1, sum(role.startswith("is") for role in self.formulas) + 1):
-            stated = f"when {i}" in self.formulas
-            ranges = self.formulas[f"when {i}"].ranges if stated else ()
-            first = self.role(f"when {i}", self.interpreter.condition) if stated else sp.true
-            condition = sp.And(first, *map(self.interpreter.condition, ranges))
-            inner = Interpreter(self.model, self.context.branch(*passed, condition), dict(self.variables))
-            if condition != sp.false:
-                branches.append((neat(self.role(f"is {i}", inner.value)), condition))
-                self.context.merge(inner.context, *passed, condition)
-            passed.append(sp.to_nnf(sp.Not(condition), simplify=False))
-        return join_cases(branches, self.context)
+        def condition(i: int, inner: Interpreter) -> sp.Basic:
+            if f"when {i}" not in self.formulas:
+                return sp.true
+            first = self.role(f"when {i}", inner.condition)
+            return sp.And(first, *map(inner.condition, self.formulas[f"when {i}"].ranges))
+
+        def value(i: int, inner: Interpreter) -> sp.Expr:
+            inner.context.require(*map(inner.condition, self.formulas[f"is {i}"].ranges))
+            return neat(self.role(f"is {i}", inner.value))
+
+        count = sum(role.startswith("is") for role in self.formulas)
+        return by_cases(
+            self.interpreter, [(partial(condition, i), partial(value, i)) for i in range(1, count + 1)]
+        )
 
     def distribution(self) -> sp.Expr:
         found = law(self.model, self.stated)
@@ -151,8 +171,8 @@ class _Derivation:
         nonnegative = all(value.is_nonnegative for value in values)
         return sp.Symbol(self.stated.name, **{"nonnegative" if nonnegative else "real": True})
 
-    def unknown_function(self, role: str) -> tuple[Any, sp.Expr, list[sp.Expr]]:
-        """The entry as an unknown function, one of its equations, and the places where it stands there."""
+    def unknown_function(self, role: str) -> tuple[Any, sp.Expr, list[sp.Expr], list[sp.Basic]]:
+        """The entry as an unknown function, one of its equations, where it stands there, and the guards."""
         if not self.variables:
             raise InputError("this entry needs a variable", f'Name it like "{self.stated.name}(t)".')
         function = unspecified(self.stated.name)
@@ -164,8 +184,7 @@ class _Derivation:
             (f for f in residual.atoms(sp.Function) if f.func.__name__.split("'")[0] == self.stated.name),
             key=sp.default_sort_key,
         )
-        self.context.require(*(guard for guard in context.guards if not guard.has(*found)))
-        return function, residual, found
+        return function, residual, found, context.guards
 
     def isolated(self, residual: sp.Expr, unknown: sp.Expr, remedy: str) -> sp.Expr:
         u = sp.Dummy("u", real=True)
@@ -175,7 +194,8 @@ class _Derivation:
         return roots[0]
 
     def boundary(self, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
-        function, residual, found = self.unknown_function("given")
+        function, residual, found, guards = self.unknown_function("given")
+        self.context.require(*(guard for guard in guards if not guard.has(*found)))
         others = [v for v in self.variables.values() if v != variable]
         remedy = f'Give one value, such as given = "{self.stated.name}(0) = Q".'
         if len(found) != 1 or found[0].func != function or residual.has(variable):
@@ -186,7 +206,7 @@ class _Derivation:
         return found[0].args[place], self.isolated(residual, found[0], remedy)
 
     def ode(self) -> sp.Expr:
-        function, residual, found = self.unknown_function("ode")
+        function, residual, found, guards = self.unknown_function("ode")
         here = function(*self.variables.values())
         rates = {here.diff(v): v for v in self.variables.values() if here.diff(v) in found}
         remedy = f'Write a first-order equation, such as "diff({self.stated.name}(t), t) = -D".'
@@ -196,19 +216,16 @@ class _Derivation:
         y = sp.Dummy("y", real=True)
         slope = self.isolated(residual.xreplace({here: y}), rate, remedy)
         start, initial = self.boundary(t)
-        # The stock may be finite where its rate is not, as at t = 0 under Weibull decay of shape below 1.
-        self.context.guards[:] = [g for g in self.context.guards if not (isinstance(g, sp.Ne) and g.has(t))]
-        # A rate such as (t - t_d)^b has to be real at the start, as well as at t.
-        real_rates = [g for g in self.context.guards if isinstance(g, sp.GreaterThan) and g.has(t)]
-        require_at(real_rates, {t: start}, self.context)
         solution = solve_ode(slope, t, y, start, initial, self.context)
+        needs = [guard.xreplace({here: y}) for guard in guards if not guard.has(rate)]
+        existence.require_on_the_way(needs, t, y, start, solution, self.context, self.head)
         self.context.note(
             "With the boundary value, and checked by substitution: {}.", equation(self.head, solution)
         )
         return solution
 
     def recurrence(self) -> sp.Expr:
-        function, residual, found = self.unknown_function("recurrence")
+        function, residual, found, guards = self.unknown_function("recurrence")
         k, *others = self.variables.values()
         remedy = f"Relate {self.stated.name} at {k.name} + 1 to its value at {k.name}."
         shifts = sorted(
@@ -217,10 +234,17 @@ class _Derivation:
         if len(found) != 2 or len(shifts) != 2 or shifts[1] - shifts[0] != 1:
             raise InputError("this is not a first-order recurrence", remedy)
         y = sp.Dummy("y", real=True)
-        residual = substitute(residual, {k: k - shifts[0]}).xreplace({function(k, *others): y})
-        self.context.guards[:] = [guard for guard in self.context.guards if not guard.has(k)]
-        step = self.isolated(residual, function(k + 1, *others), remedy)
-        return solve_recurrence(step, k, y, *self.boundary(k), self.context)
+        residual, *needs = (
+            substitute(part, {k: k - shifts[0]}).xreplace({function(k, *others): y})
+            for part in (residual, *guards)
+        )
+        following = function(k + 1, *others)
+        step = self.isolated(residual, following, remedy)
+        start, initial = self.boundary(k)
+        solution = solve_recurrence(step, k, y, start, initial, self.context)
+        needs = [need.xreplace({following: step}) for need in needs]
+        existence.require_on_the_way(needs, k, y, start, solution, self.context, self.head)
+        return solution
 
     def solve(self) -> sp.Expr:
         name = self.stated.name
@@ -240,14 +264,12 @@ class _Derivation:
         residual = self.difference("solve", interpreter)
         if not residual.has(x):
             raise InputError(f"the equation does not depend on {name}", f"Write one that fixes {name}.")
-        root = solve_between(residual, x, low, high, self.context)
+        root = existence.first_root(residual, context.guards, x, low, high, self.context, self.head)
         if isinstance(root, Root):
-            self.context.require(*(guard for guard in context.guards if not guard.has(x)))
             self.context.note(
                 "{} is the root of {}, which has no closed form.", self.head, equation(residual, 0)
             )
         else:
-            self.interpreter.at(root, context.guards, {x: root})
             self.context.note(
                 "Solving {}, and checking by substitution: {}.",
                 equation(tidy(residual), 0),

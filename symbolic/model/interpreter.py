@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from symbolic import sizes
-from symbolic.algebra.signs import Sign, shape_sign
-from symbolic.calculus.context import Context
+from symbolic.algebra.signs import Sign
+from symbolic.calculus.context import Context, negation
 from symbolic.calculus.derivatives import derivative
+from symbolic.calculus.distributions import Law
+from symbolic.calculus.throughout import require_at
 from symbolic.errors import InputError
 from symbolic.functions import GammaP, is_undefined, substitute
 from symbolic.model.operations import OPERATIONS
@@ -30,7 +34,6 @@ FUNCTIONS = {
     "sin": sp.sin, "cos": sp.cos, "tan": sp.tan, "atan": sp.atan,
     "sinh": sp.sinh, "cosh": sp.cosh, "tanh": sp.tanh,
 }  # fmt: skip
-NEEDS = {"log": Sign.POSITIVE, "sqrt": Sign.NONNEGATIVE}
 
 
 def exact_number(text: str) -> sp.Rational:
@@ -77,7 +80,9 @@ class Interpreter:
             x = sp.Dummy("x", real=True)
             inner = replace(self, context=self.context.branch())
             slope = derivative(inner.named(node.text, [x]), x, self.order(node.args[0]), inner.context)
-            return self.at(slope, inner.context.guards, {x: self.value(node.args[1])})
+            here = {x: self.value(node.args[1])}
+            require_at(inner.context.guards, here, self.context)
+            return substitute(slope, here)
         if node.kind == "builtin" and node.text not in FUNCTIONS:
             operation = OPERATIONS.get(node.text)
             if operation is None:
@@ -92,8 +97,7 @@ class Interpreter:
         if node.kind in ("call", "index"):
             return self.named(node.text, args)
         if node.kind == "builtin":
-            if node.text in NEEDS:
-                self.context.require_sign(args[0], NEEDS[node.text])
+            self.require_arguments(node.text, args)
             # SymPy refuses to take the max or min of what it knows to be complex.
             if node.text in ("min", "max") and any(arg.is_extended_real is False for arg in args):
                 return sp.nan
@@ -116,13 +120,46 @@ class Interpreter:
             )
         if not exponent.is_integer:
             self.context.require_sign(base, Sign.NONNEGATIVE)
-        if self.context.sign(exponent) == Sign.NEGATIVE:
+        sign = self.context.sign(exponent)
+        if sign == Sign.NEGATIVE:
             self.context.require_sign(base, Sign.NONZERO)
+        elif Sign.NEGATIVE in sign and Sign.ZERO in self.context.sign(base):
+            self.context.require(sp.Or(Sign.NONZERO.relation(base), exponent >= 0))
         return sizes.checked(sp.Pow, base, exponent)
+
+    def require_arguments(self, function: str, args: list[sp.Expr]) -> None:
+        """Note where a built-in function has a real value."""
+        u, context = args[0], self.context
+        if function in ("log", "sqrt"):
+            context.require_sign(u, Sign.POSITIVE if function == "log" else Sign.NONNEGATIVE)
+        elif function == "tan":
+            context.require_sign(sp.cos(u), Sign.NONZERO)
+        elif function == "lambertw":
+            context.require_sign(u + sp.exp(-1), Sign.NONNEGATIVE)
+        elif function in ("gamma", "factorial"):
+            u = u + 1 if function == "factorial" else u
+            if context.sign(u) != Sign.POSITIVE and not u.is_number:
+                context.require(sp.Or(u > 0, sp.Ne(sp.floor(u), u)))
+        elif function in ("gammap", "lowergamma", "uppergamma") and not u.is_integer:
+            context.require_sign(args[1], Sign.NONNEGATIVE)
+
+    def supposing(self, conditions: Sequence[sp.Basic], read: Callable[[Interpreter], Any]) -> Any:
+        """Read a part that counts only where the conditions hold, and so need exist only there."""
+        if not conditions:
+            return read(self)
+        inner = replace(self, context=self.context.branch(*conditions))
+        result = read(inner)
+        self.context.merge(inner.context, *conditions)
+        return result
 
     def condition(self, node: Node) -> sp.Basic:
         if node.kind in ("and", "or"):
-            return (sp.And if node.kind == "and" else sp.Or)(*map(self.condition, node.args))
+            parts: list[sp.Basic] = []
+            for part in node.args:
+                undecided = parts if node.kind == "and" else list(map(negation, parts))
+                if sp.false not in undecided:
+                    parts.append(self.supposing(undecided, partial(Interpreter.condition, node=part)))
+            return (sp.And if node.kind == "and" else sp.Or)(*parts)
         if node.kind != "relation" or "~" in node.text:
             raise InputError(
                 "a comparison is needed here", "Write one, such as T <= M.", position=node.position
@@ -142,36 +179,32 @@ class Interpreter:
             symbol, declared = self.model[name], self.model.symbols[name]
             return symbol[tuple(args)] if declared.indexed else symbol(*args) if args else symbol
         reused = self.model.entries[name].kind in ("is", "cases")
-        derived = self.model.derived(name, tuple(domain_of(arg, self.context) for arg in args if reused))
-        values = self.rebound()
-        guards = [*derived.guards, *self.relied_on(name, values)]
-        if self.model.is_random(name):
-            guards += self.model.law(name).support(derived.value)
+        model, values = self.as_bound(name)
+        derived = model.derived(name, tuple(domain_of(arg, self.context) for arg in args if reused))
         if args:
             values |= dict(zip(derived.value.variables, args, strict=True))
-        return self.at(derived.value.expr if args else derived.value, guards, values)
+        value = derived.value.expr if args else derived.value
+        if not values:
+            self.context.require(*derived.guards)
+            return value
+        require_at(derived.guards, values, self.context)
+        return substitute(value, values)
 
-    def rebound(self) -> dict[sp.Symbol, sp.Expr]:
-        """A bound name reaches into entries, as T does in integral(TC, T, 0, 1)."""
+    def law(self, name: str) -> Law:
+        model, values = self.as_bound(name)
+        return model.law(name).at(values)
+
+    def as_bound(self, name: str) -> tuple[Model, dict[sp.Symbol, sp.Expr]]:
+        """A bound name reaches into entries, as T does in integral(TC, T, 0, 1).
+
+        This gives the model in which to derive an entry, and the values to put into the result.
+        """
         symbols = self.model.symbols
         scalars = [n for n in self.bound if n in symbols and not symbols[n].arguments]
-        return {self.model[n]: self.bound[n] for n in scalars if isinstance(self.bound[n], sp.Expr)}
-
-    def relied_on(self, name: str, values: dict[sp.Symbol, sp.Expr]) -> list[sp.Basic]:
-        """What an entry's derivation took for granted about symbols that are now given other values."""
-        moved = [s for s in values if s.name in self.model.depends_on(name)] if values else []
-        signs = [shape_sign(s).relation(s) for s in moved if shape_sign(s) != Sign.ANY]
-        return signs + [c for c in self.model.base_domain.conditions if c.has(*moved)] if moved else []
-
-    def at(self, expr: sp.Expr, guards: Any, values: dict[Any, Any]) -> sp.Expr:
-        for guard in guards:
-            try:
-                moved = substitute(guard, values) if values else guard
-            except TypeError:  # SymPy refuses to compare an undefined value.
-                moved = sp.false
-            if not values or not self.context.domain.truth(moved):
-                self.context.require(moved)
-        return substitute(expr, values) if values else expr
+        reached = self.model.depends_on(name) if scalars else set()
+        values = {n: self.bound[n] for n in scalars if n in reached and isinstance(self.bound[n], sp.Expr)}
+        model = self.model.released(values, self.context) if values else self.model
+        return model, {model[n]: value for n, value in values.items() if model[n] != value}
 
     def order(self, node: Node) -> int:
         order = self.value(node)
@@ -189,13 +222,3 @@ class Interpreter:
             else self.model
         )
         return Interpreter(model, self.context.branch(*conditions), self.bound | {name: x})
-
-    def leave(self, inner: Interpreter, x: sp.Symbol, *ends: sp.Expr) -> None:
-        """Keep a body's guards. One on the variable must hold at the ends, short of a pole or a join."""
-        for guard in inner.context.guards:
-            if not guard.has(x):
-                self.context.require(guard)
-            elif isinstance(guard, sp.GreaterThan):
-                for end in ends:
-                    if not end.is_infinite and not is_undefined(substitute(guard.lhs, {x: end})):
-                        self.at(sp.S.Zero, [guard], {x: end})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -12,11 +13,14 @@ import sympy as sp
 from symbolic import sizes
 from symbolic.algebra.domain import Domain
 from symbolic.calculus.context import Context
-from symbolic.calculus.distributions import LAWS, Law, with_unit_mass
+from symbolic.calculus.distributions import LAWS, Law, as_density
+from symbolic.calculus.throughout import condition_at
 from symbolic.errors import InputError, SeveralErrors, Unsupported, collecting, did_you_mean, located
 from symbolic.model import derive
+from symbolic.model.bounds import narrowed
 from symbolic.model.entries import Declaration, Derived, Entry
 from symbolic.model.interpreter import Interpreter
+from symbolic.model.variables import domain_of, widened
 from symbolic.reading import Formula, Node, Notation, read, read_definition
 from symbolic.timelimit import OutOfTime, note_time_outs, noting_time_outs, within
 
@@ -82,7 +86,10 @@ class Model(Mapping[str, sp.Basic]):
             scope = self.notation.with_symbols(entry.arguments)
             self._formulas[name] = {}  # Reading may ask what this very entry depends on.
             try:
-                self._formulas[name] = {role: self._read_role(entry, role, scope) for role in entry.texts}
+                formulas = {role: self._read_role(entry, role, scope) for role in entry.texts}
+                if entry.kind == "solve" and any(n.is_builtin("subs") for n in formulas["solve"].tree.walk()):
+                    formulas = narrowed(name, formulas, self._direct_assumptions)
+                self._formulas[name] = formulas
             except InputError:
                 del self._formulas[name]
                 raise
@@ -91,6 +98,8 @@ class Model(Mapping[str, sp.Basic]):
     def _read_role(self, entry: Entry, role: str, scope: Notation) -> Formula:
         text = entry.texts[role]
         with located(self.place(f"[model] {entry.name}" + f" ({role})" * (role != "is")), text):
+            if role == "density":
+                return _read_density(text, scope, entry.name)
             if role == "is":
                 return read_definition(text, scope, entry.name, entry.arguments)
             if role != "distribution":
@@ -210,28 +219,44 @@ class Model(Mapping[str, sp.Basic]):
                             f"its density depends on the random variable {others[0]}",
                             "Random variables must be independent.",
                         )
-                    law = with_unit_mass(law, self.context())
+                    law = as_density(law, name, self.context())
             self._laws[name] = law
         return self._laws[name]
 
     def is_random(self, name: str) -> bool:
         return name in self.entries and self.entries[name].is_random
 
+    def random_among(self, symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:
+        return [x for x in symbols if not x.is_Dummy and self.is_random(x.name)]
+
     @cached_property
-    def _assumptions(self) -> list[Formula]:
+    def assumptions(self) -> list[Formula]:
         return [self.read(text, "assume") for text in self.assume]
 
     @cached_property
+    def _direct_assumptions(self) -> list[Formula]:
+        """Those that name no entry, which the derivation itself may use."""
+        return [f for f in self.assumptions if not _names_in(f) & self.entries.keys()]
+
+    @cached_property
+    def _direct_conditions(self) -> list[sp.Basic]:
+        return [self.condition(formula, Domain(), "assume") for formula in self._direct_assumptions]
+
+    @cached_property
     def base_domain(self) -> Domain:
-        """The assumptions that name no entry, which the derivation itself may use."""
-        direct = [f for f in self._assumptions if not f.tree.free_names() & self.entries.keys()]
-        return Domain().given(*(self.condition(f, Domain(), "assume") for f in direct))
+        return Domain().given(*self._direct_conditions)
 
     @cached_property
     def domain(self) -> Domain:
         return self.base_domain.given(
-            *(self.condition(f, self.base_domain, "assume") for f in self._assumptions)
+            *(self.condition(f, self.base_domain, "assume") for f in self.assumptions)
         )
+
+    @cached_property
+    def assumption_guards(self) -> tuple[sp.Basic, ...]:
+        """Where the sides of the assumptions exist."""
+        found = (self.assumption(f, Domain(), "assume") for f in self.assumptions)
+        return tuple(guard for each in found for guard in each.guards)
 
     def context(self, domain: Domain | None = None) -> Context:
         return Context(self.base_domain if domain is None else domain, self.expandable)
@@ -258,24 +283,66 @@ class Model(Mapping[str, sp.Basic]):
             return self.interpret(formula.tree)
 
     def condition(self, formula: Formula, domain: Domain | None = None, place: str = "") -> sp.Basic:
+        return self.assumption(formula, domain, place).value
+
+    def assumption(self, formula: Formula, domain: Domain | None = None, place: str = "") -> Derived:
+        """A condition, with where its own sides exist."""
         with located(self.place(place), formula.text):
-            interpreter = Interpreter(self, self.context(domain))
-            return _limited(lambda: sp.And(*map(interpreter.condition, (formula.tree, *formula.ranges))))
+            context = self.context(domain)
+            read = Interpreter(self, context).condition
+            condition = _limited(lambda: sp.And(*map(read, (formula.tree, *formula.ranges))))
+            return Derived(condition, tuple(context.guards))
 
     def variant(self, symbols: Iterable[Declaration] = (), entries: Iterable[Entry] = ()) -> Model:
         """The model with some names declared or defined anew. What they do not touch is shared."""
-        new_symbols, new_entries = {s.name: s for s in symbols}, {e.name: e for e in entries}
-        changed = {*new_symbols, *new_entries}
-        key = repr((new_symbols, new_entries))
-        if changed and key not in self._variants:
+        symbols, entries = tuple(symbols), tuple(entries)
+        changed = {head.name for head in (*symbols, *entries)}
+        if any(symbol.name in self.symbols for symbol in symbols):
+            # With another domain for T, an assumption such as M > T no longer says the same of M.
+            changed = changed.union(*(names for f in self.assumptions if (names := _names_in(f)) & changed))
+        return self._variant(symbols, entries, self.assume, changed)
+
+    def released(self, values: Mapping[str, sp.Expr], context: Context) -> Model:
+        """The model that takes nothing for granted of these symbols but what holds of their new values."""
+        symbols = []
+        for name, value in values.items():
+            declared = self.symbols[name]
+            if (domain := widened(declared.domain, domain_of(value, context))) != declared.domain:
+                symbols.append(replace(declared, domain=domain))
+        moved = {self[name]: value for name, value in values.items()}
+        dropped = set()
+        for formula, condition in zip(self._direct_assumptions, self._direct_conditions, strict=True):
+            if not _names_in(formula) & values.keys():
+                continue
+            # A new domain can make a condition that held by its symbols' signs alone a real one.
+            parts = sp.And.make_args(sp.false if symbols else condition_at(condition, moved))
+            if not all(part in context.domain.conditions or context.domain.truth(part) for part in parts):
+                dropped.add(formula)
+        if not symbols and not dropped:
+            return self
+        kept = tuple(text for text, f in zip(self.assume, self.assumptions, strict=True) if f not in dropped)
+        return self._variant(tuple(symbols), (), kept, set(values))
+
+    def _variant(
+        self,
+        symbols: tuple[Declaration, ...],
+        entries: tuple[Entry, ...],
+        assume: tuple[str, ...],
+        changed: set[str],
+    ) -> Model:
+        if not changed:
+            return self
+        key = repr((symbols, entries, assume, sorted(changed)))
+        if key not in self._variants:
+            new = {head.name for head in (*symbols, *entries)}
             model = self._variants[key] = Model(
-                ({n: s for n, s in self.symbols.items() if n not in changed} | new_symbols).values(),
-                ({n: e for n, e in self.entries.items() if n not in changed} | new_entries).values(),
-                self.assume,
+                [*(s for s in self.symbols.values() if s.name not in new), *symbols],
+                [*(e for e in self.entries.values() if e.name not in new), *entries],
+                assume,
                 self.origin,
             )
             model._parent, model._changed, model.expandable = self, changed, self.expandable
-        return self._variants[key] if changed else self
+        return self._variants[key]
 
     def freeing(self, *names: str) -> Model:
         """The model with these entries as plain symbols, positive where their values plainly are."""
@@ -290,6 +357,21 @@ class Model(Mapping[str, sp.Basic]):
             )
             model.expandable, model._formulas = key, {name: self.formulas(name) for name in self.entries}
         return self._variants[key]
+
+
+def _names_in(formula: Formula) -> set[str]:
+    return formula.tree.free_names().union(*(condition.free_names() for condition in formula.ranges))
+
+
+def _read_density(text: str, scope: Notation, name: str) -> Formula:
+    try:
+        return read(text, scope)
+    except InputError as error:
+        if "is not declared" in error.cause:
+            error.remedy = (
+                f'Write a density in {name} itself, as in "2*{name}". For a parameter: {error.remedy}'
+            )
+        raise
 
 
 def _limited(work: Callable[[], T]) -> T:

@@ -1,41 +1,54 @@
-"""The built-ins that do not merely take values: each binds a variable, or opens a context of its own."""
+"""The built-ins that do not merely take values: each binds a variable, or opens a context of its own.
+
+An assumption never reaches a bound variable. What a body needs in order to exist is carried out through
+each operation, as a condition on the symbols that stay free.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from symbolic.algebra.domain import Domain
 from symbolic.algebra.signs import Sign
-from symbolic.calculus.context import Context
-from symbolic.calculus.derivatives import derivative
+from symbolic.calculus.context import Context, negation
+from symbolic.calculus.derivatives import derivative, holds_nearby
 from symbolic.calculus.distributions import joint_expectation
-from symbolic.calculus.equations import solve_between
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.limits import limit_in_every_case
 from symbolic.calculus.odes import solve_ode, solve_recurrence
-from symbolic.calculus.ranges import from_singular_end
-from symbolic.calculus.sums import at_every_term, summate
+from symbolic.calculus.ranges import at_most, from_singular_end
+from symbolic.calculus.sums import summate
+from symbolic.calculus.throughout import at_every_term, require_at, simplified
 from symbolic.errors import InputError, Unsupported
-from symbolic.functions import ordered_symbols
+from symbolic.functions import ordered_symbols, substitute
+from symbolic.model import existence
 from symbolic.model.variables import domain_of, dummy
 from symbolic.reading import Node
 
 if TYPE_CHECKING:
     from symbolic.model.interpreter import Interpreter
 
+Reader = Callable[["Interpreter"], Any]
+
 
 def _diff(outer: Interpreter, body: Node, variable: Node, order: Node | None = None) -> sp.Expr:
-    here = outer.value(variable)
-    is_entry = variable.text in outer.model.entries and variable.text not in outer.bound
-    x = dummy(variable.text, domain_of(here, outer.context).removesuffix(" integer"))
-    inner = outer.inside(variable.text, x)
-    if not is_entry and not here.is_integer:
-        inner, x = replace(outer, context=outer.context.branch()), here
+    name, here = variable.text, outer.value(variable)
+    is_entry = name in outer.model.entries and name not in outer.bound
+    is_declared = name in outer.model.symbols and here == outer.model[name]
+    if not is_entry and not here.is_integer and (is_declared or here.is_positive or not here.is_nonnegative):
+        x = here
+    else:
+        x = dummy(name, "positive" if outer.context.sign(here) == Sign.POSITIVE else "real")
+    inner = outer.inside(name, x)
+    inner.context.domain = Domain(tuple(c for c in inner.context.domain.conditions if holds_nearby(c, x)))
     slope = derivative(inner.value(body), x, outer.order(order) if order else 1, inner.context)
-    return outer.at(slope, inner.context.guards, {x: here} if x != here else {})
+    require_at(inner.context.guards, {x: here}, outer.context)
+    return slope if x == here else substitute(slope, {x: here})
 
 
 def _integral(outer: Interpreter, body: Node, variable: Node, *ends: Node) -> sp.Expr:
@@ -44,51 +57,70 @@ def _integral(outer: Interpreter, body: Node, variable: Node, *ends: Node) -> sp
     x = dummy(variable.text, "positive" if inward else "real")
     inner = outer.inside(variable.text, x)
     integrand = inner.value(body)
-    outer.leave(inner, x, low, high)
-    return from_singular_end(integrate(integrand, x, low, high, outer.context))
+    result = from_singular_end(integrate(integrand, x, low, high, outer.context))
+    existence.require_along(inner.context.guards, x, low, high, result, outer.context)
+    return result
 
 
 def _sum(outer: Interpreter, body: Node, variable: Node, *ends: Node) -> sp.Expr:
     low, high = map(outer.value, ends)
+    context = outer.context
     for end in (low, high):
         if not end.is_integer and not end.is_infinite:
-            outer.context.require(sp.Eq(sp.floor(end), end))
-    k = dummy(variable.text, domain_of(low, outer.context).removesuffix(" integer") + " integer")
+            context.require(sp.Eq(sp.floor(end), end))
+    k = dummy(variable.text, domain_of(low, context).removesuffix(" integer") + " integer")
     inner = outer.inside(variable.text, k)
-    term = inner.value(body)
-    outer.leave(inner, k)
+    result = summate(inner.value(body), k, low, high, context)
     for guard in inner.context.guards:
-        # A pole shows itself when the sum is worked out. Any other guard must hold at every term.
-        if guard.has(k) and not isinstance(guard, sp.Ne):
-            outer.context.require(at_every_term(guard, k, low, high, outer.context))
-    return summate(term, k, low, high, outer.context)
+        is_empty = simplified(negation(at_most(low, high)), context.domain)
+        context.require(sp.Or(is_empty, at_every_term(guard, k, low, high, context.domain)))
+    existence.mark(result, inner.context.guards, k, context)
+    return result
 
 
 def _limit(outer: Interpreter, body: Node, variable: Node, point: Node) -> sp.Expr:
-    target = outer.value(point)
-    x = outer.model[variable.text] if variable.text in outer.model.symbols else dummy(variable.text, "real")
-    inner = outer.inside(variable.text, x)
+    """The symbol's own domain says from which side it comes, if the point is in it or on its edge."""
+    name, target = variable.text, outer.value(point)
+    declared = outer.model.symbols[name].domain if name in outer.model.symbols else "real"
+    is_signed = declared.startswith(("positive", "nonnegative"))
+    sign = (
+        "positive"
+        if target is sp.oo or (is_signed and outer.context.sign(target) in Sign.NONNEGATIVE)
+        else "real"
+    )
+    x = dummy(name, f"{sign} integer" if declared.endswith("integer") and target.is_infinite else sign)
+
+    def taken(inner: Interpreter) -> sp.Expr:
+        value, trial = inner.value(body), outer.context.branch()
+        trial.expandable = inner.context.expandable
+        result = limit_in_every_case(value, x, target, trial, inner.context.guards)
+        outer.context.require(*trial.guards)
+        return result
+
     try:
-        result = limit_in_every_case(inner.value(body), x, target, outer.context)
+        return taken(outer.inside(name, x))
     except Unsupported:
-        inner.model = inner.model.expanding_in([x])
-        inner.context.expandable = inner.model.expandable
-        result = limit_in_every_case(inner.value(body), x, target, outer.context)
-    outer.leave(inner, x)
-    return result
+        inner = outer.inside(name, x)
+        inner.model = inner.model.expanding_in([inner.model[name]] if name in inner.model.symbols else [])
+        inner.context.expandable = inner.model.expandable | {x}
+        return taken(inner)
 
 
 def _subs(outer: Interpreter, body: Node, variable: Node, point: Node) -> sp.Expr:
     target = outer.value(point)
-    x = dummy(variable.text, domain_of(target, outer.context).removesuffix(" integer"))
+    x = dummy(variable.text, domain_of(target, outer.context))
     inner = outer.inside(variable.text, x)
-    return outer.at(inner.value(body), inner.context.guards, {x: target})
+    value = inner.value(body)
+    require_at(inner.context.guards, {x: target}, outer.context)
+    return substitute(value, {x: target})
 
 
 def _root(outer: Interpreter, body: Node, variable: Node, low: Node, high: Node) -> sp.Expr:
     x = dummy(variable.text, "real")
-    return solve_between(
-        outer.inside(variable.text, x).value(body), x, outer.value(low), outer.value(high), outer.context
+    inner = outer.inside(variable.text, x)
+    residual = inner.value(body)
+    return existence.first_root(
+        residual, inner.context.guards, x, outer.value(low), outer.value(high), outer.context
     )
 
 
@@ -107,20 +139,37 @@ def _first_order(
     start, initial, end = map(outer.value, ends)
     inner = outer.inside(clock.text, t).inside(state.text, y)
     context = outer.context.branch()
-    return outer.at(solve(inner.value(body), t, y, start, initial, context), context.guards, {t: end})
+    solution = solve(inner.value(body), t, y, start, initial, context)
+    existence.require_on_the_way(inner.context.guards, t, y, start, solution, context)
+    require_at(context.guards, {t: end}, outer.context)
+    return substitute(solution, {t: end})
 
 
 def _cases(outer: Interpreter, *parts: Node) -> sp.Expr:
+    def reader(method: str, node: Node) -> Reader:
+        return lambda interpreter: getattr(interpreter, method)(node)
+
+    pairs = zip(parts[::2], parts[1::2], strict=False)
+    cases = [(reader("condition", condition), reader("value", value)) for condition, value in pairs]
+    if len(parts) % 2:
+        cases.append((lambda _: sp.true, reader("value", parts[-1])))
+    return by_cases(outer, cases)
+
+
+def by_cases(outer: Interpreter, cases: Iterable[tuple[Reader, Reader]]) -> sp.Expr:
+    """The first case that holds, as a Piecewise that is total. Where none does, the guards say so."""
     branches: list[tuple[sp.Expr, sp.Basic]] = []
     passed: list[sp.Basic] = []
-    for i in range(0, len(parts), 2):
-        condition = outer.condition(parts[i]) if i + 1 < len(parts) else sp.true
-        inner = replace(outer, context=outer.context.branch(*passed, condition))
-        if condition != sp.false:
-            branches.append((inner.value(parts[min(i + 1, len(parts) - 1)]), condition))
-            outer.context.merge(inner.context, *passed, condition)
-        passed.append(sp.to_nnf(sp.Not(condition), simplify=False))
-    return join_cases(branches, outer.context)
+    for read_condition, read_value in cases:
+        condition = outer.supposing(passed, read_condition)
+        if condition != sp.false and sp.false not in passed:
+            branches.append((outer.supposing([*passed, condition], read_value), condition))
+        passed.append(negation(condition))
+    if not branches:
+        raise InputError("none of these cases can ever hold", "Check their conditions.")
+    if outer.context.domain.given(*passed).charts:
+        outer.context.require(sp.Or(*(condition for _, condition in branches)))
+    return sp.Piecewise(*branches[:-1], (branches[-1][0], True))
 
 
 def _expect(outer: Interpreter, body: Node) -> sp.Expr:
@@ -134,23 +183,14 @@ def _prob(outer: Interpreter, event: Node) -> sp.Expr:
 
 
 def _averaged(outer: Interpreter, expr: sp.Expr, inner: Context) -> sp.Expr:
-    def is_random(symbol: sp.Symbol) -> bool:
-        return not symbol.is_Dummy and outer.model.is_random(symbol.name)
-
-    outer.context.require(*(g for g in inner.guards if not any(map(is_random, ordered_symbols(g)))))
-    laws = {x: outer.model.law(x.name).at(outer.rebound()) for x in ordered_symbols(expr) if is_random(x)}
-    return joint_expectation(expr, laws, outer.context)
-
-
-def join_cases(branches: list[tuple[sp.Expr, sp.Basic]], context: Context) -> sp.Expr:
-    """A Piecewise that is total: where no case holds it is undefined, which the guards record."""
-    if not branches:
-        raise InputError("none of these cases can ever hold", "Check their conditions.")
-    if branches[-1][1] != sp.true:
-        covered = sp.Or(*(condition for _, condition in branches))
-        if context.domain.given(sp.to_nnf(sp.Not(covered), simplify=False)).charts:
-            context.require(covered)
-    return sp.Piecewise(*branches[:-1], (branches[-1][0], True))
+    random = outer.model.random_among(ordered_symbols(expr, *inner.guards))
+    # Entries derived under different signs for a law's parameters each have their own symbol for it.
+    named = {x.name: x for x in random}
+    same = partial(substitute, values={x: named[x.name] for x in random if x != named[x.name]})
+    laws = {x: outer.law(name) for name, x in named.items()}
+    result = joint_expectation(same(expr), laws, outer.context)
+    existence.require_over_laws(list(map(same, inner.guards)), laws, result, outer.context)
+    return result
 
 
 OPERATIONS: dict[str, Callable[..., sp.Expr]] = {

@@ -7,12 +7,24 @@ import sympy as sp
 from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
 
+NARROWING = ("real", "nonnegative", "positive")
+
 
 def domain_of(expr: sp.Expr, context: Context) -> str:
     sign = context.sign(expr)
     word = "positive" if sign == Sign.POSITIVE else "nonnegative" if sign in Sign.NONNEGATIVE else "real"
-    return word + " integer" * bool(expr.is_integer)
+    return f"{word} integer" if expr.is_integer else word
 
 
 def dummy(name: str, domain: str) -> sp.Dummy:
     return sp.Dummy(name, **dict.fromkeys(domain.split(), True))
+
+
+def widened(declared: str, other: str) -> str:
+    """The least domain that holds both, in the declared one's own words if that is enough."""
+    signs = [next((s for s in NARROWING if d.startswith(s)), "real") for d in (declared, other)]
+    sign = min(signs, key=NARROWING.index)
+    is_whole = declared.endswith("integer") and other.endswith("integer")
+    if sign == signs[0] and is_whole == declared.endswith("integer"):
+        return declared
+    return f"{sign} integer" if is_whole else sign

@@ -7,25 +7,32 @@ from collections.abc import Callable
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
+from symbolic.algebra.normal import is_zero
 from symbolic.algebra.signs import Sign
-from symbolic.proving.faces import continued_or_none, divisors, face_of
+from symbolic.proving.faces import continued_or_none, divisors_in_play, face_of, is_set_apart, plain_part
 from symbolic.proving.goals import indented
-from symbolic.proving.identities import Steps, identity
+from symbolic.proving.identities import BY_NORMAL_FORM, Steps, identity
 from symbolic.proving.prover import Prover
 from symbolic.steps import equation, step
 
 
 def relation(prover: Prover, expr: sp.Expr, wanted: Sign, domain: Domain) -> Steps | None:
-    """A weak relation reaches a face by continuity. A strict one has to be shown there afresh."""
+    """A weak relation reaches a face by continuity, unless that is set apart. A strict one never does."""
+    if wanted == Sign.ZERO and is_zero(expr):
+        return (step(BY_NORMAL_FORM),)
     if wanted == Sign.ZERO:
-        return identity(prover, expr, domain)
-    proof = prover.show(expr, wanted, domain)
-    if proof is None:
+        steps = identity(prover, expr, domain)
+    elif proof := prover.show(expr, wanted, domain):
+        steps = proof.steps or (step("{} is plain from its form.", wanted.relation(expr)),)
+    else:
+        steps = None
+    if steps is None:
         return None
-    steps = proof.steps or (step("{} is plain from its form.", wanted.relation(expr)),)
-    if wanted & Sign.ZERO:
-        return steps
-    more = on_faces(prover, expr, domain, lambda value, face: relation(prover, value, wanted, face))
+
+    def on_face(value: sp.Expr, face: Domain) -> Steps | None:
+        return relation(prover, value, wanted, face)
+
+    more = on_faces(prover, expr, domain, on_face, by_continuity=Sign.ZERO in wanted)
     return None if more is None else steps + more
 
 
@@ -35,12 +42,19 @@ def on_faces(
     domain: Domain,
     prove: Callable[[sp.Expr, Domain], Steps | None],
     apart_from: tuple[sp.Symbol, ...] = (),
+    by_continuity: bool = False,
 ) -> Steps | None:
     steps: Steps = ()
-    for divisor in divisors(expr, domain):
-        if divisor.has(*apart_from) or prover.show(divisor, Sign.NONZERO, domain):
+    for divisor in divisors_in_play(expr, domain):
+        if divisor.has(*apart_from) or (by_continuity and not divisor.is_rational_function()):
             continue
         face = face_of(divisor, domain)
+        if face and not face.domain.light.charts:
+            continue
+        if by_continuity and (face is None or not is_set_apart(face, expr, domain)):
+            continue
+        if prover.show(divisor, Sign.NONZERO, plain_part(domain)):
+            continue
         value = continued_or_none(expr, {face.symbol: face.value}, face.domain) if face else None
         if face is None or value is None:
             return None

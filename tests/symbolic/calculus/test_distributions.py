@@ -157,8 +157,8 @@ def test_a_divergent_mean_is_guarded():
 
 def test_a_variable_outside_a_mean_keeps_to_its_support():
     model = model_with(x="uniform(a, b)")
-    guards = sp.And(*model.expression("x").guards)
-    inside = [holds(guards, {model["a"]: 1, model["b"]: 3, model["x"]: x}) for x in (0, 2, 4)]
+    support = sp.And(*model.law("x").support(model["x"]))
+    inside = [holds(support, {model["a"]: 1, model["b"]: 3, model["x"]: x}) for x in (0, 2, 4)]
     assert inside == [False, True, False]
 
 

@@ -58,10 +58,12 @@ def test_arguments_are_replaced_all_at_once():
     assert model.expression("swapped(D, P)").value == model["D"] - 2 * model["P"]
 
 
-def test_an_entry_is_not_used_outside_what_its_derivation_assumed():
+def test_an_entry_is_derived_anew_outside_what_is_assumed():
     model = model_of({"spare": "integral(max(P - D, 0), t, 0, T)", "at(P)": "spare"}, ["P > D"], y="real")
-    guards = sp.And(*model.expression("at(y)").guards)
-    assert [holds(guards, {model["D"]: 2, model["y"]: y}) for y in (-1, 1, 3)] == [False, False, True]
+    derived = model.expression("at(y)")
+    assert derived.guards == ()
+    point = {model["D"]: 2, model["T"]: 5}
+    assert [derived.value.subs(point | {model["y"]: y}) for y in (-1, 1, 3)] == [0, 0, 5]
 
 
 def test_a_guard_inside_a_case_binds_only_there():
