@@ -14,7 +14,7 @@ import sympy as sp
 from derivations.files import write_file
 from derivations.paper import Paper
 from derivations.reporting.saving import check_output
-from derivations.solving.existence import only_where, testable
+from derivations.solving.existence import beside, only_where, testable
 from derivations.solving.indexed import split_name
 from numeric.export import TARGETS, Argument, Function, Module, build_library
 from symbolic.errors import InputError, did_you_mean, located
@@ -103,7 +103,7 @@ def _function(paper: Paper, example: str | None, name: str) -> Function:
 
     symbols = [*own, *sorted((s for s in ordered_symbols(expr) if s not in own), key=rank)]
     about = ": ".join(filter(None, (name, entry.about if entry else "")))
-    guards = testable(found.guards, lambda symbol: False)
+    guards = testable(beside(expr, found.guards), lambda symbol: False)
     expr = only_where(expr, (g for g in guards if g.free_symbols <= set(symbols) and not is_abstract(g)))
     return Function(name, expr, tuple(_argument(model, symbol) for symbol in symbols), about)
 

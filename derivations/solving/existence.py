@@ -7,10 +7,24 @@ from collections.abc import Callable, Iterable, Iterator
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.functions import ordered_symbols, value_at, without_exists
+from symbolic.functions import Exists, Root, ordered_symbols, value_at, without_exists
 
 # In floating point, an inequality fails only by more than this share of its terms.
 ROUNDING = sp.Rational(1, 10**13)
+
+
+def beside(value: sp.Basic, guards: Iterable[sp.Basic]) -> Iterator[sp.Basic]:
+    """The guards without the marks that evaluating the value makes needless.
+
+    A root that has cancelled from the value still has to exist.
+    """
+    for guard in guards:
+        lost = () if value.has(Root) else (m for m in guard.atoms(Exists) if isinstance(m.args[-1], Root))
+        yield without_exists(guard.xreplace({mark: _is_finite(mark.args[-1]) for mark in lost}))
+
+
+def _is_finite(quantity: sp.Expr) -> sp.Basic:
+    return sp.Le(sp.Piecewise((0, quantity < 10**300), (1, True)), 0, evaluate=False)
 
 
 def testable(guards: Iterable[sp.Basic], is_decision: Callable[[sp.Symbol], bool]) -> tuple[sp.Basic, ...]:
@@ -19,7 +33,7 @@ def testable(guards: Iterable[sp.Basic], is_decision: Callable[[sp.Symbol], bool
     Where real inputs alone make it zero, as a rate does, the value is the formula's limit.
     """
     found: list[sp.Basic] = []
-    for guard in map(without_exists, guards):
+    for guard in guards:
         divisors = {ne: sp.And(*_not_zero(ne.lhs - ne.rhs, is_decision)) for ne in guard.atoms(sp.Ne)}
         found += sorted(sp.And.make_args(guard.xreplace(divisors)), key=sp.default_sort_key)
     return tuple(guard for guard in dict.fromkeys(found) if guard != sp.true)

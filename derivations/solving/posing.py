@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derivations.solving.assumptions import assumptions, instances
+from derivations.solving.existence import beside
 from derivations.solving.indexed import split_name
 from derivations.solving.scenario import Scenario
 from numeric.optimise import Decision, Problem, Search
-from symbolic.functions import ordered_symbols, without_exists
+from symbolic.functions import ordered_symbols
 from symbolic.model import Model
 from symbolic.reading import Node
 
@@ -58,7 +59,8 @@ def pose(scenario: Scenario) -> Posed:
             labels.setdefault(condition, text)
     guards = [*objective.guards]
     for text in example.subject_to:
-        stated = _guards_of(model, model.read(text, "subject_to").tree)
+        tree = model.read(text, "subject_to").tree
+        stated = beside(scenario.condition(text, "subject_to"), _guards_of(model, tree))
         guards += scenario.usable_guards(one for guard in stated for one in instances(scenario, guard))
     # An element of a list that the objective does not use is no decision here.
     guards = [g for g in guards if all(s in symbols or not scenario.is_decision(s) for s in g.free_symbols)]
@@ -77,7 +79,7 @@ def _guards_of(model: Model, condition: Node) -> Iterator[sp.Basic]:
         if condition.kind == "and":
             yield from _guards_of(model, part)
         elif condition.kind == "relation":
-            yield from map(without_exists, model.interpret(part).guards)
+            yield from model.interpret(part).guards
 
 
 def _decisions(scenario: Scenario, *exprs: sp.Basic) -> tuple[Decision, ...]:

@@ -13,10 +13,10 @@ import sympy as sp
 
 from derivations.modelfile.data import Feed, Value, check_settable
 from derivations.modelfile.examples import Example
-from derivations.solving.existence import testable
+from derivations.solving.existence import beside, testable
 from derivations.solving.indexed import Flattener, element, element_name, split_name
 from symbolic.errors import InputError, located
-from symbolic.functions import inner_first, is_undefined, ordered_symbols, substitute, without_exists
+from symbolic.functions import inner_first, is_undefined, ordered_symbols, substitute
 from symbolic.model import Declaration, Derived
 from symbolic.reading.notation import ascii_name
 
@@ -227,7 +227,8 @@ class Scenario:
                     f'Define it for this example with model = {{ "{name}(x)" = "..." }}.',
                 )
         with located(self.place):
-            return replace(found, value=self.flattened(found.value), guards=self.usable_guards(found.guards))
+            guards = self.usable_guards(beside(found.value, found.guards))
+            return replace(found, value=self.flattened(found.value), guards=guards)
 
     def usable_guards(self, guards: Iterable[sp.Basic]) -> tuple[sp.Basic, ...]:
         """Those that can be tested here, or that cut down a decision's range and so have to be."""
@@ -241,8 +242,7 @@ class Scenario:
                 return False
             return any(map(self.is_decision, symbols)) or all(map(self.is_given, symbols))
 
-        plain = (self.flattened(without_exists(guard)) for guard in guards)
-        return tuple(filter(is_needed, testable(plain, is_ranged)))
+        return tuple(filter(is_needed, testable(map(self.flattened, guards), is_ranged)))
 
     def formula(self, text: str, part: str = "") -> sp.Expr:
         return self.derived(text, part).value

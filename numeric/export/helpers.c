@@ -315,7 +315,7 @@ static double series_sum(body_of_one *f, const double *values, double low, doubl
 /* Whether f fails to shrink on the way from back before root: a pole, a jump, an underflow or mere rounding. */
 static int root_is_false(body_of_one *f, const double *values, double low, double before, double root, double back)
 {
-    static const double shares[4] = {0.00093, 0.00071, 0.00043, 0.00029};
+    static const double shares[4] = {9.3178463e-4, 7.0710678e-4, 4.3429448e-4, 2.7182818e-4};
     const double earlier = fabs(f(root - back, values)), way = root - low;
     double near = 0.0;
     if (way <= 1e-12*fabs(low)) return 0;
@@ -342,7 +342,7 @@ static double root_refined(body_of_one *f, const double *values, double low, dou
 static double root_among(body_of_one *f, const double *values, double low, int count, const double *x, int depth)
 {
     /* Rounding makes dips and changes of sign without end, so only a few are followed. */
-    int crossings = depth ? 3 : count, hollows = depth > 1 ? 1 : depth ? 2 : count;
+    int crossings = depth ? 3 : count, hollows = depth > 1 ? 1 : depth ? 2 : count, is_one_sided = 1;
     double before = NAN, y = NAN, next = f(x[0], values), after = f(x[1], values), least = INFINITY, lowest = NAN;
     for (int i = 0; i + 1 < count; i++) {
         double found = NAN, finer[17];
@@ -352,7 +352,8 @@ static double root_among(body_of_one *f, const double *values, double low, int c
         next = after;
         after = i + 2 < count ? f(x[i + 2], values) : NAN;
         crosses = ((y < 0.0 && next >= 0.0) || (y > 0.0 && next <= 0.0)) && crossings-- > 0;
-        dips = !crosses && (next < 0.0) == (after < 0.0) && fabs(next) < fabs(y) && fabs(next) <= fabs(after)
+        dips = (y < 0.0 ? next < 0.0 && after < 0.0 : next > 0.0 && after > 0.0)
+            && fabs(next) < fabs(y) && fabs(next) <= fabs(after)
             && (depth ? 3.0 : 2.01)*fabs(next) < fabs(y) + fabs(after) && hollows-- > 0;
         if (crosses && depth > 1) {
             found = root_refined(f, values, low, x[i], x[i + 1], y < 0.0 ? -1.0 : 1.0);
@@ -363,12 +364,13 @@ static double root_among(body_of_one *f, const double *values, double low, int c
             found = root_among(f, values, low, 17, finer, depth + 1);
         }
         if (!isnan(found)) return found;
+        is_one_sided = is_one_sided && !crosses;
         if (fabs(next) < least) {
             least = fabs(next);
             lowest = x[i + 1];
         }
     }
-    return depth == 14 && 4.0*least < smaller(fabs(f(x[0], values)), fabs(next)) ? lowest : NAN;
+    return depth == 14 && is_one_sided && 4.0*least < smaller(fabs(f(x[0], values)), fabs(next)) ? lowest : NAN;
 }
 
 

@@ -354,7 +354,7 @@ function found = root_among(f, low, x, depth)
         end
     end
     [least, i] = min(abs(y));
-    found = choose(depth == 14 && 4*least < smaller(abs(y(1)), abs(y(end))), x(i), NaN);
+    found = choose(depth == 14 && ~any(crosses) && 4*least < smaller(abs(y(1)), abs(y(end))), x(i), NaN);
 end
 
 
@@ -368,7 +368,8 @@ function b = root_refined(f, low, a, b, side)
         b = grid(k);
     end
     way = b - low;
-    y = abs(f([b - min(width, way)/16, a, b, low, b - way*[0.27, 0.00093, 0.00071, 0.00043, 0.00029]]));
+    shares = [0.27, 9.3178463e-4, 7.0710678e-4, 4.3429448e-4, 2.7182818e-4];
+    y = abs(f([b - min(width, way)/16, a, b, low, b - way*shares]));
     jumps = 8*y(2) > y(1) && y(3) ~= 0;
     is_rounding = ~(y(4) > 0) && way < 1e-3 && 8*max(y(6:end)) >= y(5);
     b = choose((jumps || y(1) < 1e-300 || is_rounding) && way > 1e-12*abs(low), NaN, b);

@@ -49,7 +49,7 @@ def _root_among(f: Body, values: Sequence[Any], points: Any, low: Any, x: Any, y
     ends, dips = np.isnan(y[:, :-1]) != np.isnan(y[:, 1:]), np.zeros_like(crosses)
     left, middle, right = size[:, :-2], size[:, 1:-1], size[:, 2:]
     is_deep = (3 if depth else 2.01) * middle < left + right  # The first scan's steps are uneven.
-    dips[:, :-1] = (middle < left) & (middle <= right) & is_deep & ~crosses[:, 1:]
+    dips[:, :-1] = (middle < left) & (middle <= right) & is_deep & ~(crosses[:, :-1] | crosses[:, 1:])
     if depth == 0:
         ends[:, 0] = dips[:, 0] = False  # At the limit itself f may be 0/0, and beside it mere rounding.
     else:
@@ -58,6 +58,7 @@ def _root_among(f: Body, values: Sequence[Any], points: Any, low: Any, x: Any, y
         dips &= dips.cumsum(axis=1) <= (2 if depth == 1 else 1)
     if depth == 14:
         touches = 4 * size.min(axis=1) < np.minimum(size[:, 0], size[:, -1])
+        touches &= (y > 0).all(axis=1) | (y < 0).all(axis=1)
         result = np.where(touches, x[np.arange(len(x)), size.argmin(axis=1)], np.nan)
     waiting = crosses | ((ends | dips) & (depth < 14))
     while (rows := np.flatnonzero(waiting.any(axis=1))).size:
@@ -71,7 +72,7 @@ def _root_among(f: Body, values: Sequence[Any], points: Any, low: Any, x: Any, y
             r, j = rows[~close], i[~close]
             # A change of sign can hide the dip of a pair of roots in the cell before it.
             first = j - (crosses[r, j] & (j > 1) & (y[r, j - 1] * np.sign(y[r, j]) > 0))
-            a, b = x[r, first, None], x[r, j + 1 + (dips & ~crosses)[r, j], None]
+            a, b = x[r, first, None], x[r, j + 1 + dips[r, j], None]
             finer = np.concatenate([a + (b - a) * np.arange(16) / 16, b], axis=1)
             heights = sampled(f, values, points[r], finer)
             result[r] = _root_among(f, values, points[r], low[r], finer, heights, depth + 1)
@@ -113,7 +114,8 @@ def _is_false_root(
 
     Nor does it in the rounding that may follow a zero at the lower limit.
     """
-    shares = np.array([0.27, 0.00093, 0.00071, 0.00043, 0.00029])
+    # Round shares would keep step with the rounding.
+    shares = np.array([0.27, 9.3178463e-4, 7.0710678e-4, 4.3429448e-4, 2.7182818e-4])
     x = np.column_stack([root - back, low, root[:, None] - (root - low)[:, None] * shares])
     earlier, at_low, far, *near = abs(sampled(f, values, points, x)).T
     jumps = (8 * abs(before) > earlier) & (after != 0)

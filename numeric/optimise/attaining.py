@@ -22,12 +22,13 @@ SAME_VALUE = 1e-9
 def is_only_approached(cell: ExactCell, point: Point, value: arb) -> bool:
     for x, step in _steps_to_edges(cell, point):
         share = abs(step) / _size(cell, point, x)
-        if share <= ON_EDGE:
+        if share > SHORT_OF_EDGE:
+            continue
+        fall = value - objective_at(cell, point | {x: point[x] + sp.Rational(0.9 * step)})
+        # With several decisions, the way down to an edge need not be along an axis.
+        rises = len(cell.placement) == 1 and fall < -SAME_VALUE * abs(value)
+        if (share <= ON_EDGE and not rises) or 0 < fall < SAME_VALUE * abs(value):
             return True
-        if share <= SHORT_OF_EDGE:
-            fall = value - objective_at(cell, point | {x: point[x] + sp.Rational(0.9 * step)})
-            if 0 < fall < SAME_VALUE * abs(value):
-                return True
     return False
 
 

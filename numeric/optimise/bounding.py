@@ -102,6 +102,8 @@ class Bounder:
 
     def _bound(self, objective: Jet, constraints: Sequence[Jet], box: Box, level: float) -> float:
         bound = lower_end(objective.range)
+        if level <= 0 and self._is_never_negative:
+            return max(bound, 0.0)
         if bound == -math.inf and math.isfinite(level) and self._rises_to_a_pole(box, level):
             return level
         if bound < level and not objective.centre < level:
@@ -113,6 +115,13 @@ class Bounder:
             if terms:
                 bound = max(bound, least_value(sum(terms, objective), box.offsets))
         return bound
+
+    @cached_property
+    def _is_never_negative(self) -> bool:
+        """As a sum of squares or roots is not, though a ball around zero has a lower side."""
+        formula = self.cell.formula
+        roots = (power for power in formula.atoms(sp.Pow) if power.exp is sp.S.Half)
+        return bool(formula.xreplace({root: sp.Dummy(nonnegative=True) for root in roots}).is_nonnegative)
 
     @cached_property
     def _fraction(self) -> tuple[sp.Expr, sp.Expr] | None:

@@ -125,7 +125,7 @@ class Incumbent:
 def _blur(cell: ExactCell, place: Sequence[float]) -> float:
     """How much of the objective is decided by the last digits of the decisions, or of its own arithmetic."""
     reaches = [
-        0.0 if i < cell.integers else DECISION_GAP * max(abs(x), 1e-3 * min(high - low, 1.0))
+        0.0 if i < cell.integers else DECISION_GAP * max(abs(x), DECISION_GAP * min(high - low, 1.0))
         for i, (x, (low, high)) in enumerate(zip(place, cell.box, strict=True))
     ]
     with precision(QUADRATURE_BITS if cell.is_costly else BITS):

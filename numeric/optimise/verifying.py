@@ -47,8 +47,9 @@ def _exact(cell: ExactCell, place: Sequence[float], simple: bool) -> Place:
     for x, ends in zip(place, cell.ends, strict=True):
         number = Fraction(repr(float(x)))
         near = number.limit_denominator(SIMPLE_DENOMINATOR)
+        is_simple = abs(near - number) <= 1e-12 * (abs(number) if near else 1)
         end = next((e for e in ends if e.is_Rational and abs(float(e) - x) <= 1e-14 * abs(x)), None)
-        number = near if simple and abs(near - number) <= 1e-12 * abs(number) + 1e-30 else number
+        number = near if simple and is_simple else number
         exact.append(sp.Rational(number) if end is None else end)
     return tuple(exact)
 

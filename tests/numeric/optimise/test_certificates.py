@@ -34,6 +34,9 @@ def test_a_narrow_well_is_found_at_any_scale(scale):
         ((x - R(1, 3)) ** 4, {x: (0, 10)}),
         (100 * (y - x**2) ** 2 + (1 - x) ** 2, {x: (-3, 3), y: (-2, 2)}),
         (sp.Max(x - 3, 0), {x: (0, 10)}),
+        (sp.exp(x) - 1 - x + x * y + y**2, {x: (-R(1, 3), 2), y: (-1, 3)}),
+        ((x * y - 1) ** 2, {x: (R(1, 2), 3), y: (R(1, 2), 3)}),
+        (sp.sqrt(x), {x: (0, 3)}),
         (sp.exp(x) - 1, {x: (0, 10)}),
         ((n / 3 - 1) ** 2, {n: (1, 10)}),
     ],
@@ -42,6 +45,11 @@ def test_a_minimum_of_zero_is_certified_at_any_scale(objective, ranges, scale):
     optimum = solved(scale * objective, ranges)
     assert optimum.certified, optimum.reason
     assert abs(optimum.objective) + optimum.gap <= 1e-13 * scale
+
+
+def test_a_tiny_decision_does_not_widen_the_gap():
+    optimum = solved((10**14 * x - 3) ** 2 * (10**14 * x - 7) ** 2 - 10**13 * x, {x: (0, 1)})
+    assert not optimum.certified or (optimum.objective < -0.7 and optimum.gap < 1e-9)
 
 
 def test_a_steep_objective_does_not_widen_the_gap():
@@ -84,6 +92,7 @@ def test_a_value_that_is_only_approached_is_not_certified(stated):
         ((sp.Piecewise((3 - x**2, x**2 < 2), (x**2 - 1, True)), {x: (0, 3)}), 1),
         ((sp.Piecewise((1, x < 1), (2, True)), {x: (0, 3)}), 1),
         (((T - R(1, 10**6)) ** 2 + 1, {T: (0, 5)}), 1),
+        (((10**14 * T - 3) ** 2 + 1, {T: (0, R(1, 10**4))}), 1),
         ((4 * 10**22 / T + T, {T: (0, sp.oo)}), 4e11),
     ],
 )
