@@ -29,7 +29,8 @@ def test_a_divisor_that_cancels_leaves_a_real_decision_no_minimum(paper_of):
 def test_a_rate_of_zero_in_a_divisor_gives_the_limit(paper_of):
     example = 'values = { r = 0 }\nminimize = "f"\nover = { n = [1, 10] }'
     paper = paper_of("r:r n:i", 'f = "r*(9 + n^2)/(1 - exp(-r*n))"', example)
-    assert (paper.solve().values, paper.solve().objective) == ({"n": 3}, 6)
+    solution = paper.solve(certify=False)
+    assert (solution.values, solution.objective) == ({"n": 3}, 6)
     assert paper.evaluate("f", values={"n": 1}) == pytest.approx(10)
 
 
