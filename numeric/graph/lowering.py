@@ -35,7 +35,7 @@ DEFINITIONS: dict[str, Callable[..., Any]] = {
     "factorial": lambda x: sp.gamma(x + 1, evaluate=False),
     "ceiling": lambda x: -sp.floor(-x, evaluate=False),
     "frac": lambda x: x - sp.floor(x),
-    "beta": lambda *ab: sp.gamma(ab[0]) * sp.gamma(ab[-1]) / sp.gamma(ab[0] + ab[-1]),
+    "beta": lambda a, b=None: _beta(a, a if b is None else b),
     "KroneckerDelta": lambda i, j, *_: sp.Piecewise((1, sp.Eq(i, j)), (0, True)),
     "DiracDelta": lambda *_: sp.S.Zero,
     "re": lambda x: x,
@@ -223,3 +223,7 @@ def _factored(base: Any) -> Any:
     if is_polynomial and any(sum(e for _, e in term) > 1 for term in terms):
         rest = sp.factor(rest)
     return sp.Mul(*shared, rest)
+
+
+def _beta(a: Any, b: Any) -> Any:
+    return sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)
