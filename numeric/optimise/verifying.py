@@ -141,9 +141,11 @@ def _nudged(cell: ExactCell, place: Place) -> Iterator[Place]:
 
 
 def _beside(cell: ExactCell, place: Place) -> Iterator[Place]:
-    """Points next to one at which a divisor is zero."""
-    for i, side in itertools.product(range(cell.integers, len(place)) if cell.open_edges else (), (1, -1)):
-        step = sp.Rational(f"{side * NUDGES[0] * (abs(float(place[i])) or 1.0):.1e}")
+    """Points next to one at which a divisor is zero, or which breaks a guard that has no slope to follow."""
+    is_guarded = cell.open_edges or any(limit.guard for limit in cell.limits)
+    axes = range(cell.integers, len(place)) if is_guarded else ()
+    for size, i, side in itertools.product((NUDGES[0], 10 * NEAR), axes, (1, -1)):
+        step = sp.Rational(f"{side * size * (abs(float(place[i])) or 1.0):.1e}")
         yield (*place[:i], place[i] + step, *place[i + 1 :])
 
 

@@ -5,6 +5,7 @@ import runpy
 
 import pytest
 
+from derivations import load
 from symbolic.errors import InputError
 
 # The roots cancel from the value, and still rule out x > a.
@@ -76,3 +77,34 @@ def test_values_go_in_after_a_derivative_or_an_integral_is_taken(paper_of):
     paper = paper_of("a x h[i]", 'g = "a^3"', example)
     formulas = ["diff(g, a)", "integral(g, a, 0, 1)", "limit(g, a, 1)", "diff(x^2, x)"]
     assert [paper.evaluate(formula) for formula in formulas] == pytest.approx([12, 0.25, 1, 6])
+
+
+@pytest.mark.parametrize(
+    ("entries", "objective", "best"),
+    [
+        ('"I(t)" = { ode = "diff(I(t), t) = (t - 1)*sqrt(I(t))", given = "I(0) = 4" }', "I(T)", (5, 33.0625)),
+        (
+            '"I(t)" = { ode = "diff(I(t), t) = cases(t < 1, 0, -2*sqrt(I(t)))", given = "I(0) = 1" }',
+            "integral(I(t), t, 0, T)",
+            (2, 4 / 3),
+        ),
+    ],
+)
+def test_an_optimum_reaches_as_far_as_the_stock_lasts(paper_of, entries, objective, best):
+    solution = paper_of("T", entries, f'maximize = "{objective}"\nover = {{ T = [0.5, 5] }}').solve()
+    assert solution.optimality == "certified"
+    assert (solution.values["T"], solution.objective) == pytest.approx(best)
+
+
+@pytest.mark.parametrize("objective", ["x + r - r", "9*x + integral(sqrt(exp(1) - t*exp(t))^2, t, 0, x/3)"])
+def test_a_root_that_cancels_still_has_to_exist(paper_of, objective):
+    entries = 'r = { solve = "r^3 + exp(r) - 1 = x*exp(1)/3", between = ["0", "1"] }'
+    solution = paper_of("x", entries, f'maximize = "{objective}"\nover = {{ x = [0.1, 9] }}').solve()
+    assert 3 - 1e-6 < solution.values["x"] <= 3
+
+
+def test_an_assumption_does_not_reach_the_variable_of_an_integral(model_file):
+    lines = ['assume = ["x > 2"]', "[symbols]", 'x = "real"', "[model]", 'f = "max(x - 2, 0)"', "[[example]]"]
+    lines += ['minimize = "integral(f, x, 0, 1) + (x - 3)^2 + 1"', "over = { x = [0, 9] }"]
+    paper = load(model_file("\n".join(lines)))
+    assert (paper.solve().objective, paper.evaluate("integral(f, x, 0, 3)")) == (1, 0.5)
