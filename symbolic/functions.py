@@ -192,7 +192,7 @@ def substitute(expr: Any, values: Mapping[Any, Any]) -> Any:
             body, variable, low, high = outermost(node)
             (variable,), body = under((variable,), body)
             low, high = visit(low), visit(high)
-            if isinstance(node, sp.Integral) and low == high:
+            if body == 0 or (isinstance(node, sp.Integral) and low == high):
                 return sp.S.Zero
             return node.func(body, (variable, low, high))
         if isinstance(node, sp.Derivative | sp.Subs):

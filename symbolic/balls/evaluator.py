@@ -18,7 +18,7 @@ from sympy.core.relational import Relational
 from symbolic.balls import implicit, odes, primitives, quadrature, stretches
 from symbolic.balls.openings import GAP, Opening
 from symbolic.balls.primitives import Ball, nan, real_part
-from symbolic.functions import GammaP, Iterate, OdeSolution, Root, binds, inner_first, outermost
+from symbolic.functions import Exists, GammaP, Iterate, OdeSolution, Root, binds, inner_first, outermost
 
 Values = dict[int, Any]
 Closure = Callable[[Values], Any]
@@ -114,6 +114,9 @@ class BallFunction:
         if isinstance(node, sp.Tuple):
             items = [self._compile(arg) for arg in node.args]
             return lambda values: [item(values) for item in items]
+        if isinstance(node, Exists):
+            quantity = self._compile(node.args[1])
+            return lambda values: True if quantity(values).is_finite() else None
         if isinstance(node, sp.Integral) and (breach := stretches.as_breach(node)):
             return self._length(node, breach)
         if isinstance(node, sp.Integral | sp.Sum):

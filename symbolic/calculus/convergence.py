@@ -119,8 +119,8 @@ def _tail(body: sp.Expr, y: sp.Symbol, domain: Domain, whole: bool = False) -> s
     except DependsOn:
         raise
     except Unknown:
-        if whole and _alternates(body, y, domain):
-            return FINITE
+        if whole and (part := _alternating_tail(body, y, domain)) is not None:
+            return part
         return _by_order(canonical(_with_tails_apart(body, y, domain), domain.sign), y, domain)
 
 
@@ -132,13 +132,17 @@ def _by_order(body: sp.Expr, y: sp.Symbol, domain: Domain) -> sp.Expr:
     return sp.oo if growth.exact().sign == Sign.POSITIVE else -sp.oo
 
 
-def _alternates(body: sp.Expr, k: sp.Symbol, domain: Domain) -> bool:
-    """Leibniz's test, for a rational function, which is monotone from some point on."""
-    size = sp.powsimp(sp.expand(body * (-1) ** k))
-    if not size.is_rational_function(k):
-        return False
+def _alternating_tail(body: sp.Expr, k: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """Terms that alternate and do not shrink have no sum. Shrinking rational ones have, by Leibniz's test."""
+    powers = [p for p in sp.Mul.make_args(body) if p.is_Pow and domain.sign(p.base) == Sign.NEGATIVE]
+    if len(powers) != 1 or not (straight := line(powers[0].exp, k)) or not straight[1].is_odd:
+        return None
+    size = body / powers[0] * (-powers[0].base) ** powers[0].exp
     asymptotics = Asymptotics(k, domain)
-    return asymptotics.compare(asymptotics.of(size)) == Sign.NEGATIVE
+    if asymptotics.compare(asymptotics.of(size).exact()) != Sign.NEGATIVE:
+        return sp.nan
+    constant = {p: sp.S.One for p in size.atoms(sp.Pow) if domain.sign(p.base - 1) == Sign.ZERO}
+    return FINITE if size.xreplace(constant).is_rational_function(k) else None
 
 
 def _with_tails_apart(body: sp.Expr, y: sp.Symbol, domain: Domain) -> sp.Expr:

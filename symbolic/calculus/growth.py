@@ -76,8 +76,8 @@ class Asymptotics:
     def compare(self, a: Growth, b: Growth = CONSTANT) -> Sign:
         """Positive where the first order is the greater."""
         gap = sp.expand(a.exponent - b.exponent)
-        if gap != 0:
-            growth = self.of(gap).exact()
+        if gap != 0 and (growth := self.of(gap)).sign != Sign.ZERO:
+            growth.exact()
             if self.compare(growth, Growth(Sign.POSITIVE, logs=sp.S.One)) != Sign.POSITIVE:
                 raise Unknown
             return growth.sign

@@ -128,6 +128,8 @@ def _side(
     signs = [context.sign(end) for end in ends]
     side = 1 if rooted or Sign.POSITIVE in signs else -1 if Sign.NEGATIVE in signs else ends[0] or ends[1]
     for end in ends:
+        if _fades_at(end, body, x, base, context):
+            context.valid_if(end / side, Sign.POSITIVE)
         if context.sign(end / side) in Sign.NONNEGATIVE:
             continue
         if rooted or (pole_order(body, base, x) or 0) % 2:
@@ -135,6 +137,20 @@ def _side(
         else:
             context.valid_if(end / side, Sign.NONNEGATIVE)
     return sp.S(side)
+
+
+def _fades_at(end: sp.Expr, body: sp.Expr, x: sp.Symbol, base: sp.Expr, context: Context) -> bool:
+    """Whether a pole weakens just as it reaches an end, as in a/(a + t)^2. The integral jumps there."""
+    if end.is_number or Sign.ZERO not in context.sign(end):
+        return False
+    if not any(p.base == base and Sign.NEGATIVE in context.sign(p.exp) for p in body.atoms(sp.Pow)):
+        return False
+    moved, moved_base = pinned(sp.Tuple(body, base), context.domain.given(Sign.ZERO.relation(end)), x)
+    if is_zero(moved):
+        return True
+    return bool(line(moved_base, x)) and (pole_order(moved, moved_base, x) or 0) < (
+        pole_order(body, base, x) or 0
+    )
 
 
 def _end(base: sp.Expr, x: sp.Symbol, end: sp.Expr, context: Context) -> sp.Expr | None:
@@ -153,7 +169,7 @@ def _without_crossings(
     for base, rooted in singular_bases(body + primitive, x):
         if isinstance(base, sp.Abs):
             base, rooted = base.args[0], False
-        if shape_sign(base) == Sign.POSITIVE:
+        if shape_sign(base) == Sign.POSITIVE and (base == x or not line(base, x)):
             continue
         ends = [_end(base, x, end, context) if line(base, x) else None for end in (low, high)]
         if None in ends:
@@ -201,10 +217,13 @@ def _by_sympy(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context:
         return None
     if any(f.has(x) and not isinstance(f, allowed) for f in primitive.atoms(sp.Function)):
         return None
+    # The variable's own sign would leave out an end at zero, where a/(a^2 + x^2) has a pole if a is zero too.
+    u = sp.Dummy(x.name, real=True)
     ordered = context.domain.truth(at_most(low, high))
-    inside = context.domain.given(low <= x, x <= high) if ordered else context.domain
+    inside = context.domain.given(low <= u, u <= high) if ordered else context.domain
     for base, rooted in singular_bases(body + primitive, x):
-        if not (inside.sign(base) == Sign.POSITIVE if rooted else inside.sign(base).is_strict):
+        sign = inside.sign(substitute(base, {x: u}))
+        if not (sign == Sign.POSITIVE if rooted else sign.is_strict):
             return None
     if not is_zero(primitive.diff(x) - body, context.sign):
         return None

@@ -125,6 +125,14 @@ class Unbounded(Comparison):
         sides = (("left", self.left), ("right", self.right))
         yield replace(assertion, infinite=tuple((name, side) for name, side in sides if side in INFINITIES))
 
+    def further(self, prover: Prover) -> Iterator[Assertion]:
+        for face in filter(None, (face_of(pole, self.domain) for pole in self.poles())):
+            values = {face.symbol: face.value}
+            left, right = (continued_or_none(side, values, face.domain) for side in (self.left, self.right))
+            if face.is_exact and left is not None and right is not None:
+                (assertion,) = Unbounded(left, right, self.wanted, face.domain).assertions()
+                yield replace(assertion, fixed=((face.symbol, face.value),))
+
     def proof(self, prover: Prover) -> Steps | None:
         if self.domain.sign(_rank(self.left) - _rank(self.right)) not in self.wanted:
             return None
@@ -156,6 +164,10 @@ class InCases(Question):
     def assertions(self) -> Iterator[Assertion]:
         for _, part in self.parts:
             yield from part.assertions()
+
+    def further(self, prover: Prover) -> Iterator[Assertion]:
+        for _, part in self.parts:
+            yield from part.further(prover)
 
     def proof(self, prover: Prover) -> Steps | None:
         steps: Steps = ()

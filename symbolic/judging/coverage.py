@@ -66,10 +66,14 @@ def needed(conditions: Iterable[sp.Basic], assumed: Domain) -> tuple[sp.Basic, .
     open_parts = (simplified(c, plain.light) for c in parts if not _is_unit_mass(c))
     kept = list(dict.fromkeys(p for c in open_parts for p in sp.And.make_args(_readable(c, plain.light))))
     for condition in sorted(kept, key=weight, reverse=True):
-        others = (without_exists(c) for c in kept if c != condition)
-        if _follows(condition, assumed.given(*others)):
+        others = assumed.given(*(without_exists(c) for c in kept if c != condition))
+        if _follows(condition, others):
             kept.remove(condition)
-    return tuple(kept)
+        elif isinstance(condition, sp.Or):
+            kept[kept.index(condition)] = _readable(
+                simplified(condition, plain_part(others).light), plain.light
+            )
+    return tuple(dict.fromkeys(kept))
 
 
 def _is_unit_mass(condition: sp.Basic) -> bool:

@@ -77,7 +77,8 @@ def _search(
     cases: Cases, pick: Callable[[Question], Iterable[Assertion]], thorough: bool
 ) -> Judgement | None:
     for case, chosen in cases():
-        assertions = [a for a in pick(case) if not is_abstract(a.gap, *a.domain.conditions)]
+        assertions = [case.where_it_exists(a) for a in pick(case)]
+        assertions = [a for a in assertions if not is_abstract(a.gap, *a.domain.conditions)]
         share = max(1 / max(len(assertions), 1), 0.1) / (4 if chosen else 1)
         for deep in (False, True)[: 1 + thorough]:
             for assertion in assertions:

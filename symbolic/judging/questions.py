@@ -14,11 +14,13 @@ import sympy as sp
 from symbolic.algebra.cases import as_cases, conditions
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.signs import Sign
+from symbolic.calculus.convergence import standing
 from symbolic.calculus.derivatives import derivative, off_the_joins
+from symbolic.calculus.throughout import condition_at
 from symbolic.errors import Unsupported
-from symbolic.functions import ordered_symbols, substitute, value_at
+from symbolic.functions import Exists, Implicit, ordered_symbols, substitute, value_at
 from symbolic.proving.convexity import convex, hessian, increasing, minor, principal_rows
-from symbolic.proving.faces import continued_or_none, faces, is_set_apart
+from symbolic.proving.faces import continued_or_none, face_of, faces, is_set_apart
 from symbolic.proving.identities import Steps
 from symbolic.proving.pieces import convex_part, opened
 from symbolic.proving.prover import Prover
@@ -65,6 +67,16 @@ class Question(ABC):
     @abstractmethod
     def proof(self, prover: Prover) -> Steps | None: ...
 
+    def where_it_exists(self, assertion: Assertion) -> Assertion:
+        """A root or ODE that has cancelled out of an assertion must still exist at its witness."""
+        present, needs = assertion.gap.atoms(Implicit), []
+        for condition in self.existence:
+            marks = {m: m.args[1].atoms(Implicit) <= present for m in condition.atoms(Exists)}
+            if not all(marks.values()):
+                unnamed = {mark: sp.true if shown else Exists(mark.args[1]) for mark, shown in marks.items()}
+                needs.append(condition_at(condition.xreplace(unnamed), dict(assertion.fixed)))
+        return replace(assertion, domain=assertion.domain.given(*needs))
+
     def lightened(self) -> Question:
         """The stronger question without its long conditions, which are seldom needed and slow every step."""
         if self.domain.light is self.domain:
@@ -110,6 +122,17 @@ class Comparison(Question):
 
     def assertions(self) -> Iterator[Assertion]:
         yield Assertion(self.left, self.right, self.wanted, self.domain, failure=FAILURES[self.wanted])
+
+    def further(self, prover: Prover) -> Iterator[Assertion]:
+        """At a rate of zero, an integral with no closed form may turn into one that can be evaluated."""
+        (whole,) = self.assertions()
+        for x in ordered_symbols(*standing(whole.gap)):
+            face = face_of(x, self.domain) if Sign.ZERO in self.domain.light.sign(x) else None
+            sides = face and face.is_exact and value_at(sp.Tuple(self.left, self.right), {x: 0})
+            if face and sides:
+                yield replace(
+                    whole, left=sides[0], right=sides[1], domain=face.domain, fixed=((x, face.value),)
+                )
 
     def proof(self, prover: Prover) -> Steps | None:
         return relation(prover, self.left - self.right, self.wanted, self.domain)
