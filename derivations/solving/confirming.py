@@ -17,7 +17,8 @@ from symbolic.confirming.region import Region, parts
 from symbolic.errors import InputError
 from symbolic.literal import Checker, NoValue, Outcome
 from symbolic.literal.checker import TOO_LONG
-from symbolic.literal.definitions import named
+from symbolic.literal.definitions import ENDLESS, named
+from symbolic.literal.numbers import BY_ZERO
 from symbolic.printing import plain
 from symbolic.reading import Node, read
 from symbolic.reading.tree import builtin, number
@@ -144,10 +145,16 @@ class _Trial:
         low, high = (written(stated + way * self.slack) for way in (-1, 1))
         finding = self.checker.checked(Node("relation", "<= <=", (low, self.objective, high)), self.point)
         if finding.outcome is Outcome.UNDEFINED:
+            if finding.why == BY_ZERO and not self._exists_elsewhere():
+                return False  # Where inputs alone make a divisor zero, `solve` takes the limit.
             raise Contradiction("the objective does not exist", self.point, finding)
         if finding.outcome is Outcome.FAILS:
             raise Contradiction(f"the objective is not {self.solution.objective:.12g}", self.point, finding)
         return finding.outcome is not Outcome.UNKNOWN
+
+    def _exists_elsewhere(self) -> bool:
+        is_finite = relation(self.objective, "<", ENDLESS)
+        return any(self.checker.compared(is_finite, rival).why != BY_ZERO for rival in self._rivals())
 
     def _rivals(self) -> Iterator[dict[str, Any]]:
         """The optimum with one decision changed: a little, or to elsewhere in its range."""
@@ -164,7 +171,7 @@ class _Trial:
             x - 16 * (abs(x) + 1) if low is None else low,
             x + 16 * (abs(x) + 1) if high is None else high,
         )
-        step = 1 if self.region.is_whole(name) else (abs(x) or high - low) / 128
+        step = 1 if self.region.is_whole(name) else (abs(x) or high - low) / Fraction(128)
         values = [x + step, x - step, *(low + share * (high - low) for share in SHARES)]
         for value in dict.fromkeys(map(round, values) if self.region.is_whole(name) else values):
             if value != x and self.region.allows(name, value):

@@ -45,9 +45,9 @@ class Place:
 
 def places(region: Region, subject: Node) -> Iterator[Place | None]:
     """The most telling first. None stands for a failed attempt, whose cost the caller may count."""
-    seen = []
+    seen: list[dict[str, Any]] = []
     for proposal in _proposals(region, subject):
-        place = proposal and _settled(region, proposal)
+        place = _settled(region, proposal) if proposal and proposal.point not in seen else None
         if place and place.point not in seen:
             seen.append(place.point)
             yield place
@@ -57,13 +57,15 @@ def places(region: Region, subject: Node) -> Iterator[Place | None]:
 
 def _proposals(region: Region, subject: Node) -> Iterator[Place | None]:
     first, second, *others = (_ordinary(region, turn) for turn in range(len(ROUNDS)))
-    yield first
     least = {name: 0 if region.allows(name, 0) else 1 for name in region.names if region.is_whole(name)}
+    # The smallest integers come first, since they are also the cheapest.
+    yield first.moved(least)
+    yield first
     first, second = (_settled(region, place) or place for place in (first, second))
     edges = _edges(region, subject, first.moved(least)), _edges(region, subject, second)
     symbols = [name for name in region.names if name in region.domains and not region.is_whole(name)]
     equal = Place(_ordinary(region, 0).point | dict.fromkeys(symbols, Fraction(3, 4)))
-    rest = [second, others[0], Place(_ordinary(region, 0).point).pinning(least), equal, *others[1:]]
+    rest = [second, others[0], equal, *others[1:]]
     yield from chain.from_iterable(zip_longest(edges[0], rest, edges[1]))
 
 

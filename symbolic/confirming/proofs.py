@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import partial
 
 from symbolic.confirming import shapes
@@ -15,7 +16,9 @@ from symbolic.reading import Node
 from symbolic.reading.tree import EXTREMES
 
 # Points are tried until the first count of steps is spent, or the second while a link is unconfirmed.
-USUAL_STEPS, MOST_STEPS = 40_000, 2_500_000
+USUAL_STEPS, MOST_STEPS = 25_000, 500_000
+# The quick outcomes that need no second look.
+HARMLESS = (Outcome.HOLDS, Outcome.TIES, Outcome.UNDEFINED)
 
 
 def holds_at_points(region: Region, says: Node) -> bool:
@@ -24,9 +27,11 @@ def holds_at_points(region: Region, says: Node) -> bool:
     unseen, start = set(range(len(tests))), region.checker.spent
     for place in places(region, says):
         for index, test in enumerate(tests):
-            is_wanted = index in unseen or region.checker.spent - start < USUAL_STEPS
-            if place and is_wanted and test(place):
-                unseen.discard(index)
+            if place and index in unseen:
+                unseen -= {index} if test(place) else set()
+            elif place and region.checker.spent - start < USUAL_STEPS:
+                with region.checker.briefly(2 * USUAL_STEPS):
+                    test(place)
         if region.checker.spent - start > (MOST_STEPS if unseen else USUAL_STEPS):
             break
     return not unseen
@@ -45,7 +50,7 @@ def _comparison(
     region: Region, link: Node, place: Place, others: Sequence[Point] = (), what: str = "it"
 ) -> bool:
     """`others` are further points that must lie in the region for a failure to count."""
-    finding = region.checker.checked(link, place.point, (Outcome.HOLDS, Outcome.TIES, Outcome.UNDEFINED))
+    finding = region.checker.checked(link, place.point, HARMLESS)
     if finding.outcome is Outcome.FAILS and all(
         region.surely_holds(p, place.solved) for p in (place.point, *others)
     ):
@@ -81,7 +86,7 @@ def _optimum(region: Region, extreme: Node, best: Node, place: Place) -> bool:
             if region.surely_holds(place.point, place.solved):
                 raise Contradiction("the stated optimum is outside the domain", at_best, breach[1])
             return False
-        step = 1 if region.is_whole(name) else (abs(centre) or 1) / 64
+        step = 1 if region.is_whole(name) else (abs(centre) or 1) / Fraction(64)
         for rival in (place.point[name], centre + step, centre - step, 4 * centre + 1, centre / 4):
             moved = place.moved({name: rival})
             if region.holds(moved.point, place.solved):

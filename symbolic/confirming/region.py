@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from symbolic.confirming.evidence import ZERO, relation
 from symbolic.literal import Checker, Finding, NoValue, Outcome, Point
-from symbolic.literal.checker import links
+from symbolic.literal.checker import AGREEING, links
 from symbolic.literal.definitions import drawn, named
 from symbolic.reading import Node
 from symbolic.reading.tree import builtin
@@ -85,7 +85,8 @@ class Region:
     def surely_holds(self, point: Point, solved: Collection[Node] = ()) -> bool:
         """With all care, since a disagreement is to rest on it."""
         for condition in self.requirements(point):
-            outcome = self.checker.checked(condition, point, expected=(Outcome.FAILS,)).outcome
+            taken = AGREEING if condition in solved else (Outcome.FAILS,)
+            outcome = self.checker.checked(condition, point, taken).outcome
             if outcome is not Outcome.HOLDS and not (outcome is Outcome.TIES and condition in solved):
                 return False
         return True

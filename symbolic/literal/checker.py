@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
@@ -34,7 +35,7 @@ STEPS = {QUICK: 1_500_000, WARY: 1_500_000, PRECISE: 120_000, LONG: 5_000}
 CLEAR, LEAST_GAP, ORDINARY = 1000, 1e-9, 1e13
 # Sides tie if they are within a few errors, and the error is below this share of them.
 FEW, TIGHT = 20, 1e-4
-# What takes more steps than this in doubles would run out of them with more digits.
+# An open question that took more steps than this is not worth a second look.
 DEAR = 20_000
 TOO_LONG = "this takes too many steps"
 
@@ -70,12 +71,13 @@ def links(relation: Node) -> list[Node]:
 class Checker:
     """`spent` counts the steps taken so far, with remembered work at its first cost.
 
+    `patience` is the most that one quick evaluation may take.
     Checkers in one thread may share their `arithmetics`, which are slow to make.
     """
 
     def __init__(self, definitions: Definitions, arithmetics: dict[Level, Arithmetic] | None = None) -> None:
         self.definitions = definitions
-        self.spent = 0
+        self.spent, self.patience = 0, STEPS[QUICK]
         self._arithmetics = {} if arithmetics is None else arithmetics
         self._evaluators: dict[Level, Evaluator] = {}
         self._needs: dict[Node, frozenset[str]] = {}
@@ -87,6 +89,14 @@ class Checker:
                 self._arithmetics[level] = Arithmetic(level)
             self._evaluators[level] = Evaluator(self.definitions, self._arithmetics[level], OPERATIONS)
         return self._evaluators[level]
+
+    @contextmanager
+    def briefly(self, steps: int) -> Iterator[None]:
+        before, self.patience = self.patience, min(steps, self.patience)
+        try:
+            yield
+        finally:
+            self.patience = before
 
     def needs(self, tree: Node) -> frozenset[str]:
         if (found := self._needs.get(tree)) is None:
@@ -102,7 +112,8 @@ class Checker:
 
     def values(self, trees: tuple[Node, ...], point: Point, level: Level = QUICK) -> list[Number]:
         evaluator = self._evaluator(level)
-        evaluator.ledger.allow(STEPS[level])
+        steps = self.patience if level is QUICK else STEPS[level]
+        evaluator.ledger.allow(steps)
         try:
             scope: Scope = {}
             for name in self._wanted(trees, point):
@@ -114,7 +125,7 @@ class Checker:
             raise OutOfReach("this is beyond the range of the arithmetic") from None
         finally:
             weight = STEPS[QUICK] // STEPS[level] if level is not LONG else 50
-            self.spent += (STEPS[level] - max(evaluator.ledger.left, 0)) * weight
+            self.spent += (steps - max(evaluator.ledger.left, 0)) * weight
 
     def _wanted(self, trees: tuple[Node, ...], point: Point, above: tuple[str, ...] = ()) -> list[str]:
         """The point's names that the trees need, each after those that its own formula or law needs."""
@@ -189,20 +200,27 @@ class Checker:
         start = self.spent
         quick = self.compared(link, point)
         is_dear = self.spent - start > DEAR
-        if quick.outcome in expected or (is_dear and quick.outcome is Outcome.UNKNOWN):
+        if (
+            quick.outcome in expected
+            or quick.why == TOO_LONG
+            or (is_dear and quick.outcome is Outcome.UNKNOWN)
+        ):
             return quick
         try:
             is_numerical = self.is_numerical(link, point)
         except OutOfReach:
             return quick
-        found = Finding(Outcome.UNKNOWN) if is_dear and is_numerical else self.compared(link, point, PRECISE)
         if not is_numerical:
+            found = self.compared(link, point, PRECISE)
             is_open = found.outcome in (Outcome.UNKNOWN, Outcome.TIES) and found.outcome not in expected
             return self.compared(link, point, LONG) if is_open else found
-        if found.outcome is Outcome.UNKNOWN and quick.outcome is not Outcome.UNKNOWN and not found.left:
-            # With no more digits to be had, two methods must agree.
-            second = self.compared(link, point, WARY)
-            found = second if second.outcome in (quick.outcome, *expected) else found
+        second = self.compared(link, point, WARY)
+        if second.outcome in expected or second.why == TOO_LONG:
+            return second
+        is_dear = self.spent - start > STEPS[PRECISE]
+        found = Finding(Outcome.UNKNOWN, why=TOO_LONG) if is_dear else self.compared(link, point, PRECISE)
+        if found.why == TOO_LONG and second.outcome is quick.outcome:
+            found = second  # With no more digits to be had, it is enough that two methods agree.
         if found.outcome not in expected and not self._is_ordinary(link, point):
             return Finding(Outcome.UNKNOWN, why="the point is too extreme for a numerical method")
         return found

@@ -20,6 +20,8 @@ Test = Callable[[Scope], bool]
 # The signs of left - right that each comparison allows.
 ALLOWED = {"=": (0,), "~": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 OPERATORS = {"add": operator.add, "mul": operator.mul, "div": operator.truediv}
+BRANCHING = ("min", "max", "abs", "floor", "ceil")
+STEEP_FUNCTIONS = ("exp", "erf", "erfc", "cosh", "tanh")
 MOST_DIGITS = 5000
 
 
@@ -98,7 +100,7 @@ class Evaluator:
             return self.once(node, lambda: self._operation(node))
         if node.is_builtin("cases"):
             return self._cases(node.args)
-        if node.is_builtin("min", "max", "abs", "floor", "ceil", *FUNCTIONS):
+        if node.is_builtin(*BRANCHING, *FUNCTIONS):
             return self._function(node.text, list(map(self.code, node.args)))
         raise OutOfReach(f"{node.text or node.kind} is not known as a value")
 
@@ -194,14 +196,15 @@ class Evaluator:
         if name in ("abs", "floor", "ceil"):
             choose = {"abs": self._absolute, "floor": self._floor, "ceil": lambda x: -self._floor(-x)}[name]
             return lambda scope: choose(first(scope))
-        if name == "exp" and self.arithmetic.wary:
-            return lambda scope: self._watched_exp(first(scope))
+        if name in STEEP_FUNCTIONS and self.arithmetic.wary:
+            return lambda scope: self._watched(name, first(scope))
         function = FUNCTIONS[name]
         return lambda scope: function(*[argument(scope) for argument in arguments])
 
-    def _watched_exp(self, x: Number) -> Number:
-        self.ledger.trail.append((x.value, None))
-        return elementary("exp", x)
+    def _watched(self, name: str, x: Number) -> Number:
+        """All but exp change only where their argument is near zero."""
+        self.ledger.trail.append((x.value if name == "exp" else -abs(x.value), None))
+        return elementary(name, x)
 
     def _extreme(self, way: int, first: Code, others: list[Code]) -> Code:
         def run(scope: Scope) -> Number:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
-from symbolic.literal.numbers import NoValue, Number, OutOfReach, Undefined, difference
+from symbolic.literal.numbers import NoValue, Number, OutOfReach, Real, Undefined, difference
 from symbolic.literal.sampling import Function, Sample, attempt, parting
 
 # Differences that shrink more slowly than this leave too much to guess.
 SLOWEST = 0.85
+FAR_BITS = (130, 300, 900, 10**4, 10**5)
 MOST_DOUBLINGS = 11
 FAR_DOUBLINGS = (*range(1, 24), 32, 48, 64, 128, 256)
 
@@ -41,9 +43,10 @@ def settled(numbers: Sequence[Number]) -> Number:
 def _runs_away(numbers: Sequence[Number]) -> int:
     """The direction of values whose differences keep one sign and do not shrink. Otherwise 0."""
     steps = [b - a for a, b in pairwise(numbers[-6:])]
-    if len(steps) < 4 or any(abs(s.value) <= 100 * s.error for s in steps):
+    if len(steps) < 4 or any(abs(s.value) <= 1e7 * s.error for s in steps):
         return 0
-    growing = all(b.value / a.value >= 1 - 1e-6 for a, b in pairwise(steps))
+    least = 1 - 10 * numbers[0].arithmetic.tolerance
+    growing = all(b.value / a.value >= least - 2 * b.error / abs(a.value) for a, b in pairwise(steps[-3:]))
     return steps[-1].sign() if growing else 0
 
 
@@ -68,23 +71,23 @@ def limit(function: Function, target: Number, sides: tuple[int, ...], is_whole: 
 def _one_sided(function: Function, target: Number, way: int, is_whole: bool) -> Number:
     arithmetic = target.arithmetic
 
-    def at(bits: int, turn: int = 0) -> Number:
+    def at(bits: int, turn: int = 0) -> Sample:
         if target.is_infinite and is_whole:
             # Odd and even in turn, so that an alternating sign shows.
-            return function(arithmetic.exactly(-way * (2**bits + turn % 2))).number
+            return function(arithmetic.exactly(-way * (2**bits + turn % 2)))
         if target.is_infinite:
-            return function(arithmetic.near(-way * 1.1371 * arithmetic.real(2) ** bits)).number
+            return function(arithmetic.near(-way * 1.1371 * arithmetic.real(2) ** bits))
         offset = way * 1.1371 * arithmetic.real(2) ** -bits
         if abs(target.value) > 2 * target.error:
             offset *= abs(target.value)
-        return function(arithmetic.near(target.value + offset, target.error)).number
+        return function(arithmetic.near(target.value + offset, target.error))
 
     stride, count = (6, 12) if arithmetic.level.digits else (3, 14) if arithmetic.wary else (2, 11)
     numbers: list[Number] = []
     missing, reached = 0, 0
     for turn in range(1, count + 1):
         try:
-            number = at(stride * turn, turn)
+            sample = at(stride * turn, turn)
         except Undefined:
             numbers, missing = [], missing + 1
             continue
@@ -92,12 +95,13 @@ def _one_sided(function: Function, target: Number, way: int, is_whole: bool) -> 
             if numbers:
                 break
             continue
+        number = sample.number
         if number.is_infinite:
             raise OutOfReach("a limit of what is infinite")
         if len(numbers) > 3 and number.error > 1e-7 * max(abs(n.value) for n in numbers[-4:]):
             break
         numbers.append(number)
-        missing, reached = 0, stride * turn
+        missing, reached, last = 0, stride * turn, sample
     if missing > count // 2:
         raise Undefined("the body does not exist on this side")
     if len(numbers) < 4 or (arithmetic.wary and reached < 36):
@@ -107,27 +111,26 @@ def _one_sided(function: Function, target: Number, way: int, is_whole: bool) -> 
     else:
         result = arithmetic.endless(sign) if (sign := _runs_away(numbers)) else settled(numbers)
     if arithmetic.wary:
-        _check_far_out(at, numbers[-2], numbers[-1], result)
+        further = FAR_BITS if arithmetic.level.digits and not is_whole else FAR_BITS[:3]
+        _check_far_out(map(at, further), last, abs(last.number.value - numbers[-2].value), result)
     return result
 
 
-def _check_far_out(at: Callable[[int], Number], before: Number, last: Number, result: Number) -> None:
+def _check_far_out(samples: Iterable[Sample], last: Sample, step: Real, result: Number) -> None:
     """What looked settled may yet move, as x/(x + 1e-30) does."""
-    step = abs(last.value - before.value)
-    for bits in (130, 300, 900):
-        try:
-            far = at(bits)
-        except NoValue:
-            return
-        if result.is_infinite:
-            strays = (far.value - last.value) * result.sign() + far.error < step
-            last = far
-        else:
-            strays = abs(far.value - result.value) > abs(last.value - result.value) + 2 * (
-                far.error + result.error
-            )
-        if strays:
-            raise OutOfReach("a limit moves again far out")
+    before, strays = last.number, False
+    with suppress(NoValue):
+        for sample in takewhile(lambda sample: not sample.number.is_infinite, samples):
+            far = sample.number
+            strays |= parting(last, sample) is not None
+            if result.is_infinite:
+                strays |= (far.value - before.value) * result.sign() + far.error < step
+                before = far
+            else:
+                allowed = abs(before.value - result.value) + 2 * (far.error + result.error)
+                strays |= abs(far.value - result.value) > allowed
+    if strays:
+        raise OutOfReach("a limit moves again far out")
 
 
 def endless_sum(term: Callable[[int], Sample]) -> Number:

@@ -15,6 +15,7 @@ from symbolic.literal.gauss import Rule
 Real = Any  # A float, or an mpf of the arithmetic's own context.
 Exact = int | Fraction
 MOST_EXACT_BITS = 5000
+BY_ZERO = "a division by zero"
 
 
 class NoValue(Exception):
@@ -111,7 +112,9 @@ class Number:
         )
 
     def __repr__(self) -> str:
-        return f"{self.value:.12g}" if isinstance(self.value, float) else mpmath.nstr(self.value, 12)
+        if isinstance(self.value, float):
+            return f"{self.value:.12g}"
+        return mpmath.nstr(self.value, 12).removesuffix(".0")
 
     @property
     def is_infinite(self) -> bool:
@@ -176,7 +179,7 @@ class Number:
     def __truediv__(self, other: Number) -> Number:
         arithmetic = self.arithmetic
         if not other.sign():
-            raise Undefined("a division by zero")
+            raise Undefined(BY_ZERO)
         if self.exact is not None and other.exact is not None:
             return arithmetic.exactly(Fraction(self.exact, other.exact))
         if self.exact == 0 or (other.is_infinite and not self.is_infinite):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from symbolic.literal.gauss import dot, legendre
 from symbolic.literal.numbers import Arithmetic, Number, OutOfReach, Real, Undefined
@@ -27,7 +27,7 @@ def integral(curve: Curve, low: Number, high: Number, marks: Sequence[Real] = ()
         return -integral(curve, high, low, marks, scale)
     if low.value == high.value and (low.is_infinite or (low.exact is not None and low.exact == high.exact)):
         return arithmetic.zero
-    work = _Quadrature(arithmetic, low.error + high.error)
+    work = _Quadrature(arithmetic, (low, high))
     inner = [x for x in marks if low.value < x < high.value]
     if low.is_infinite and high.is_infinite and not inner:
         inner = [arithmetic.nought]
@@ -50,16 +50,20 @@ def _mirrored(curve: Curve) -> Curve:
 
 
 class _Quadrature:
-    """Running totals. `mass` is the integral of the absolute value, and `blur` the error of the ends."""
+    """Running totals. `mass` is the integral of the absolute value."""
 
-    def __init__(self, arithmetic: Arithmetic, blur: Real) -> None:
-        self.arithmetic, self.blur = arithmetic, blur
+    def __init__(self, arithmetic: Arithmetic, ends: tuple[Number, Number]) -> None:
+        self.arithmetic, self.ends = arithmetic, ends
         self.total = self.error = self.mass = arithmetic.nought
         self.infinities: set[int] = set()
         self.panels = 0
 
+    def blur(self, x: Real) -> Real:
+        """The error of the range's end that lies at x, or in a mirrored range at -x."""
+        return sum(end.error for end in self.ends if abs(abs(end.value) - abs(x)) <= end.error)
+
     def resolution(self, x: Real) -> Real:
-        return 256 * self.arithmetic.rounding * abs(x) + 4 * self.blur
+        return 256 * self.arithmetic.rounding * abs(x) + 4 * self.blur(x)
 
     def count(self) -> None:
         self.panels += 1
@@ -69,13 +73,13 @@ class _Quadrature:
     def piece(self, curve: Curve, a: Real, b: Real) -> None:
         """A range whose ends may be singular, so that it is sampled just inside them."""
         self.count()
-        inset = max((b - a) * self.arithmetic.tolerance / 100, self.resolution(max(abs(a), abs(b))))
+        inset = max((b - a) * self.arithmetic.tolerance / 100, self.resolution(a), self.resolution(b))
         if b - a <= 4 * inset:
             try:
                 middle = curve((a + b) / 2).number
             except Undefined:
                 raise OutOfReach("a range that may be empty") from None
-            self.error += (abs(middle.value) + middle.error) * (b - a + self.blur)
+            self.error += (abs(middle.value) + middle.error) * (b - a + self.blur(a) + self.blur(b))
             return
         left, right = attempt(curve, a + inset), attempt(curve, b - inset)
         if not self.split_at_join(curve, a, b, [left, right]):
@@ -118,7 +122,9 @@ class _Quadrature:
         is_sure = not arithmetic.wary or half < self.resolution(middle) or not may_hide_something(chain)
         if is_sure and error <= arithmetic.tolerance * scale + 4 * noise:
             self.total += half * dot(rule.weights, values)
-            self.error += error + noise + (sizes[0] * outer[0] + sizes[-1] * outer[1]) * self.blur
+            self.error += error + noise
+            self.error += sizes[0] * self.blur(a) if outer[0] else 0
+            self.error += sizes[-1] * self.blur(b) if outer[1] else 0
             self.mass += mass
         elif depth >= SINGULAR_DEPTH and any(outer):
             self.tail(curve, *((a, b - a) if outer[0] else (b, a - b)), inward=True, scale=scale)
@@ -180,7 +186,7 @@ class _Quadrature:
             if not before or not here:
                 continue
             earlier, size = abs(before.number.value), abs(here.number.value)
-            if i == 5 and size > earlier / 2 and (sign := self.divergence([at(s) for s in edges[-3:]])):
+            if i == 5 and size > earlier / 2 and (sign := self.divergence([at(s) for s in edges[6:]])):
                 self.infinities.add(sign)
                 return
             if size and size >= earlier:
@@ -201,11 +207,12 @@ class _Quadrature:
 
     def divergence(self, far: list[End]) -> int:
         """The sign of a tail that does not fade at all, even very far out. Otherwise 0."""
-        numbers = [sample.number for sample in far if sample]
-        if len(numbers) < 3 or any(abs(n.value) <= 16 * n.error for n in numbers):
+        clear = takewhile(lambda sample: sample and abs(sample.number.value) > 16 * sample.number.error, far)
+        numbers = [sample.number for sample in clear if sample]
+        if len(numbers) < 3 or len({n.value > 0 for n in numbers}) > 1:
             return 0
-        if len({n.value > 0 for n in numbers}) > 1:
-            return 0
-        _, before, last = numbers
+        before, last = numbers[-2:]
+        # What cannot be followed to the end must be growing enormously where it is lost.
+        least = abs(before.value) * (1 if len(numbers) == len(far) else 1e100)
         slack = before.error + last.error + abs(last.value) * self.arithmetic.tolerance
-        return last.sign() if abs(last.value) + slack >= abs(before.value) else 0
+        return last.sign() if abs(last.value) + slack >= least else 0

@@ -26,8 +26,12 @@ def first_root(function: Function, low: Number, high: Number) -> Number:
         return root
     at_low = None if low.is_infinite else search.probe(low)[1]
     if isinstance(at_low, Sample) and _sign(at_low) == 0:
-        if arithmetic.wary:
-            raise OutOfReach("the only root is the low end")
+        offsets = (arithmetic.exactly(Fraction(1, 2**bits)) for bits in (32, 16))
+        signs = {
+            _sign(s) if isinstance(s, Sample) else 0 for _, s in (search.probe(low + h) for h in offsets)
+        }
+        if arithmetic.wary or signs not in ({1}, {-1}):
+            raise OutOfReach("the only root is the low end, or is very near it")
         return low
     if search.in_doubt:
         raise OutOfReach("a root may have been missed")
@@ -85,16 +89,22 @@ class _Search:
     def between(self, a: Number, b: Number) -> Number:
         return (a + b) / self.arithmetic.exactly(2)
 
+    def is_edge(self, one: Sample | NoValue, other: Sample | NoValue) -> bool:
+        if isinstance(one, Sample) and isinstance(other, Sample):
+            return self.arithmetic.wary and parting(one, other) is not None
+        return isinstance(one, Undefined) != isinstance(other, Undefined)
+
     def filled(self, places: Iterator[Number]) -> Iterator[Probe]:
-        """The probes, with more of them towards each edge of where the function exists."""
+        """The probes, with more of them towards each join, and each edge of where the function exists."""
         last: Probe | None = None
         for here in map(self.probe, places):
-            if last and isinstance(last[1], Undefined) != isinstance(here[1], Undefined):
+            if last and self.is_edge(last[1], here[1]):
                 left, right, more = last, here, []
                 for _ in range(EDGE_HALVINGS if self.arithmetic.wary else 4):
                     more.append(self.probe(self.between(left[0], right[0])))
-                    is_like_left = isinstance(more[-1][1], Undefined) == isinstance(left[1], Undefined)
-                    left, right = (more[-1], right) if is_like_left else (left, more[-1])
+                    left, right = (
+                        (left, more[-1]) if self.is_edge(left[1], more[-1][1]) else (more[-1], right)
+                    )
                 yield from sorted(more, key=lambda probe: probe[0].value)
             yield (last := here)
 
@@ -135,12 +145,11 @@ class _Search:
         samples = [sample for _, sample in run]
         if len(set(map(_sign, samples))) > 1:
             return None
-        if not any(parting(*pair) for pair in pairwise(samples)):
-            peaks = [s._replace(trail=[(min(m, 0), b) for m, b in s.trail if b is None]) for s in samples]
-            tops = [max(margins) for margins in zip(*(s.trail for s in peaks), strict=False)]
-            self.in_doubt |= tops == list(peaks[1].trail) != list(peaks[0].trail) and may_hide_something(
-                peaks
-            )
+        for (a, _), (b, branch), (c, _) in zip(*(sample.trail for sample in samples), strict=False):
+            if a < b > c if branch is None else abs(a) > abs(b) < abs(c):
+                self.in_doubt |= may_hide_something(
+                    [Sample(0, samples[0].number, [(m, branch)]) for m in (a, b, c)]
+                )
         for _ in range(DIP_HALVINGS):
             before, least, after = (abs(sample.number.value) for _, sample in run)
             if least > min(before, after) or least > 4 * (max(before, after) - least):

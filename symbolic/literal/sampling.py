@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from symbolic.literal.numbers import Arithmetic, Number, OutOfReach, Real
@@ -67,6 +68,8 @@ def may_hide_something(samples: Sequence[Sample]) -> bool:
     for choices in zip(*(sample.trail for sample in samples), strict=False):
         is_exponent = choices[0][1] is None
         heights = [margin if is_exponent else -abs(margin) for margin, _ in choices]
+        if is_exponent and any(a * b < 0 and abs(a - b) > 4 * STEEP for a, b in pairwise(heights)):
+            return True
         for i, height in enumerate(heights):
             around = heights[max(i - 1, 0) : i + 2]
             if height < max(around):
