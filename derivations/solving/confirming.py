@@ -127,7 +127,7 @@ class _Trial:
         left, right = finding.left, finding.right
         if finding.outcome is Outcome.FAILS and limit.kind == "relation" and left and right:
             size = max(abs(left.value), abs(right.value), 1e-3)
-            if abs(left.value - right.value) > SLACK * size:
+            if limit.text == "!=" or abs(left.value - right.value) > SLACK * size:
                 raise Contradiction(f"the optimum does not meet {plain(limit)}", self.point, finding)
 
     def _has_its_value(self) -> bool:

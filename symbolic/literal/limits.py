@@ -168,7 +168,7 @@ def endless_sum(term: Callable[[int], Sample]) -> Number:
                 continue
             if found.error <= 1e-6 * mass or doubling == MOST_DOUBLINGS:
                 return found
-    raise OutOfReach("a sum does not settle")
+    raise Unsettled("a sum does not settle")
 
 
 def _rounded(number: Number) -> Number:

@@ -30,6 +30,10 @@ class OutOfReach(NoValue):
     """The evaluator cannot tell what the quantity is, or whether it exists."""
 
 
+class Unsettled(OutOfReach):
+    """A method did not converge, which more digits would not mend."""
+
+
 @dataclass(frozen=True)
 class Level:
     """No `digits` means doubles. A `wary` method looks for what its samples may have missed."""
