@@ -47,11 +47,12 @@ def definition(shape: Node, stride: Stride) -> Node:
 def neighbours(region: Region, shape: Node, stride: Stride, point: Point) -> list[Point] | None:
     """The other points that the definition uses. None if that would move what a formula has fixed."""
     formulas = [value for value in point.values() if isinstance(value, Node)]
-    if any(isinstance(x, Node) for name in stride for x in (point[name], stride[name])):
+    steps = {x: h for x, h in stride.items() if not isinstance(h, Node) and not isinstance(point[x], Node)}
+    if len(steps) < len(stride):
         return None
     if any(name in region.names_in(formula) for formula in formulas for name in stride):
         return None
-    return [{**point, **{x: point[x] + way * h for x, h in stride.items()}} for way in _ways(shape)]
+    return [{**point, **{x: point[x] + way * h for x, h in steps.items()}} for way in _ways(shape)]
 
 
 def strides(region: Region, shape: Node, point: Point) -> Iterator[Stride]:
@@ -120,7 +121,8 @@ def is_attained(region: Region, extreme: Node, place: Place) -> bool:
         return False
     if region.is_whole(name):
         return True
-    low, high, floors = grid[i - 1], grid[i + 1], []
+    low, high = grid[i - 1], grid[i + 1]
+    floors: list[float] = []
     for _ in range(12):
         inside = [low + (high - low) * Fraction(k, 6) for k in range(7)]
         found = [(h, k) for k in range(1, 6) if (h := height(inside[k])) is not None]

@@ -22,6 +22,7 @@ from symbolic.literal.numbers import (
     Number,
     OutOfReach,
     Undefined,
+    Unsettled,
     difference,
 )
 from symbolic.literal.operations import OPERATIONS, law_of
@@ -134,7 +135,7 @@ class Checker:
         for name, given in point.items():
             is_random = self.definitions.is_random(name)
             if (drawn(name) if is_random else name) in needs and name not in above:
-                own = (given,) if isinstance(given, Node) else ()
+                own: tuple[Node, ...] = (given,) if isinstance(given, Node) else ()
                 own += (self.definitions.tree(name),) if is_random else ()
                 order |= dict.fromkeys(self._wanted(own, point, (*above, name)) if own else ())
                 order[name] = None
@@ -171,7 +172,7 @@ class Checker:
         except Undefined as failure:
             return Finding(Outcome.UNDEFINED, why=str(failure))
         except OutOfReach as failure:
-            return Finding(Outcome.UNKNOWN, why=str(failure))
+            return Finding(Outcome.UNKNOWN, why=TOO_LONG if isinstance(failure, Unsettled) else str(failure))
         size, distance = max(abs(left.value), abs(right.value)), abs(gap.value)
         is_rough = gap.exact is None and self.is_numerical(link, point)
         least = size * (LEAST_GAP if level.digits else 1e-7) if is_rough and not gap.is_infinite else 0

@@ -7,14 +7,14 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise, takewhile
 
-from symbolic.literal.numbers import NoValue, Number, OutOfReach, Real, Undefined, difference
-from symbolic.literal.sampling import Function, Sample, attempt, parting
+from symbolic.literal.numbers import NoValue, Number, OutOfReach, Real, Undefined, Unsettled, difference
+from symbolic.literal.sampling import Function, Sample, attempt, never_fades, parting
 
 # Differences that shrink more slowly than this leave too much to guess.
 SLOWEST = 0.85
 FAR_BITS = (130, 300, 900, 10**4, 10**5)
 MOST_DOUBLINGS = 11
-FAR_DOUBLINGS = (*range(1, 24), 32, 48, 64, 128, 256)
+FAR_DOUBLINGS = (*range(1, 24), 32, 64, 128, 256)
 
 
 def settled(numbers: Sequence[Number]) -> Number:
@@ -179,13 +179,10 @@ def _rounded(number: Number) -> Number:
 
 def _diverges(far: list[tuple[int, Sample]]) -> int:
     """Cauchy's condensation: the sign of terms that fall no faster than 1/k far out. Otherwise 0."""
-    numbers = [sample.number for _, sample in far]
-    if len(far) < 6 or far[-1][0] < 2 ** FAR_DOUBLINGS[-1] or len({n.value > 0 for n in numbers[-6:]}) > 1:
+    if not far or far[-1][0] < 2 ** FAR_DOUBLINGS[-1] or len({s.number.value > 0 for _, s in far[-8:]}) > 1:
         return 0
-    if any(abs(n.value) <= 16 * n.error for n in numbers[-6:]):
-        return 0
-    before, last = (abs(numbers[i].value) * far[i][0] for i in (-3, -1))
-    return numbers[-1].sign() if last >= before * (1 - numbers[-1].arithmetic.tolerance) else 0
+    exactly = far[0][1].number.arithmetic.exactly
+    return never_fades([(k.bit_length(), s.number * exactly(k)) for k, s in far[-8:] if k % 2 == 0])
 
 
 def _is_plain(last: Sample, far: list[tuple[int, Sample]], late: float) -> bool:

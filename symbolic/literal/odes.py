@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from symbolic.literal.gauss import dot
 from symbolic.literal.ledger import Ledger
-from symbolic.literal.numbers import Exact, NoValue, Number, OutOfReach, Real, Undefined
+from symbolic.literal.numbers import Exact, NoValue, Number, OutOfReach, Real, Undefined, Unsettled
 from symbolic.literal.sampling import Sample, attempt, join_between, may_hide_something, parting
 
 MOST_STEPS = 300
@@ -62,7 +62,7 @@ class Path:
             if time <= step.ends:
                 break
         else:
-            raise OutOfReach("an ODE needs too many steps")
+            raise Unsettled("an ODE needs too many steps")
         self.ledger.trail.append((0, step.joins))
         if step.constant is not None:
             return self.initial + arithmetic.exactly(step.constant) * elapsed

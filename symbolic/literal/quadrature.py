@@ -6,8 +6,16 @@ from collections.abc import Sequence
 from itertools import pairwise, takewhile
 
 from symbolic.literal.gauss import dot, legendre
-from symbolic.literal.numbers import Arithmetic, Number, OutOfReach, Real, Undefined
-from symbolic.literal.sampling import Curve, Sample, attempt, join_between, may_hide_something, parting
+from symbolic.literal.numbers import Arithmetic, Number, OutOfReach, Real, Undefined, Unsettled
+from symbolic.literal.sampling import (
+    Curve,
+    Sample,
+    attempt,
+    join_between,
+    may_hide_something,
+    never_fades,
+    parting,
+)
 
 MOST_PANELS = 600
 MOST_DEPTH = 70
@@ -68,7 +76,7 @@ class _Quadrature:
     def count(self) -> None:
         self.panels += 1
         if self.panels > MOST_PANELS:
-            raise OutOfReach("an integral does not settle")
+            raise Unsettled("an integral does not settle")
 
     def piece(self, curve: Curve, a: Real, b: Real) -> None:
         """A range whose ends may be singular, so that it is sampled just inside them."""
@@ -129,7 +137,7 @@ class _Quadrature:
         elif depth >= SINGULAR_DEPTH and any(outer):
             self.tail(curve, *((a, b - a) if outer[0] else (b, a - b)), inward=True, scale=scale)
         elif depth >= MOST_DEPTH:
-            raise OutOfReach("an integral does not settle")
+            raise Unsettled("an integral does not settle")
         else:
             cut = a + (b - a) * SPLIT
             shared = attempt(curve, cut)
@@ -186,7 +194,7 @@ class _Quadrature:
             if not before or not here:
                 continue
             earlier, size = abs(before.number.value), abs(here.number.value)
-            if i == 5 and size > earlier / 2 and (sign := self.divergence([at(s) for s in edges[6:]])):
+            if i == 5 and size > earlier / 2 and (sign := self.divergence([at(s) for s in edges[5:]])):
                 self.infinities.add(sign)
                 return
             if size and size >= earlier:
@@ -208,11 +216,7 @@ class _Quadrature:
     def divergence(self, far: list[End]) -> int:
         """The sign of a tail that does not fade at all, even very far out. Otherwise 0."""
         clear = takewhile(lambda sample: sample and abs(sample.number.value) > 16 * sample.number.error, far)
-        numbers = [sample.number for sample in clear if sample]
-        if len(numbers) < 3 or len({n.value > 0 for n in numbers}) > 1:
-            return 0
-        before, last = numbers[-2:]
-        # What cannot be followed to the end must be growing enormously where it is lost.
-        least = abs(before.value) * (1 if len(numbers) == len(far) else 1e100)
-        slack = before.error + last.error + abs(last.value) * self.arithmetic.tolerance
-        return last.sign() if abs(last.value) + slack >= least else 0
+        found = [(sample.at, sample.number) for sample in clear if sample]
+        # What cannot be followed to the end must be enormous where it is lost.
+        is_followed = len(found) == len(far) or (found and abs(found[-1][1].value) > 1e300)
+        return never_fades(found) if is_followed else 0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from symbolic.literal.numbers import Arithmetic, Number, OutOfReach, Real
@@ -104,3 +104,20 @@ def stretches(
     margins = zip(left.trail, middle.trail, right.trail, strict=False)
     is_straight = all(abs(p + r - 2 * q) <= 1e-9 * (abs(p) + abs(r)) for (p, _), (q, _), (r, _) in margins)
     return [(a, left.number if is_straight else None)]
+
+
+def never_fades(far: Sequence[tuple[Real, Number]]) -> int:
+    """The sign of values whose logarithm, far out along the places given, is not about to fall. Otherwise 0.
+
+    Its slope may shrink only by less and less: x^2*exp(-x^0.01) still grows at 1e100, and yet fades.
+    """
+    far = list(takewhile(lambda pair: abs(pair[1].value) > 16 * pair[1].error, far))[-4:]
+    if len(far) < 4 or len({number.value > 0 for _, number in far}) > 1:
+        return 0
+    arithmetic = far[0][1].arithmetic
+    heights = [(place, arithmetic.library.log(abs(number.value))) for place, number in far]
+    first, second, last = ((h2 - h1) / (s2 - s1) for (s1, h1), (s2, h2) in pairwise(heights))
+    slack = arithmetic.tolerance + sum(n.error / abs(n.value) for _, n in far) / (far[-1][0] - far[-2][0])
+    drop = max(second - last, 0)
+    is_steady = drop <= max(0.75 * (first - second), slack)
+    return far[-1][1].sign() if is_steady and last - 2 * drop >= -slack else 0

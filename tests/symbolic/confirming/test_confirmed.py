@@ -80,7 +80,7 @@ FALSE = [
     "free integral((t^2-1)/(t-1), t, 0, T) <= 3/2",
     "free sum(1/k, k, 1, oo) < oo",
     "free integral(exp(t^2), t, 0, oo) < oo",
-    "free limit(integral(a*exp(-t^2)/(a^2+t^2), t, 0, 1), a, 0) = 0",
+    "limit(integral(a*exp(-t^2)/(a^2+t^2), t, 0, 1), a, 0) = 0",
     "free increasing(-1/(n-3), n); integer n",
     "free sum((1-q)*q^k, k, 0, oo) = 1; q <= 1",
     "free integral(a*exp(-a*t), t, 0, oo) = 1; real a; a >= 0",
