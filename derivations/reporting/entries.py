@@ -10,12 +10,12 @@ import sympy as sp
 
 from derivations.reporting.blocks import relation
 from derivations.reporting.naming import CALCULUS, SOLVED, Naming
-from derivations.reporting.validity import closed_part, unassumed
+from derivations.reporting.validity import closed_part, states_cases, unassumed
 from symbolic import sizes
 from symbolic.algebra.polish import polished
 from symbolic.algebra.tidy import tidy
 from symbolic.errors import InputError, did_you_mean
-from symbolic.functions import Implicit, is_undefined, substitute
+from symbolic.functions import Exists, Implicit, is_undefined, substitute
 from symbolic.model import Entry, Model
 from symbolic.model.entries import Derived, Head
 from symbolic.printing import plain, to_tree
@@ -23,6 +23,8 @@ from symbolic.reading import Node
 from symbolic.reading.tree import builtin
 from symbolic.steps import Step
 from symbolic.timelimit import OutOfTime, within
+
+OPEN_FORMS = (Implicit, sp.Integral, sp.Sum)
 
 
 @dataclass(frozen=True)
@@ -112,16 +114,21 @@ def _entry(model: Model, entry: Entry, form: Form) -> Regenerated:
     if not form.keep and _is_shorter(whole, derived):
         named, derived = model, replace(whole, steps=derived.steps)  # The named steps read better.
     value = derived.value.expr if entry.arguments else derived.value
-    value, valid = closed_part(value, Implicit)
+    valid: tuple[sp.Basic, ...] = ()
+    if not states_cases(model, naming.written_out):
+        value, valid = closed_part(value, *OPEN_FORMS)
     tree = to_tree(polished(value), model.notation)
-    is_open = closed_part(value, sp.Integral, sp.Sum)[0].has(sp.Integral, sp.Sum)
-    still_open = is_open and any(n.is_builtin("integral", "sum") for n in operations)
+    still_open = value.has(sp.Integral, sp.Sum) and any(n.is_builtin("integral", "sum") for n in operations)
     no_better = value.has(Implicit) or (is_written and still_open)
     if (no_better and not (form.expand and is_written)) or relation("=", head, tree) in stated:
         return Regenerated(entry.name, head, stated, None, derived.steps)
     # With other entries named, a condition may follow from what they hide.
     guards = unassumed(derived.guards, named) if unassumed(whole.guards, model) else ()
-    where = tuple(to_tree(condition, model.notation) for condition in dict.fromkeys((*guards, *valid)))
+    if valid and not value.has(*OPEN_FORMS):
+        guards = tuple(guard for guard in guards if not isinstance(guard, Exists))
+    where = tuple(
+        to_tree(condition, model.notation) for condition in dict.fromkeys((*guards, *unassumed(valid, named)))
+    )
     return Regenerated(entry.name, head, stated, tree, derived.steps, where=where)
 
 

@@ -11,7 +11,7 @@ import sympy as sp
 
 from symbolic.algebra.domain import Domain
 from symbolic.errors import InputError
-from symbolic.functions import without_exists
+from symbolic.functions import Exists, Implicit, without_exists
 from symbolic.guarding import or_else
 from symbolic.judging.coverage import needed, settled
 from symbolic.judging.deciding import decide
@@ -44,6 +44,11 @@ def joined(parts: Sequence[Judgement], noun: str) -> tuple[Judgement, int | None
     where = tuple(dict.fromkeys(condition for part in parts for condition in part.where))
     confirmed = gravest.confirmed and all(part.confirmed for part in parts)
     return replace(gravest, steps=tuple(steps), where=where, confirmed=confirmed), None
+
+
+def _open_parts(condition: Exists) -> set[sp.Basic]:
+    """What has to exist, whatever its bound variables are called."""
+    return {part.as_dummy() for part in condition.args[1].atoms(sp.Integral, sp.Sum, Implicit)}
 
 
 class Trial:
@@ -115,9 +120,12 @@ class Trial:
         wide = [c for c in where if not isinstance(c, sp.Ne) or all(s.is_integer for s in c.free_symbols)]
         if not wide:
             return False
-        own = [c for q in self.questions for c in settled(q, Judgement(Verdict.PROVED), True).where]
-        known = (*own, *(c for question in self.questions for c in question.domain.conditions))
-        return bool(needed((c for c in wide if c not in known), Domain().given(*map(without_exists, known))))
+        known = [c for question in self.questions for c in (*question.existence, *question.domain.conditions)]
+        existing = set().union(*(_open_parts(c) for c in known if isinstance(c, Exists)))
+        new = (
+            c for c in wide if c not in known and not (isinstance(c, Exists) and _open_parts(c) <= existing)
+        )
+        return bool(needed(new, Domain().given(*map(without_exists, known))))
 
     def link(self, index: int) -> Judgement:
         def cases() -> Iterator[tuple[Question, dict[str, str]]]:

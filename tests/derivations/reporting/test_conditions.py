@@ -72,3 +72,10 @@ def test_a_closed_form_is_printed_with_what_is_not_assumed(model_file):
 def test_a_form_that_is_closed_in_part_is_given_for_that_part():
     root = Root(sp.Lambda(x, sp.exp(x) + a * x - b), 0, sp.oo)
     assert closed_part(2 * sp.Piecewise((a - b, a > b), (root, True)), Root) == (2 * a - 2 * b, (a > b,))
+
+
+def test_an_integral_that_may_diverge_is_printed_where_it_converges(model_file):
+    text = FILE.format(assume=[]).replace("[model]", '[model]\nJ = "integral(exp((a - b)*t), t, 0, oo)"')
+    source = load(model_file(text)).latex("J")
+    assert r"\int" not in source
+    assert r"\text{if } a < b" in source or r"\text{if } b > a" in source
