@@ -35,7 +35,7 @@ def relations_tried_again(
     """The same for SymPy relations. A witness does not say which of several it breaks."""
     if judgement.verdict not in CONFIRMABLE:
         return judgement
-    claims = or_else([], partial(_as_claims, claim, assume))
+    claims: list[Claim] = or_else([], partial(_as_claims, claim, assume))
     if not claims or (claims[1:] and judgement.verdict is Verdict.REFUTED):
         return replace(judgement, confirmed=False)
     samples = Samples()
