@@ -22,7 +22,7 @@ from symbolic.timelimit import OutOfTime, within
 MODEL_SECONDS = 4.0
 CLAIM_SHARE, OPTIMUM_SHARE = 1 / 8, 1 / 4
 # The dear comparisons are made on one seed in so many.
-EVERY = {"compiled": 3, "python": 4, "c": 8, "optimum": 5}
+EVERY = {"compiled": 1, "python": 2, "c": 6, "optimum": 5}
 
 
 def examined(seed: int) -> Tally:
