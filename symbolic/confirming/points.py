@@ -9,7 +9,7 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import chain, zip_longest
+from itertools import chain, product, zip_longest
 from typing import Any
 
 from symbolic.confirming.evidence import ZERO, relation
@@ -67,6 +67,9 @@ def _proposals(region: Region, subject: Node) -> Iterator[Place | None]:
     equal = Place(_ordinary(region, 0).point | dict.fromkeys(symbols, Fraction(3, 4)))
     rest = [second, others[0], equal, *others[1:]]
     yield from chain.from_iterable(zip_longest(edges[0], rest, edges[1]))
+    # A side may exist only where one symbol is far above or below the others.
+    for factor, name in product((Fraction(8), Fraction(1, 8)), symbols):
+        yield _ordinary(region, 0).moved({name: factor})
 
 
 def _ordinary(region: Region, turn: int) -> Place:

@@ -111,9 +111,11 @@ class Checker:
         """Raises Undefined where the value does not exist, and OutOfReach where that cannot be told."""
         return self.values((tree,), point, level)[0]
 
-    def values(self, trees: tuple[Node, ...], point: Point, level: Level = QUICK) -> list[Number]:
+    def values(
+        self, trees: tuple[Node, ...], point: Point, level: Level = QUICK, steps: int = 0
+    ) -> list[Number]:
         evaluator = self._evaluator(level)
-        steps = self.patience if level is QUICK else STEPS[level]
+        steps = steps or (self.patience if level is QUICK else STEPS[level])
         evaluator.ledger.allow(steps)
         try:
             scope: Scope = {}
@@ -164,10 +166,10 @@ class Checker:
         formulas = (point[name] for name in self._wanted((tree,), point) if isinstance(point[name], Node))
         return any(NUMERICAL in self.needs(part) for part in (tree, *formulas))
 
-    def compared(self, link: Node, point: Point, level: Level = QUICK) -> Finding:
+    def compared(self, link: Node, point: Point, level: Level = QUICK, steps: int = 0) -> Finding:
         """One comparison at one level."""
         try:
-            left, right = self.values(link.args, point, level)
+            left, right = self.values(link.args, point, level, steps)
             gap = difference(left, right)
         except Undefined as failure:
             return Finding(Outcome.UNDEFINED, why=str(failure))
@@ -218,8 +220,11 @@ class Checker:
         second = self.compared(link, point, WARY)
         if second.outcome in expected or second.why == TOO_LONG:
             return second
-        is_dear = self.spent - start > STEPS[PRECISE]
-        found = Finding(Outcome.UNKNOWN, why=TOO_LONG) if is_dear else self.compared(link, point, PRECISE)
+        found = Finding(Outcome.UNKNOWN, why=TOO_LONG)
+        # An open question gets less than a suspected disagreement does.
+        is_open = quick.outcome is Outcome.UNKNOWN
+        if self.spent - start < (self.patience // 30 if is_open else STEPS[PRECISE]):
+            found = self.compared(link, point, PRECISE, self.patience // 60 if is_open else 0)
         if found.why == TOO_LONG and second.outcome is quick.outcome:
             found = second  # With no more digits to be had, it is enough that two methods agree.
         if found.outcome not in expected and not self._is_ordinary(link, point):

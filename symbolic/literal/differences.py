@@ -45,7 +45,7 @@ def derivative(function: Function, x: Number, centre: Sample, order: int, sides:
                 gap = result - other
                 if abs(gap.value) > 1000 * gap.error:
                     raise Undefined("a derivative at a kink") if at_join else OutOfReach("a kink is near")
-                if at_join and gap.error > 1e-4 * (abs(result.value) + size / scale**lower):
+                if at_join and gap.error > 1e-4 * (abs(result.value) + size / scale**lower) + 1e-12:
                     raise OutOfReach("a derivative at a join")
                 result = arithmetic.near(result.value, gap.error + abs(gap.value))
     return arithmetic.zero if len(taken) == 1 and None not in taken else result

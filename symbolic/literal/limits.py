@@ -168,6 +168,8 @@ def endless_sum(term: Callable[[int], Sample]) -> Number:
                 continue
             if found.error <= 1e-6 * mass or doubling == MOST_DOUBLINGS:
                 return found
+    if not arithmetic.level.digits and attempt(term, 2 ** FAR_DOUBLINGS[-1]) is None:
+        raise OutOfReach("a sum's terms overflow")
     raise Unsettled("a sum does not settle")
 
 
@@ -179,10 +181,15 @@ def _rounded(number: Number) -> Number:
 
 def _diverges(far: list[tuple[int, Sample]]) -> int:
     """Cauchy's condensation: the sign of terms that fall no faster than 1/k far out. Otherwise 0."""
-    if not far or far[-1][0] < 2 ** FAR_DOUBLINGS[-1] or len({s.number.value > 0 for _, s in far[-8:]}) > 1:
+    clear = list(takewhile(lambda pair: abs(pair[1].number.value) > 16 * pair[1].number.error, far))[-8:]
+    if not clear or len({sample.number.value > 0 for _, sample in clear}) > 1:
         return 0
-    exactly = far[0][1].number.arithmetic.exactly
-    return never_fades([(k.bit_length(), s.number * exactly(k)) for k, s in far[-8:] if k % 2 == 0])
+    reached, last = clear[-1][0], clear[-1][1].number
+    # What cannot be followed to the end must be enormous where it is lost.
+    if reached < 2 ** FAR_DOUBLINGS[-1] and not (reached > 2**32 and abs(last.value) > 1e300):
+        return 0
+    exactly = last.arithmetic.exactly
+    return never_fades([(k.bit_length(), s.number * exactly(k)) for k, s in clear if k % 2 == 0])
 
 
 def _is_plain(last: Sample, far: list[tuple[int, Sample]], late: float) -> bool:

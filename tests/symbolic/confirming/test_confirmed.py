@@ -122,6 +122,7 @@ TRUE = [
     "integral(J(t), t, 0, T) <= 4/3",
     "q*(2*k - 1)^3 > 0",
     "0 <= x <= m",
+    "free sqrt(a - 3*b - 2*c) >= 0",
     "strictly_increasing(Q, T)",
     "integral(g(t), t, 0, T) > 0",
 ]
@@ -148,6 +149,8 @@ TRUE_WITNESSES = [
     ("free convex(x*y, x, y)", refuted(x=1, y=2)),
     ("free convex(-abs(x - 1), x)", refuted(stride={"x": "1/10"}, x=1)),
     ("free argmin(x + a/x, x) = a", refuted(a=4, x=2)),
+    ("free sum(q^k, k, 0, oo) = 1/(1 - q)", refuted(q=2)),
+    ("free diff(cases(x < 1, (x - 1)^3, (x - 1)^5), x) > 0", refuted(x=1)),
     ("Q > D*T", refuted(D=1, T=1, theta=0)),
     ("g(a) = g(b)", refuted(instance={"g(z)": "2 + z^2"}, a=1, b=2)),
 ]
