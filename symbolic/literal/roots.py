@@ -111,11 +111,17 @@ class _Search:
     def scan(self, places: Iterator[Number]) -> Number | None:
         run: list[tuple[Number, Sample]] = []
         vague: list[Number] = []
+        largest = 0
         for count, (x, sample) in enumerate(self.filled(places)):
             if not isinstance(sample, Sample):
                 self.in_doubt |= isinstance(sample, OutOfReach) and count > 0
-                run = [] if isinstance(sample, Undefined) else run
+                if isinstance(sample, Undefined) and run:
+                    # A stock that runs out has its root just where it stops existing.
+                    share = 1e-3 if self.arithmetic.wary else 0.5
+                    self.in_doubt |= abs(run[-1][1].number.value) < share * largest
+                    run = []
                 continue
+            largest = max(largest if run else 0, abs(sample.number.value))
             if _sign(sample) == 0:
                 if sample.number.exact == 0 and run:
                     return self.vouched(x)

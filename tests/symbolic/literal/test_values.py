@@ -1,5 +1,6 @@
 """The second evaluator against values that are known in closed form."""
 
+import contextlib
 import math
 from fractions import Fraction
 
@@ -170,3 +171,9 @@ def test_a_wary_value_is_right_or_out_of_reach(value, text, level):
 
 def test_rational_values_stay_exact_through_every_method(value):
     assert value("u + subs(I(0), a, 0) + integral(z*exp(-t), t, 0, oo) + 0.1").exact == Fraction(61, 10)
+
+
+@pytest.mark.parametrize("level", [QUICK, WARY], ids=["quick", "wary"])
+def test_the_time_at_which_a_stock_runs_out_is_never_said_not_to_exist(value, level):
+    with contextlib.suppress(OutOfReach):
+        assert value("root(J(y), y, 0, oo)", level).value == pytest.approx(2, rel=1e-3)
