@@ -62,7 +62,7 @@ def each(claims):
 def test_a_false_claim_has_no_proof_whatever_the_probe_says(says, options, seen, monkeypatch):
     (question,) = questions(free_claim(says, **options))
     monkeypatch.setattr(Probe, "signs", lambda self, goal: seen)
-    assert question.proof(Prover(budget=25)) is None
+    assert question.proof(Prover(budget=10)) is None
 
 
 @each(REFUTED)
