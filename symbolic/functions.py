@@ -271,7 +271,7 @@ def rewritten(expr: sp.Basic, rule: Callable[[Any], Any]) -> Any:
     for node in inner_first(expr):
         args = [done[arg] for arg in node.args]
         same = all(new is old or new == old for new, old in zip(args, node.args, strict=True))
-        rebuilt = node if same else node.func(*args)
+        rebuilt = node if same else sizes.power(*args) if node.is_Pow else node.func(*args)
         result = rule(rebuilt)
         done[node] = rebuilt if result is None else result
     return done[expr]

@@ -34,7 +34,7 @@ def checked(function: Any, *args: Any) -> Any:
         function, args = sp.Pow, (args[0], sp.S.Half)
     if function is sp.Pow:
         _limit_power(*args)
-        args = (_with_no_false_sign(*args), args[1])
+        return power(*args)
     elif function is sp.exp:
         _limit_exponential(args[0])
     elif function in (sp.factorial, sp.gamma, sp.binomial, sp.lowergamma, sp.uppergamma):
@@ -48,18 +48,19 @@ def checked(function: Any, *args: Any) -> Any:
     return result
 
 
-def _with_no_false_sign(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    """SymPy takes sqrt(x*y) apart for x >= 0, but at x = 0 it exists and sqrt(y) need not.
+def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """base^exponent. SymPy takes sqrt(x*y) apart for x >= 0, but at x = 0 it exists and sqrt(y) need not.
 
     Wherever the root exists, its base equals x*|y|.
     """
     if not base.is_Mul or exponent.is_integer or exponent.is_negative:
-        return base
+        return sp.Pow(base, exponent)
     signed = [f for f in base.args if f.is_nonnegative or f.is_nonpositive]
     rest = [f for f in base.args if f not in signed]
     if not rest or all(f.is_nonzero for f in signed):
-        return base
-    return sp.Mul(*(f if f.is_nonnegative else -f for f in signed), sp.Abs(sp.Mul(*rest), evaluate=False))
+        return sp.Pow(base, exponent)
+    sizes = (f if f.is_nonnegative else -f for f in signed)
+    return sp.Pow(sp.Mul(*sizes, sp.Abs(sp.Mul(*rest), evaluate=False)), exponent)
 
 
 def _limit_power(base: sp.Expr, exponent: sp.Expr) -> None:

@@ -69,7 +69,7 @@ def choose(expr: sp.Basic, condition: Relational, holds: bool) -> Any:
     truth = sp.true if holds else sp.false
     same = dict.fromkeys((condition, condition.reversed), truth)
     opposite = dict.fromkeys((condition.negated, condition.negated.reversed), ~truth)
-    return expr.xreplace(same | opposite)
+    return rewritten(expr, (same | opposite).get)
 
 
 def settle(expr: sp.Basic, domain: Domain) -> Any:

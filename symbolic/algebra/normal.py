@@ -233,16 +233,20 @@ def hides_zero(expr: sp.Expr, sign: Oracle = shape_sign) -> sp.Pow | None:
     """
     for node in inner_first(expr):
         if node.is_Pow and not node.exp.is_Number and Sign.ZERO in sign(node.base):
-            above, below = sp.fraction(sp.together(node.exp))
-            terms = sp.Add.make_args(sp.expand(above))
-            # A sum below the line is divided out, which may leave a negative term.
-            stays_above = all(sign(term) in Sign.NONNEGATIVE for term in (*terms, below)) and not (
-                below.has(sp.Add) and above.free_symbols & below.free_symbols
-            )
             is_free = node.base.free_symbols <= expr.free_symbols
-            if is_free and not stays_above and sign(node.exp) != Sign.NEGATIVE:
+            if is_free and sign(node.exp) != Sign.NEGATIVE and not _stays_above(node.exp, sign):
                 return node
     return None
+
+
+def _stays_above(exponent: sp.Expr, sign: Oracle) -> bool:
+    """Whether each term of an exponent becomes a factor above the line, defined at a base of zero."""
+    above, below = sp.fraction(sp.together(exponent))
+    # A sum below the line is divided out, which may leave a negative term.
+    if below.has(sp.Add) and above.free_symbols & below.free_symbols:
+        return False
+    terms = (term.as_coeff_Mul() for part in (above, below) for term in sp.Add.make_args(sp.expand(part)))
+    return all(count > 0 and sign(unit) in Sign.NONNEGATIVE for count, unit in terms)
 
 
 def canonical(expr: sp.Expr, sign: Oracle = shape_sign) -> sp.Expr:

@@ -14,7 +14,7 @@ from sympy.core.relational import Relational
 
 from symbolic.balls.evaluator import BallFunction, Meter, ball, bound_symbols, precision
 from symbolic.balls.primitives import nan
-from symbolic.functions import OdeSolution, inner_first, substitute
+from symbolic.functions import OdeSolution, inner_first, rewritten, substitute
 from symbolic.sizes import TooLarge
 
 HIGHEST_PRECISION = 4000
@@ -32,7 +32,7 @@ def _exactly_at(expr: sp.Basic, values: Mapping[Any, Any]) -> sp.Basic:
                 sides = [substitute(arg, exact) for arg in node.args]
                 if all(side.is_Rational for side in sides):
                     decided[node] = node.func(*sides)
-    return expr.xreplace(decided) if decided else expr
+    return rewritten(expr, decided.get) if decided else expr
 
 
 def _is_rational_function(expr: sp.Basic) -> bool:

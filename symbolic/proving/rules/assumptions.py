@@ -9,7 +9,7 @@ from symbolic.algebra.normal import is_zero
 from symbolic.algebra.signs import Sign
 from symbolic.calculus.equations import all_roots, definedness
 from symbolic.calculus.terms import line
-from symbolic.functions import Root, inner_first, ordered_symbols, substitute, value_at
+from symbolic.functions import Root, inner_first, ordered_symbols, rewritten, substitute, value_at
 from symbolic.proving.faces import continued
 from symbolic.proving.goals import Goal, Names, Part, Reduction, Role
 from symbolic.proving.rules.tools import Reductions, Tools
@@ -154,11 +154,11 @@ def with_named_root(goal: Goal, names: Names) -> tuple[Goal, Step] | None:
     kind = "real" if not low.is_nonnegative else "positive" if above.is_strict else "nonnegative"
     r = names.fresh(goal, "ruv", **{kind: True})
     residual = substitute(root.rule.expr, {root.rule.variables[0]: r})
-    facts = [(fact.xreplace({root: r}), sign) for fact, sign in goal.facts] + [(residual, Sign.ZERO)]
+    facts = [(rewritten(fact, {root: r}.get), sign) for fact, sign in goal.facts] + [(residual, Sign.ZERO)]
     facts += [(r - low, above)] * (not low.is_infinite and low != 0)
     facts += [(high - r, Sign.NONNEGATIVE)] * (not high.is_infinite)
     told = step("Write {} for the root, so that {}.", r, equation(residual, 0))
-    return Goal(goal.expr.xreplace({root: r}), tuple(facts)), told
+    return Goal(rewritten(goal.expr, {root: r}.get), tuple(facts)), told
 
 
 def by_naming_roots(goal: Goal, tools: Tools) -> Reductions:

@@ -11,7 +11,7 @@ from symbolic.algebra.normal import factored, hides_zero, is_zero
 from symbolic.algebra.signs import Sign, required_sign
 from symbolic.calculus.equations import all_roots, definedness
 from symbolic.calculus.terms import line
-from symbolic.functions import inner_first, value_at
+from symbolic.functions import inner_first, rewritten, value_at
 from symbolic.proving.goals import Goal, Names, Part, Reduction
 from symbolic.proving.rules.algebra import kernels
 from symbolic.proving.rules.tools import Reductions, Tools
@@ -36,7 +36,7 @@ def with_named_cases(goal: Goal, names: Names, *variables: sp.Symbol) -> tuple[G
     if not named:
         return None
     told = step("Write " + ", ".join(["{}"] * len(named)) + ".", *(equation(c, n) for n, c in named.items()))
-    return Goal(goal.expr.xreplace(named), goal.facts), told
+    return Goal(rewritten(goal.expr, named.get), goal.facts), told
 
 
 def by_naming_cases(goal: Goal, tools: Tools) -> Reductions:

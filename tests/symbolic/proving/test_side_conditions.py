@@ -1,12 +1,17 @@
 """False claims that fail only at an edge, put to the prover with no probe to warn it."""
 
 import pytest
+import sympy as sp
 
+from symbolic.algebra.domain import Domain
 from symbolic.algebra.signs import Sign
 from symbolic.judging import free_claim, judge
 from symbolic.judging.posing import questions
+from symbolic.model import Declaration, Model
 from symbolic.proving.probe import Probe
 from symbolic.proving.prover import Prover
+from symbolic.refuting.space import patches
+from symbolic.statement import Claim
 
 X = {"real": ["x"], "assume": ["x >= 0"]}
 XY = {"real": ["x", "y"], "assume": ["x >= 0"]}
@@ -73,3 +78,27 @@ def test_a_failure_at_an_edge_is_refuted(says, options):
 @each(TRUE)
 def test_a_true_neighbour_is_still_proved(says, options):
     assert judge(free_claim(says, **options)).verdict == "proved"
+
+
+@pytest.mark.parametrize("factor", ["x", "cases(z > 1, x, z)", "min(x, z)", "cases(z > 1, 0, 1)"])
+def test_a_root_is_not_split_where_a_declared_factor_may_vanish(factor):
+    """Each fails at x = 0, y = -1, z = 2."""
+    domains = {"x": "nonnegative", "y": "real", "z": "real"}
+    model = Model([Declaration(name, domain=domain) for name, domain in domains.items()])
+    claim = Claim.read(model, f"sqrt({factor}*y) + y >= 0", ["z > x"], [])
+    assert questions(claim)[0].proof(Prover(budget=10)) is None
+    assert judge(claim, repair=False).verdict == "refuted"
+
+
+def test_a_point_too_large_to_write_out_costs_only_itself():
+    x, y = sp.symbols("x y", positive=True)
+    (patch,) = patches([x, y], Domain((sp.Eq(y, 3**x),)))
+    assert patch.exact((1e6,)) is None
+    assert patch.exact((2.0,)) == {x: 2, y: 9}
+
+
+def test_bounds_that_share_many_symbols_stay_small_in_a_chart():
+    says = "cases(t <= (1 - a)*(1 - b)*R/D, (D - d)*t, (1 - a)*(1 - b)*R - d*t) = (1 - a)*(1 - b)*R - d*t"
+    bounds = ["d < D", "a_1 <= a", "a <= a_2", "a_2 < 1", "b_1 <= b", "b <= b_2", "b_2 < 1"]
+    claim = free_claim(says, assume=[*bounds, "(1 - a)*(1 - b)*R/D <= t", "t <= (1 - a)*(1 - b)*R/d"])
+    assert judge(claim).verdict == "proved"
