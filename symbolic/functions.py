@@ -14,6 +14,9 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import BooleanFunction
 
 from symbolic import sizes
+from symbolic.folding import keep_bound_cases_in_place
+
+keep_bound_cases_in_place()
 
 
 class GammaP(sp.Function):

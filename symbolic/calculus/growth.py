@@ -61,7 +61,7 @@ class Growth:
 
     def exact(self) -> Growth:
         if not self.sign.is_strict:
-            raise Unknown if self.doubt is None else DependsOn(self.doubt)
+            raise Unknown() if self.doubt is None else DependsOn(self.doubt)
         return self
 
 

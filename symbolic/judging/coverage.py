@@ -177,6 +177,8 @@ def _readable(condition: sp.Basic, domain: Domain) -> sp.Basic:
     )
     ((factor, power),) = doubtful
     wanted = wanted * known if power > 0 else wanted * known & Sign.NONZERO
+    if factor.is_Pow and factor.exp.is_positive and domain.sign(factor.base) in Sign.NONNEGATIVE:
+        factor = factor.base
     return _balanced(factor, wanted) if wanted else sp.false
 
 

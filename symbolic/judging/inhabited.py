@@ -42,7 +42,8 @@ def _has_regular_point(domain: Domain) -> bool | None:
     for patch, place, _ in scattered(patches(whole.symbols, concrete), 12, edges=True):
         if (point := patch.exact(place)) is not None and lies_in(whole, point):
             return True
-    if Prover(budget=100).show(sp.S.NegativeOne, Sign.NONNEGATIVE, domain):
+    is_pinned = any(isinstance(c, sp.Eq) for c in domain.conditions)
+    if Prover(budget=10 if is_pinned else 100).show(sp.S.NegativeOne, Sign.NONNEGATIVE, domain):
         return False
     for condition in concrete.conditions:
         if isinstance(condition, Relational):

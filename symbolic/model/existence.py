@@ -22,6 +22,7 @@ from symbolic.functions import (
     inner_first,
     ordered_symbols,
     substitute,
+    value_at,
     without_exists,
 )
 from symbolic.proving.faces import continued_or_none, faces
@@ -131,6 +132,8 @@ def first_root(
     if root.has(Root) and not residual.has(*root.atoms(Root)):
         context.require(Exists(root if name is None else name, root))
     require_at((without_exists(g) if g.has_free(x) else g for g in guards), {x: root}, context)
+    if x.is_positive and value_at(residual, {x: 0}) is None and not isinstance(root, Root):
+        context.require_sign(root, Sign.POSITIVE)
     for face in () if isinstance(root, Root) else faces(root, context.domain):
         value = continued_or_none(root, {face.symbol: face.value}, face.domain)
         if value is None or value.is_infinite:

@@ -178,3 +178,21 @@ def test_a_root_that_has_cancelled_still_exists_at_the_witness():
     judgement = prove("0*root(exp(x) + x - c + 4, x, 0, oo) + c < 3")
     assert judgement.verdict == "refuted"
     assert judgement.witness["c"] > 5
+
+
+def test_cases_stay_inside_the_root_that_a_condition_names(model_file):
+    paper = load(
+        model_file("""
+            symbols = { c = "positive", T = "positive" }
+            model.r = { solve = "cases(r < 1, exp(-r), exp(1 - 2*r)) = c*r" }
+            model.early = "cases(T <= r, 1, 0)"
+        """)
+    )
+    assert {symbol.name for symbol in paper.model["early"].free_symbols} == {"c", "T"}
+    # With c = 1/100 the root is 2.3709, by bisection of exp(1 - 2r) = r/100.
+    assert [paper.evaluate("early", values={"c": "1/100", "T": T}) for T in (2.3, 2.5)] == [1, 0]
+
+
+def test_a_root_is_not_where_its_equation_has_a_pole(verdicts):
+    model = 'symbols.c = "nonnegative"\nmodel.r = { solve = "c/r^2 = 1" }'
+    assert verdicts(model, "r > 0") == ["proved, where c > 0"]
