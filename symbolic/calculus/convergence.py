@@ -147,7 +147,8 @@ def _alternating_tail(body: sp.Expr, k: sp.Symbol, domain: Domain) -> sp.Expr | 
 
 def _with_tails_apart(body: sp.Expr, y: sp.Symbol, domain: Domain) -> sp.Expr:
     """Each distribution function as its limit less a small part, where that part's order is a product's."""
-    asymptotics, tails = Asymptotics(y, domain), {}
+    asymptotics = Asymptotics(y, domain)
+    tails: dict[sp.Expr, sp.Expr] = {}
     for node in body.atoms(sp.erf, sp.erfc, GammaP):
         u = node.args[-1]
         if not u.has(y) or sp.Tuple(*node.args[:-1]).has(y):

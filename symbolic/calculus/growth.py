@@ -146,7 +146,7 @@ class Asymptotics:
         else:
             sign = Sign.POSITIVE if growth.sign == Sign.POSITIVE else Sign.ANY
         return Growth(
-            sign, *(exponent * n for n in (growth.exponent, growth.power, growth.logs)), growth.doubt
+            sign, exponent * growth.exponent, exponent * growth.power, exponent * growth.logs, growth.doubt
         )
 
     def of_exponential(self, argument: sp.Expr) -> Growth:

@@ -140,7 +140,9 @@ class Unbounded(Comparison):
             if prover.show(pole, Sign.NONZERO, self.domain):
                 continue
             face = face_of(pole, self.domain)
-            value = face and continued_or_none(self.finite_side, {face.symbol: face.value}, face.domain)
+            if face is None:
+                return None
+            value = continued_or_none(self.finite_side, {face.symbol: face.value}, face.domain)
             if value is None or value.is_infinite:
                 return None
         words = {sp.oo: "infinite", -sp.oo: "minus infinity"}

@@ -123,7 +123,7 @@ class Interpreter:
         sign = self.context.sign(exponent)
         if sign == Sign.NEGATIVE:
             self.context.require_sign(base, Sign.NONZERO)
-        elif Sign.NEGATIVE in sign and Sign.ZERO in self.context.sign(base):
+        elif sign & Sign.NEGATIVE and Sign.ZERO in self.context.sign(base):
             self.context.require(sp.Or(Sign.NONZERO.relation(base), exponent >= 0))
         return sizes.checked(sp.Pow, base, exponent)
 
