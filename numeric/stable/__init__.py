@@ -20,8 +20,9 @@ def stabilised(program: Program, extend: Callable[[Program], Program] = lambda p
         outputs = transform(with_complements(extended.outputs), _choice_as_input)
         outputs = factored(with_small_logarithms(Stabiliser(extended.giving(outputs)).outputs()))
         return program.giving(transform(outputs, _choice_restored))
-    except RecursionError:
-        return extend(program)  # Too deep to rewrite. The test of each point for cancellation still applies.
+    except Exception:
+        # The plain form is always right, and each point is still tested for cancellation.
+        return extend(program)
 
 
 def _choice_as_input(node: Node) -> Node:

@@ -99,7 +99,7 @@ class Fingerprints:
                 return self._exp(points[i]) * pow(math.factorial(order), -1, PRIME)
             if order == 0:
                 return self._log((1 + places[i]) % PRIME)
-            return -self._power(node, -1 - places[i], -order, PRIME) * pow(order, -1, PRIME)
+            return -self._power(node, (-1 - places[i]) % PRIME, -order, PRIME) * pow(order, -1, PRIME)
 
         row = [taylor(i, 0) for i in range(len(points))]
         for order in range(1, len(points)):

@@ -9,6 +9,9 @@ from numpy.testing import assert_allclose
 from sympy import Integral, Lambda, Sum, exp, oo
 
 from numeric import lambdify, lambdify_derivatives
+from numeric.graph.nodes import Graph
+from numeric.stable.fingerprints import Fingerprints
+from numeric.stable.series import series
 from symbolic.functions import OdeSolution, Root
 
 x, t, y, k = sp.symbols("x t y k", real=True)
@@ -76,3 +79,28 @@ def test_derivatives(expr, closed):
 def test_sympys_second_derivative_of_a_kink_keeps_its_impulse():
     shortage = Integral(sp.Max(t - x, 0) * exp(-t), (t, 0, oo))
     assert lambdify([x], shortage.diff(x, 2))(0.5) == pytest.approx(math.exp(-0.5), rel=1e-14)
+
+
+def test_a_logarithmic_series_at_its_singular_point_has_a_fingerprint():
+    graph = Graph()
+    pole = series("log_series", 1, [graph.const(-1), graph.const(-1)])
+    assert not Fingerprints().is_zero(pole)
+
+
+def test_derivative_of_a_sum_of_geometric_sums():
+    c, d = sp.symbols("c d", positive=True)
+    n = sp.Symbol("n", integer=True)
+    ratio = c / d
+    closed = (n - ratio**2 * (1 - ratio**n) / (1 - ratio)) / (1 - ratio)
+    direct = sum(ratio**i for j in range(1, 5) for i in range(j + 1))
+    function = lambdify([c, d, n], closed.diff(d))
+    for point in ({c: 2, d: 3}, {c: 1 + sp.S(2) ** -30, d: 1}):
+        assert_allclose(function(float(point[c]), point[d], 4), float(direct.diff(d).subs(point)), rtol=1e-12)
+
+
+def test_a_failed_rewriting_leaves_the_plain_form(monkeypatch):
+    def fail(roots):
+        raise ValueError("no stable form")
+
+    monkeypatch.setattr("numeric.stable.factored", fail)
+    assert_allclose(lambdify([x], (exp(x) - 1) / x)([1e-9, 0]), [1 + 5e-10, 1], rtol=1e-15)
