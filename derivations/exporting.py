@@ -18,8 +18,8 @@ from derivations.solving.existence import beside, only_where, testable
 from derivations.solving.indexed import split_name
 from numeric.export import TARGETS, Argument, Function, Module, build_library
 from symbolic.errors import InputError, did_you_mean, located
-from symbolic.functions import is_abstract, ordered_symbols
 from symbolic.model import Model
+from symbolic.nodes import is_abstract, ordered_symbols
 
 OTHER_NAMES = {"octave": "matlab", "numpy": "python", "py": "python"}
 ENDINGS = {"c": (".c", ".h"), "python": (".py",), "matlab": (".m",)}

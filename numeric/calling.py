@@ -14,7 +14,7 @@ from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from numeric.graph.program import CannotCompile
-from symbolic.functions import inner_first
+from symbolic.nodes import inner_first
 
 SEQUENCES = (list, tuple, sp.Tuple, sp.MatrixBase, sp.NDimArray, np.ndarray)
 ARRAYS = (sp.IndexedBase, sp.MatrixSymbol)

@@ -2,11 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from typing import Any
-
-import sympy as sp
-
 from symbolic.errors import InputError
 
 FILE_BYTES = 2_000_000
@@ -26,78 +21,3 @@ DERIVATION_SECONDS = 30.0
 
 class TooLarge(InputError):
     """One of the limits above was passed."""
-
-
-def checked(function: Any, *args: Any) -> Any:
-    """`function(*args)`, refused where SymPy would work out a number too long to hold."""
-    if function is sp.sqrt:
-        function, args = sp.Pow, (args[0], sp.S.Half)
-    if function is sp.Pow:
-        _limit_power(*args)
-        return power(*args)
-    elif function is sp.exp:
-        _limit_exponential(args[0])
-    elif function in (sp.factorial, sp.gamma, sp.binomial, sp.lowergamma, sp.uppergamma):
-        for size in args if function is sp.binomial else args[:1]:
-            _limit_digits(abs(size) * _digits(size) if size.is_Rational else 0)
-    elif function in (sp.floor, sp.ceiling):
-        _limit_digits(sp.log(_magnitude(args[0]) + 1) / math.log(10))
-    result = function(*args)
-    if function in (sp.Mul, sp.Add) and (coefficient := result.as_coeff_Mul()[0]).is_Rational:
-        _limit_digits(_digits(coefficient))
-    return result
-
-
-def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    """base^exponent. SymPy takes sqrt(x*y) apart for x >= 0, but at x = 0 it exists and sqrt(y) need not.
-
-    Wherever the root exists, its base equals x*|y|.
-    """
-    if not base.is_Mul or exponent.is_integer or exponent.is_negative:
-        return sp.Pow(base, exponent)
-    signed = [f for f in base.args if f.is_nonnegative or f.is_nonpositive]
-    rest = [f for f in base.args if f not in signed]
-    if not rest or all(f.is_nonzero for f in signed):
-        return sp.Pow(base, exponent)
-    sizes = (f if f.is_nonnegative else -f for f in signed)
-    return sp.Pow(sp.Mul(*sizes, sp.Abs(sp.Mul(*rest), evaluate=False)), exponent)
-
-
-def _limit_power(base: sp.Expr, exponent: sp.Expr) -> None:
-    """The constant term of an exponent counts too, as 2^(x + c) is soon split into 2^x * 2^c."""
-    constant = exponent.as_coeff_Add()[0]
-    coefficient = base.base if base.is_Pow else base.as_coeff_Mul()[0]
-    if constant.is_Rational and coefficient.is_Rational:
-        _limit_digits(_digits(coefficient) * abs(constant))
-
-
-def _limit_exponential(exponent: sp.Expr) -> None:
-    for term in sp.Add.make_args(exponent):
-        coefficient, rest = term.as_coeff_Mul()
-        _limit_digits(abs(coefficient) if rest.has(sp.log) and coefficient.is_Rational else 0)
-    if _magnitude(exponent) > TOWER:
-        _limit_digits(math.inf)
-
-
-def _magnitude(constant: sp.Expr) -> Any:
-    """The rough size of a constant that is built on exp, or else zero."""
-    is_simple = constant.is_number and constant.has(sp.exp) and not constant.has(sp.Integral, sp.Sum)
-    size = abs(constant.evalf(3)) if is_simple else sp.S.Zero
-    return size if size.is_Float else sp.S.Zero
-
-
-def _digits(number: sp.Rational) -> float:
-    return float((max(abs(number.p), number.q) - 1).bit_length() * 0.3)
-
-
-def _limit_digits(digits: Any) -> None:
-    if digits > NUMBER_DIGITS:
-        raise TooLarge(f"a number here would have more than {NUMBER_DIGITS:,} digits", "Check the exponents.")
-
-
-def tree_size(expr: sp.Basic, sizes: dict[sp.Basic, int] | None = None) -> int:
-    """The nodes that the expression has when written out, counted without writing it out."""
-    sizes = {} if sizes is None else sizes
-    if expr not in sizes:
-        sizes[expr] = 1 + sum(tree_size(arg, sizes) for arg in expr.args)
-    return sizes[expr]

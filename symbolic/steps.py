@@ -8,6 +8,8 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic.printing import plain
+
 
 @dataclass(frozen=True)
 class Step:
@@ -21,8 +23,6 @@ class Step:
         return self.text.format(*map(formula, self.formulas))
 
     def __str__(self) -> str:
-        from symbolic.printing import plain
-
         return self.render(plain)
 
 

@@ -11,7 +11,7 @@ from fractions import Fraction
 import sympy as sp
 
 from benchmarks.hunt.grammar import Specimen, assumption
-from symbolic.functions import Implicit
+from symbolic.nodes import Implicit
 from symbolic.printing import plain
 
 ORDERS = ("<", "<=", ">", ">=")

@@ -13,8 +13,8 @@ from sympy.core.relational import Relational
 
 from symbolic.balls import enclose, holds
 from symbolic.balls.evaluator import Meter, bound_symbols
-from symbolic.functions import Exists, Implicit, value_at, without_exists
 from symbolic.model.entries import Derived
+from symbolic.nodes import Exists, Implicit, value_at, without_exists
 
 BITS = 36
 # The operations on balls that one value may cost, beyond which OutOfWork is raised.

@@ -15,9 +15,9 @@ from symbolic import sizes
 from symbolic.algebra.polish import polished
 from symbolic.algebra.tidy import tidy
 from symbolic.errors import InputError, did_you_mean
-from symbolic.functions import Exists, Implicit, is_undefined, substitute
 from symbolic.model import Entry, Model
 from symbolic.model.entries import Derived, Head
+from symbolic.nodes import Exists, Implicit, is_undefined, substitute, tree_size
 from symbolic.printing import plain, to_tree
 from symbolic.reading import Node
 from symbolic.reading.tree import builtin
@@ -145,7 +145,7 @@ def _derived(named: Model, model: Model, name: str) -> tuple[Model, Derived]:
 
 def _is_shorter(whole: Derived, named: Derived) -> bool:
     """Whether the named entries keep so much from cancelling that a formula is a third shorter without."""
-    return 3 * sizes.tree_size(whole.value) < 2 * sizes.tree_size(named.value)
+    return 3 * tree_size(whole.value) < 2 * tree_size(named.value)
 
 
 def _clutter(value: sp.Basic) -> tuple[bool, int]:

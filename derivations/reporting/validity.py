@@ -7,10 +7,10 @@ from itertools import takewhile
 
 import sympy as sp
 
-from symbolic.functions import inner_first
 from symbolic.guarding import or_else
 from symbolic.judging.coverage import needed
 from symbolic.model import Model
+from symbolic.nodes import inner_first
 
 
 def unassumed(guards: Iterable[sp.Basic], model: Model) -> tuple[sp.Basic, ...]:

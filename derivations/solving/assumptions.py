@@ -10,7 +10,7 @@ import sympy as sp
 from derivations.solving.evaluating import truth
 from derivations.solving.indexed import split_name
 from derivations.solving.scenario import Scenario, shown
-from symbolic.functions import ordered_symbols, substitute
+from symbolic.nodes import ordered_symbols, substitute
 
 
 def instances(scenario: Scenario, condition: sp.Basic) -> Iterator[sp.Basic]:

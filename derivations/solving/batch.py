@@ -17,7 +17,7 @@ from derivations.solving.posing import pose, search_for
 from derivations.solving.scenario import PLAIN_NUMBER, Scenario
 from numeric.optimise import Found, Outcome
 from numeric.optimise.compiled_cell import Array, stacked
-from symbolic.functions import ordered_symbols
+from symbolic.nodes import ordered_symbols
 
 
 class Batch:

@@ -15,7 +15,7 @@ from derivations.solving.indexed import element_name
 from symbolic.balls import enclose, holds
 from symbolic.calculus.specialising import specialised
 from symbolic.errors import InputError
-from symbolic.functions import OdeSolution, binds, inner_first, is_undefined, ordered_symbols, substitute
+from symbolic.nodes import OdeSolution, binds, inner_first, is_undefined, ordered_symbols, substitute
 from symbolic.printing import plain
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.functions import Exists, Root, ordered_symbols, value_at, without_exists
+from symbolic.nodes import Exists, Root, ordered_symbols, value_at, without_exists
 
 # In floating point, an inequality fails only by more than this share of its terms.
 ROUNDING = sp.Rational(1, 10**13)

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic import sizes
-from symbolic.functions import inner_first, outermost, substitute
+from symbolic.nodes import inner_first, outermost, substitute
 
 ELEMENT = re.compile(r"([^\s\[]+)\s*\[\s*(-?\d+(?:\s*,\s*-?\d+)*)\s*\]\Z")
 

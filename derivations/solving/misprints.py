@@ -18,8 +18,8 @@ from derivations.solving.rows import is_integer_decision
 from derivations.solving.scenario import Scenario
 from derivations.solving.solution import Solution, digits
 from symbolic.errors import InputError
-from symbolic.functions import substitute
 from symbolic.model import Entry, Model
+from symbolic.nodes import substitute
 from symbolic.printing import plain
 
 MOST_CANDIDATES = 8

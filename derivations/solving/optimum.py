@@ -18,9 +18,9 @@ from derivations.solving.solution import Solution
 from derivations.solving.solvers import own_solution
 from numeric.optimise import NoOptimum, Optimum, Outcome, Problem, minimise
 from numeric.optimise.minimising import FULL_EFFORT
-from symbolic.algebra.cases import conditions
 from symbolic.balls import enclose
 from symbolic.calculus.specialising import specialised
+from symbolic.nodes.cases import conditions
 from symbolic.printing import plain
 
 # Enough for most proofs, and little enough where a solution is only a step towards something else.

@@ -12,8 +12,8 @@ from derivations.solving.existence import beside
 from derivations.solving.indexed import split_name
 from derivations.solving.scenario import Scenario
 from numeric.optimise import Decision, Problem, Search
-from symbolic.functions import ordered_symbols
 from symbolic.model import Model
+from symbolic.nodes import ordered_symbols
 from symbolic.reading import Node
 
 

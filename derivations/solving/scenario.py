@@ -16,8 +16,8 @@ from derivations.modelfile.examples import Example
 from derivations.solving.existence import beside, testable
 from derivations.solving.indexed import Flattener, element, element_name, split_name
 from symbolic.errors import InputError, located
-from symbolic.functions import inner_first, is_undefined, ordered_symbols, substitute
 from symbolic.model import Declaration, Derived
+from symbolic.nodes import inner_first, is_undefined, ordered_symbols, substitute
 from symbolic.reading.notation import ascii_name
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases
-from symbolic.functions import inner_first, is_undefined, substitute
+from symbolic.nodes import inner_first, is_undefined, substitute
+from symbolic.nodes.cases import as_cases
 
 
 def landmarks(body: Any, x: sp.Symbol) -> list[Any]:

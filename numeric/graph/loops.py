@@ -10,8 +10,8 @@ from sympy.core.relational import Relational
 
 from numeric.graph.landmarks import landmarks, zero_of
 from numeric.graph.program import CannotCompile
-from symbolic.algebra.cases import as_cases, choose
-from symbolic.functions import Implicit, Iterate, OdeSolution, inner_first, outermost, rewritten, substitute
+from symbolic.nodes import Implicit, Iterate, OdeSolution, inner_first, outermost, rewritten, substitute
+from symbolic.nodes.cases import as_cases, choose
 
 LONGEST_WRITTEN_SUM = 24
 

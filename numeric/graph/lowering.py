@@ -17,7 +17,7 @@ from numeric.graph.foreign import foreign_function, operands
 from numeric.graph.functions import call, sign
 from numeric.graph.nodes import CONDITIONS, Graph, Node
 from numeric.graph.program import Call, CannotCompile, Loop, Program
-from symbolic.functions import GammaP, Iterate, OdeSolution, Root, inner_first
+from symbolic.nodes import GammaP, Iterate, OdeSolution, Root, inner_first
 
 Functions = Mapping[str, Callable[..., Any]]
 LOOP_KINDS = {sp.Integral: "integral", sp.Sum: "total", Root: "root", OdeSolution: "ode", Iterate: "iterate"}

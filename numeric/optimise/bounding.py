@@ -17,7 +17,7 @@ from symbolic.balls import ball, precision
 from symbolic.balls.expanding import Box
 from symbolic.balls.jets import Jet
 from symbolic.balls.primitives import interval
-from symbolic.functions import OdeSolution, substitute
+from symbolic.nodes import OdeSolution, substitute
 
 Ranges = tuple[tuple[float, float], ...]
 QUADRATURE_BITS, USUAL_BITS, MOST_BITS = 26, 64, 600

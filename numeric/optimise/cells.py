@@ -16,8 +16,8 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from numeric.optimise.problem import Decision, Limit, Problem
-from symbolic.algebra.cases import as_cases, choose
-from symbolic.functions import Implicit, binds, inner_first, substitute
+from symbolic.nodes import Implicit, binds, inner_first, substitute
+from symbolic.nodes.cases import as_cases, choose
 
 MOST_REGIONS = 64
 MOST_CELLS_IN_REGION = 24

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from numeric import CannotCompile, lambdify, lambdify_derivatives
 from numeric.optimise.cells import Cell
 from numeric.optimise.problem import Limit, Problem
-from symbolic.algebra.cases import has_bound_jump
-from symbolic.functions import GammaP, Implicit
+from symbolic.nodes import GammaP, Implicit
+from symbolic.nodes.cases import has_bound_jump
 
 Array = NDArray[Any]
 # One array for each argument, with an item for each instance, or a scalar that all instances share.

@@ -19,7 +19,7 @@ from symbolic.balls.evaluator import Meter
 from symbolic.balls.expanding import Box, JetFunctions
 from symbolic.balls.jets import Jet
 from symbolic.calculus.specialising import specialised
-from symbolic.functions import Implicit, inner_first, substitute
+from symbolic.nodes import Implicit, inner_first, substitute
 
 # Only a backstop: the prover counts its steps.
 CONVEXITY_SECONDS = 10

@@ -16,7 +16,7 @@ from symbolic.balls import enclose, holds
 from symbolic.balls.evaluator import Meter
 from symbolic.balls.expanding import JetFunctions
 from symbolic.calculus.specialising import specialised
-from symbolic.functions import Implicit, OdeSolution, is_undefined, substitute
+from symbolic.nodes import Implicit, OdeSolution, is_undefined, substitute
 
 Point = dict[sp.Symbol, sp.Expr]
 

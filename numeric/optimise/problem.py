@@ -7,7 +7,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from symbolic.functions import binds, inner_first, ordered_symbols
+from symbolic.nodes import binds, inner_first, ordered_symbols
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from numeric.optimise.convexity import is_convex
 from numeric.optimise.exact_cell import ExactCell
 from symbolic.algebra.domain import Domain
 from symbolic.balls import precision
-from symbolic.functions import substitute
+from symbolic.nodes import substitute
 
 WINDOW = 8
 FACE_BOXES = 200

@@ -17,7 +17,7 @@ from symbolic.balls import ball, enclose, precision
 from symbolic.balls.evaluator import OutOfWork
 from symbolic.balls.expanding import Box
 from symbolic.balls.primitives import interval, nan
-from symbolic.functions import substitute
+from symbolic.nodes import substitute
 
 # Decisions, and a ball that holds the objective there.
 Verified = tuple[Point, arb]

@@ -15,10 +15,11 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic.algebra.normal import canonical, factored, hides_zero
-from symbolic.algebra.signs import Sign, product_sign, required_sign, shape_sign, union
+from symbolic.algebra.signs import shape_sign
 from symbolic.errors import InputError
-from symbolic.functions import is_undefined, ordered_symbols, rewritten, substitute, value_at
-from symbolic.sizes import TooLarge, tree_size
+from symbolic.nodes import is_undefined, ordered_symbols, rewritten, substitute, tree_size, value_at
+from symbolic.normal.signs import Sign, product_sign, required_sign, union
+from symbolic.sizes import TooLarge
 
 MOST_CHARTS = 16
 LARGEST_EXPANDED = 400

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from symbolic.algebra.field import Polynomial
-from symbolic.algebra.normal import NormalForm, hides_zero
-from symbolic.algebra.signs import Oracle, Sign
+from symbolic.algebra.normal import hides_zero
 from symbolic.errors import InputError
-from symbolic.functions import GammaP
+from symbolic.nodes import GammaP
+from symbolic.normal.field import Polynomial
+from symbolic.normal.form import NormalForm
+from symbolic.normal.signs import Oracle, Sign
 
 MOST_TERMS = 400
 HIGHEST_DEGREE = 6

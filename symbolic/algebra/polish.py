@@ -8,8 +8,7 @@ import sympy as sp
 
 from symbolic.algebra.normal import factored
 from symbolic.algebra.tidy import weight
-from symbolic.functions import rewritten
-from symbolic.sizes import tree_size
+from symbolic.nodes import rewritten, tree_size
 
 LARGEST_POLISHED = 1500
 LONGEST_FACTORED = 12

@@ -6,11 +6,10 @@ from functools import lru_cache
 
 import sympy as sp
 
-from symbolic.algebra.field import Ratio
-from symbolic.algebra.normal import NormalForm
 from symbolic.errors import InputError
-from symbolic.functions import inner_first
-from symbolic.sizes import tree_size
+from symbolic.nodes import inner_first, tree_size
+from symbolic.normal.field import Ratio
+from symbolic.normal.form import NormalForm
 
 LARGEST_TIDIED = 1500
 MOST_TERMS = 200

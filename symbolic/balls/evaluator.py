@@ -18,7 +18,7 @@ from sympy.core.relational import Relational
 from symbolic.balls import implicit, odes, primitives, quadrature, stretches
 from symbolic.balls.openings import GAP, Opening
 from symbolic.balls.primitives import Ball, nan, real_part
-from symbolic.functions import Exists, GammaP, Iterate, OdeSolution, Root, binds, inner_first, outermost
+from symbolic.nodes import Exists, GammaP, Iterate, OdeSolution, Root, binds, inner_first, outermost
 
 Values = dict[int, Any]
 Closure = Callable[[Values], Any]

@@ -9,12 +9,12 @@ from typing import Any
 import sympy as sp
 from flint import arb, ctx
 
-from symbolic.algebra.cases import as_cases
 from symbolic.balls.evaluator import BallFunction, Meter
 from symbolic.balls.jets import Jet, composed
 from symbolic.balls.primitives import exp, is_settled, nan, whole_power
 from symbolic.balls.slopes import STEPS, joins, slope
-from symbolic.functions import Implicit, binds, inner_first, substitute
+from symbolic.nodes import Implicit, binds, inner_first, substitute
+from symbolic.nodes.cases import as_cases
 
 KINKS = (sp.Piecewise, sp.Max, sp.Min, sp.Abs)
 

@@ -9,13 +9,13 @@ from functools import lru_cache
 import sympy as sp
 from flint import arb
 
-from symbolic.algebra.normal import factored
-from symbolic.algebra.signs import shape_sign
 from symbolic.balls.primitives import interval
 from symbolic.balls.quadrature import Body
 from symbolic.balls.stretches import rates_of, slope_on, vanishes_at
 from symbolic.errors import InputError
-from symbolic.functions import Root, value_at
+from symbolic.nodes import Root, value_at
+from symbolic.normal.form import NormalForm
+from symbolic.normal.signs import formal_sign
 
 # The distance from the lower end.
 GAP = sp.Dummy("p", positive=True)
@@ -88,10 +88,10 @@ def _from_the_end(root: Root) -> sp.Expr | None:
 def _factors(f: sp.Expr) -> list[sp.Expr]:
     """Those that may be zero."""
     try:
-        constant, factors = factored(f)
+        constant, factors = NormalForm(split=False).factored(f)
     except InputError:
         return [f]
-    return [part for part, n in factors if n > 0 and not shape_sign(part).is_strict] if constant else [f]
+    return [part for part, n in factors if n > 0 and not formal_sign(part).is_strict] if constant else [f]
 
 
 @lru_cache(maxsize=256)

@@ -14,7 +14,7 @@ from sympy.core.relational import Relational
 
 from symbolic.balls.evaluator import BallFunction, Meter, ball, bound_symbols, precision
 from symbolic.balls.primitives import nan
-from symbolic.functions import OdeSolution, inner_first, rewritten, substitute
+from symbolic.nodes import Implicit, OdeSolution, inner_first, rewritten, substitute
 from symbolic.sizes import TooLarge
 
 HIGHEST_PRECISION = 4000
@@ -66,6 +66,17 @@ def enclose(
             return result
         working = math.ceil(working * 2.5)
     return best
+
+
+def _decimal_value(node: Implicit, bits: int) -> sp.Float | None:
+    if node.free_symbols:
+        return None
+    value = enclose(node, {}, bits)
+    return sp.Float(value.mid().str(bits // 3, radius=False), precision=bits) if value.is_finite() else None
+
+
+# SymPy asks each node for its own decimal value, which only this floor can work out.
+Implicit._eval_evalf = _decimal_value
 
 
 def holds(condition: sp.Basic, values: Mapping[Any, Any]) -> bool | None:

@@ -13,7 +13,7 @@ import sympy as sp
 from flint import acb, arb, arb_series
 
 from symbolic.balls.tails import HIGH_ORDER, gamma_shares
-from symbolic.functions import GammaP
+from symbolic.nodes import GammaP
 
 Ball = Any
 STALLING_ORDER = 100_000

@@ -13,8 +13,8 @@ from flint import acb, arb, arb_series, ctx
 from symbolic import sizes
 from symbolic.balls.estimates import estimated_integral
 from symbolic.balls.primitives import Ball, interval, is_finite, nan
-from symbolic.calculus.terms import power_exponential_terms
-from symbolic.functions import GammaP, outermost, substitute
+from symbolic.nodes import GammaP, outermost, substitute
+from symbolic.normal.terms import power_exponential_terms
 
 CRUDE_PIECES = 4
 WIDE = 2.0**-20

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.functions import Implicit, binds, inner_first, outermost, substitute
+from symbolic.nodes import Implicit, binds, inner_first, outermost, substitute
 
 STEPS = (sp.floor, sp.ceiling, sp.sign)
 

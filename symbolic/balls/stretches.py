@@ -11,13 +11,13 @@ import sympy as sp
 from flint import arb, ctx
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases
-from symbolic.algebra.normal import is_zero
 from symbolic.balls.primitives import Ball, interval, is_settled, nan
 from symbolic.balls.quadrature import Body
 from symbolic.balls.slopes import joins, slope
 from symbolic.errors import InputError
-from symbolic.functions import binds, inner_first, outermost, value_at
+from symbolic.nodes import binds, inner_first, outermost, value_at
+from symbolic.nodes.cases import as_cases
+from symbolic.normal.form import NormalForm
 
 BOXES_TO_DECIDE = 120
 # An estimate follows an endless range this far.
@@ -76,7 +76,7 @@ def vanishes_at(f: sp.Expr, x: sp.Symbol, point: sp.Expr) -> bool:
     """Shown by algebra, as a ball around an inexact number can never show it."""
     try:
         value = None if point.is_infinite else value_at(f, {x: point})
-        return value is not None and is_zero(value)
+        return value is not None and (value == 0 or NormalForm().is_zero(value))
     except InputError:
         return False
 

@@ -7,10 +7,10 @@ from collections.abc import Callable
 import sympy as sp
 
 from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
-from symbolic.calculus.terms import Terms, line, split_terms, take_apart
-from symbolic.functions import GammaP, substitute
+from symbolic.nodes import GammaP, substitute
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import Terms, line, split_terms, take_apart
 
 Rule = Callable[[sp.Symbol, sp.Expr, Terms, list[sp.Expr], Context], sp.Expr | None]
 HIGHEST_DEGREE = 100

@@ -8,8 +8,8 @@ from typing import Any
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign
-from symbolic.functions import substitute
+from symbolic.nodes import substitute
+from symbolic.normal.signs import Sign
 from symbolic.steps import Step, equation, step
 
 

@@ -9,14 +9,14 @@ from sympy.core.function import AppliedUndef
 
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import negation
 from symbolic.calculus.equalities import pinned
 from symbolic.calculus.growth import Asymptotics, DependsOn, Growth, Unknown, known_sign
 from symbolic.calculus.ranges import at_most
-from symbolic.calculus.terms import line, split_terms
 from symbolic.errors import InputError
-from symbolic.functions import GammaP, binds, inner_first, outermost, substitute, value_at
+from symbolic.nodes import GammaP, binds, inner_first, outermost, substitute, value_at
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import line, split_terms
 
 FINITE = sp.S.Zero
 HARMONIC = Growth(Sign.POSITIVE, power=-sp.S.One, logs=-sp.S.One)

@@ -8,12 +8,12 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic import sizes
-from symbolic.algebra.cases import as_cases, choose, conditions, has_bound_jump
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.ranges import boundary, vanishes
 from symbolic.errors import Unsupported
-from symbolic.functions import Implicit, inner_first, rewritten, value_at
+from symbolic.nodes import Implicit, inner_first, rewritten, tree_size, value_at
+from symbolic.nodes.cases import as_cases, choose, conditions, has_bound_jump
+from symbolic.normal.signs import Sign
 
 SIDES = (Sign.NEGATIVE, Sign.ZERO, Sign.POSITIVE)
 
@@ -32,7 +32,7 @@ def derivative(expr: sp.Expr, x: sp.Symbol, order: int = 1, context: Context | N
         if context and expr.has(sp.Piecewise, sp.floor, sp.ceiling):
             # An integrand's own jumps come out where a limit of the integral moves.
             context.require(*(away for away in off_the_joins(expr, x) if away not in known))
-        if sizes.tree_size(expr) * (8 if done < order else 1) > sizes.EXPRESSION_NODES:
+        if tree_size(expr) * (8 if done < order else 1) > sizes.EXPRESSION_NODES:
             raise sizes.TooLarge(
                 f"this derivative has more than {sizes.EXPRESSION_NODES:,} parts", "Lower its order."
             )

@@ -10,7 +10,6 @@ import sympy as sp
 
 from symbolic.algebra.cases import settle
 from symbolic.algebra.normal import is_zero
-from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
 from symbolic.balls import holds
 from symbolic.calculus.context import Context
@@ -21,7 +20,8 @@ from symbolic.calculus.ranges import cases_outermost, first_case, from_singular_
 from symbolic.calculus.sums import summate
 from symbolic.calculus.throughout import throughout
 from symbolic.errors import InputError
-from symbolic.functions import is_abstract, is_undefined, rewritten, substitute, without_exists
+from symbolic.nodes import is_abstract, is_undefined, rewritten, substitute, without_exists
+from symbolic.normal.signs import Sign
 
 Piece = tuple[Callable[[sp.Symbol], sp.Expr], sp.Expr, sp.Expr]
 

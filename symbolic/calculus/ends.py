@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import sympy as sp
 
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.powers import vanishing_powers
-from symbolic.calculus.terms import split_terms, take_apart
-from symbolic.functions import GammaP, is_undefined, substitute
+from symbolic.nodes import GammaP, is_undefined, substitute
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import split_terms, take_apart
 
 
 def value_at(primitive: sp.Expr, x: sp.Symbol, end: sp.Expr, context: Context) -> sp.Expr | None:

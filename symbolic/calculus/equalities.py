@@ -7,8 +7,8 @@ from typing import Any
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
-from symbolic.calculus.terms import line
-from symbolic.functions import is_undefined, ordered_symbols, substitute
+from symbolic.nodes import is_undefined, ordered_symbols, substitute
+from symbolic.normal.terms import line
 
 
 def pinned(expr: sp.Basic, domain: Domain, *variables: sp.Symbol) -> Any:

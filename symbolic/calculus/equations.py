@@ -6,21 +6,20 @@ from functools import partial
 
 import sympy as sp
 
-from symbolic.algebra.cases import choose, conditions
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical, factored, is_zero
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.equalities import pinned
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.powers import neat, vanishing_powers
 from symbolic.calculus.ranges import at_most, first_case
-from symbolic.calculus.terms import line, singular_bases, split_terms
 from symbolic.calculus.transforms import travel_time
 from symbolic.errors import InputError
-from symbolic.functions import Implicit, OdeSolution, Root, is_undefined, substitute
-from symbolic.sizes import tree_size
+from symbolic.nodes import Implicit, OdeSolution, Root, is_undefined, substitute, tree_size
+from symbolic.nodes.cases import choose, conditions
+from symbolic.normal.signs import Sign, required_sign
+from symbolic.normal.terms import line, singular_bases, split_terms
 
 LARGEST_SOLVED = 3000
 

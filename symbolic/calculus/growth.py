@@ -9,12 +9,12 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.algebra.cases import as_cases, choose, conditions
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import Sign, required_sign
-from symbolic.calculus.terms import line, split_terms
-from symbolic.functions import GammaP, OdeSolution, Root, outermost
+from symbolic.nodes import GammaP, OdeSolution, Root, outermost
+from symbolic.nodes.cases import as_cases, choose, conditions
+from symbolic.normal.signs import Sign, required_sign
+from symbolic.normal.terms import line, split_terms
 
 ZERO = sp.S.Zero
 # Each has the sign of its argument, is close to it when that is small, and is bounded.

@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic.algebra.cases import as_cases, conditions, frozen_cases
+from symbolic.algebra.cases import frozen_cases
 from symbolic.algebra.normal import is_zero
-from symbolic.algebra.signs import Sign, shape_sign
+from symbolic.algebra.signs import shape_sign
 from symbolic.calculus import transforms
 from symbolic.calculus.antiderivatives import antiderivative
 from symbolic.calculus.context import Context
@@ -18,10 +18,11 @@ from symbolic.calculus.equalities import pinned
 from symbolic.calculus.poles import pole_order, without_removable_poles
 from symbolic.calculus.powers import neat
 from symbolic.calculus.ranges import at_most, either_way, split_range
-from symbolic.calculus.terms import line, singular_bases, split_terms, take_apart
 from symbolic.calculus.validity import where_valid
-from symbolic.functions import GammaP, inner_first, is_undefined, substitute
-from symbolic.sizes import tree_size
+from symbolic.nodes import GammaP, inner_first, is_undefined, substitute, tree_size
+from symbolic.nodes.cases import as_cases, conditions
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import line, singular_bases, split_terms, take_apart
 from symbolic.steps import equation
 from symbolic.timelimit import attempt
 

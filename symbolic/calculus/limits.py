@@ -10,25 +10,25 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic.algebra.normal import factored, is_zero
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.balls import enclose
 from symbolic.calculus.context import Context
 from symbolic.calculus.growth import Asymptotics, Unknown
 from symbolic.calculus.series import expand
-from symbolic.calculus.terms import line, split_terms
 from symbolic.calculus.throughout import condition_at, simplified
 from symbolic.errors import Unsupported
-from symbolic.functions import (
+from symbolic.nodes import (
     GammaP,
     inner_first,
     is_undefined,
     ordered_symbols,
     substitute,
+    tree_size,
     value_at,
     without_exists,
 )
-from symbolic.sizes import tree_size
+from symbolic.normal.signs import Sign, required_sign
+from symbolic.normal.terms import line, split_terms
 from symbolic.timelimit import attempt
 
 FALLBACK_SECONDS = 4.0

@@ -11,8 +11,8 @@ from symbolic.calculus.context import Context
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.powers import neat, vanishing_powers
 from symbolic.calculus.ranges import cases_outermost
-from symbolic.calculus.terms import split_terms
-from symbolic.functions import is_undefined, substitute
+from symbolic.nodes import is_undefined, substitute
+from symbolic.normal.terms import split_terms
 
 KINKS = (sp.Piecewise, sp.Max, sp.Min, sp.Abs)
 

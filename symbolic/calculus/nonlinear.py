@@ -11,16 +11,15 @@ from functools import partial
 import sympy as sp
 
 from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.equations import all_roots
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.linear import KINKS, Problem, solve_linear
 from symbolic.calculus.powers import neat, vanishing_powers
-from symbolic.calculus.terms import line, singular_bases, split_terms
 from symbolic.calculus.throughout import simplified, throughout
-from symbolic.functions import is_undefined, substitute
-from symbolic.sizes import tree_size
+from symbolic.nodes import is_undefined, substitute, tree_size
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import line, singular_bases, split_terms
 from symbolic.steps import equation
 from symbolic.timelimit import attempt
 

@@ -7,9 +7,8 @@ from functools import partial
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases, choose, conditions, frozen_cases
+from symbolic.algebra.cases import frozen_cases
 from symbolic.algebra.normal import canonical
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus import nonlinear
 from symbolic.calculus.context import Context
@@ -18,9 +17,11 @@ from symbolic.calculus.linear import Problem, solve_linear
 from symbolic.calculus.powers import vanishing_powers
 from symbolic.calculus.ranges import either_way, first_case
 from symbolic.calculus.sums import summate
-from symbolic.calculus.terms import line, split_terms
 from symbolic.calculus.throughout import require_at
-from symbolic.functions import Iterate, OdeSolution, is_undefined, substitute
+from symbolic.nodes import Iterate, OdeSolution, is_undefined, substitute
+from symbolic.nodes.cases import as_cases, choose, conditions
+from symbolic.normal.signs import Sign, required_sign
+from symbolic.normal.terms import line, split_terms
 
 METHODS = (
     solve_linear,

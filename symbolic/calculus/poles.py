@@ -6,8 +6,8 @@ import sympy as sp
 
 from symbolic.algebra.normal import canonical, factored
 from symbolic.calculus.context import Context
-from symbolic.calculus.terms import line, singular_bases
 from symbolic.errors import InputError
+from symbolic.normal.terms import line, singular_bases
 
 
 def pole_order(body: sp.Expr, base: sp.Expr, x: sp.Symbol) -> int | None:

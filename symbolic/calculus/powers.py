@@ -5,11 +5,12 @@ from __future__ import annotations
 import sympy as sp
 
 from symbolic.algebra.normal import canonical
-from symbolic.algebra.signs import Sign, shape_sign
+from symbolic.algebra.signs import shape_sign
 from symbolic.algebra.tidy import tidy, weight
 from symbolic.calculus.context import Context
 from symbolic.errors import Unsupported
-from symbolic.functions import GammaP, inner_first, rewritten
+from symbolic.nodes import GammaP, inner_first, rewritten
+from symbolic.normal.signs import Sign
 
 
 def vanishing_powers(expr: sp.Expr, context: Context) -> sp.Expr:

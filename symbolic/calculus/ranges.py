@@ -8,15 +8,16 @@ from functools import partial
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases, choose, conditions, frozen_cases
+from symbolic.algebra.cases import frozen_cases
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import RELATIONS, Sign, required_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context, negation
 from symbolic.calculus.equalities import pinned
-from symbolic.calculus.terms import line, singular_bases
-from symbolic.functions import outermost, rewritten, substitute
+from symbolic.nodes import outermost, rewritten, substitute
+from symbolic.nodes.cases import as_cases, choose, conditions
+from symbolic.normal.signs import RELATIONS, Sign, required_sign
+from symbolic.normal.terms import line, singular_bases
 
 MOST_LIFTED = 6
 Accumulate = Callable[[sp.Expr, sp.Symbol, sp.Expr, sp.Expr, Context], sp.Expr]

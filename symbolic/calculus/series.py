@@ -9,17 +9,26 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases, choose, conditions
 from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.equations import solve_between
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.sums import summate
 from symbolic.errors import Unsupported
-from symbolic.functions import GammaP, Implicit, Iterate, Root, is_undefined, outermost, substitute, value_at
-from symbolic.sizes import tree_size
+from symbolic.nodes import (
+    GammaP,
+    Implicit,
+    Iterate,
+    Root,
+    is_undefined,
+    outermost,
+    substitute,
+    tree_size,
+    value_at,
+)
+from symbolic.nodes.cases import as_cases, choose, conditions
+from symbolic.normal.signs import Sign, required_sign
 
 SPARE_ORDERS = 8
 GROWTH = 12

@@ -11,7 +11,7 @@ from symbolic.algebra.domain import Domain
 from symbolic.calculus.context import Context
 from symbolic.calculus.limits import limit_at_zero
 from symbolic.errors import Unsupported
-from symbolic.functions import is_undefined, substitute
+from symbolic.nodes import is_undefined, substitute
 
 
 def specialised(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> Any:

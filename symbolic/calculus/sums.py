@@ -5,17 +5,16 @@ from __future__ import annotations
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
 
-from symbolic import sizes
 from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.equalities import pinned
 from symbolic.calculus.poles import without_removable_poles
 from symbolic.calculus.ranges import at_most, first_case, split_range
-from symbolic.calculus.terms import line, split_terms
 from symbolic.calculus.validity import where_valid
-from symbolic.functions import GammaP, is_undefined, rewritten, substitute
+from symbolic.nodes import GammaP, is_undefined, rewritten, substitute, tree_size
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import line, split_terms
 from symbolic.steps import equation
 from symbolic.timelimit import attempt
 
@@ -144,7 +143,7 @@ def _binomial(kernel: sp.Expr, k: sp.Symbol, low: sp.Expr, n: sp.Expr, context: 
 
 def _by_sympy(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:
     """Gosper's algorithm, for a rational body with no pole in the range."""
-    if not body.is_rational_function(k) or sizes.tree_size(body) > 60:
+    if not body.is_rational_function(k) or tree_size(body) > 60:
         return None
     ratio = attempt(FALLBACK_SECONDS, lambda: sp.concrete.gosper.gosper_term(body, k))
     if ratio is None:

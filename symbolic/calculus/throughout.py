@@ -8,14 +8,15 @@ from dataclasses import dataclass, field
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases, choose, conditions, settle
+from symbolic.algebra.cases import settle
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.calculus.context import Context, negation
 from symbolic.calculus.ranges import at_most, boundary
-from symbolic.calculus.terms import singular_bases, split_terms
-from symbolic.functions import Exists, Implicit, inner_first, substitute, value_at
+from symbolic.nodes import Exists, Implicit, inner_first, substitute, value_at
+from symbolic.nodes.cases import as_cases, choose, conditions
+from symbolic.normal.signs import Sign, required_sign
+from symbolic.normal.terms import singular_bases, split_terms
 
 MOST_ALTERNATIVES = 48
 WRITTEN_OUT = 12

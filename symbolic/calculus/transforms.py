@@ -7,13 +7,13 @@ from collections.abc import Callable
 import sympy as sp
 
 from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.powers import neat
 from symbolic.calculus.ranges import Accumulate
-from symbolic.calculus.terms import line, singular_bases
 from symbolic.calculus.throughout import require_at
-from symbolic.functions import OdeSolution, inner_first, is_undefined, ordered_symbols, outermost, substitute
+from symbolic.nodes import OdeSolution, inner_first, is_undefined, ordered_symbols, outermost, substitute
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import line, singular_bases
 
 Method = Callable[[sp.Expr, sp.Symbol, sp.Expr, sp.Expr, Context], sp.Expr | None]
 

@@ -7,10 +7,10 @@ from functools import partial
 
 import sympy as sp
 
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.equalities import pinned
 from symbolic.calculus.ranges import Accumulate, Case, first_case
+from symbolic.normal.signs import Sign, required_sign
 
 Standing = Callable[..., sp.Expr]
 

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import negation
 from symbolic.calculus.convergence import standing
+from symbolic.calculus.faces import continued_or_none, divisors, face_of
 from symbolic.calculus.growth import Unknown
 from symbolic.errors import Unsupported
-from symbolic.functions import Exists, Implicit, is_abstract, without_exists
 from symbolic.judging.infinities import INFINITIES, Case, by_finiteness, extended
 from symbolic.judging.questions import Comparison, Question
-from symbolic.proving.faces import continued_or_none, divisors, face_of
+from symbolic.nodes import Exists, Implicit, is_abstract, without_exists
+from symbolic.normal.signs import Sign
 from symbolic.proving.goals import indented
 from symbolic.proving.identities import Steps
 from symbolic.proving.prover import Prover

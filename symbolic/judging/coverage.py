@@ -11,14 +11,17 @@ from sympy.core.relational import Relational
 
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import factored
-from symbolic.algebra.signs import RELATIONS, Sign, product_sign, required_sign
 from symbolic.algebra.tidy import tidy, weight
 from symbolic.calculus.context import negation
+from symbolic.calculus.faces import plain_part, with_same_zeros
 from symbolic.calculus.growth import Asymptotics, Unknown
 from symbolic.calculus.ranges import at_most
 from symbolic.calculus.throughout import simplified
 from symbolic.errors import InputError
-from symbolic.functions import (
+from symbolic.judging.infinities import by_finiteness
+from symbolic.judging.inhabited import is_inhabited
+from symbolic.judging.questions import Question
+from symbolic.nodes import (
     Exists,
     Iterate,
     OdeSolution,
@@ -29,10 +32,7 @@ from symbolic.functions import (
     value_at,
     without_exists,
 )
-from symbolic.judging.infinities import by_finiteness
-from symbolic.judging.inhabited import is_inhabited
-from symbolic.judging.questions import Question
-from symbolic.proving.faces import plain_part, with_same_zeros
+from symbolic.normal.signs import RELATIONS, Sign, product_sign, required_sign
 from symbolic.proving.pieces import is_continuous
 from symbolic.proving.prover import Prover
 from symbolic.proving.relations import relation

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
-from symbolic.functions import Implicit, is_abstract
 from symbolic.judging.questions import Question, with_faces
+from symbolic.nodes import Implicit, is_abstract
+from symbolic.normal.signs import Sign
 from symbolic.proving.identities import Steps
 from symbolic.proving.prover import Prover
 from symbolic.refuting.assertion import Assertion

@@ -13,7 +13,6 @@ from symbolic.balls import enclose
 from symbolic.calculus.context import Context
 from symbolic.calculus.series import truncate
 from symbolic.errors import Unsupported
-from symbolic.functions import ordered_symbols
 from symbolic.judging.truncation import (
     Truncation,
     likely_small,
@@ -22,6 +21,7 @@ from symbolic.judging.truncation import (
     shrinks_faster,
     truncation,
 )
+from symbolic.nodes import ordered_symbols
 from symbolic.proving.pieces import opened
 from symbolic.timelimit import attempt
 from symbolic.verdicts import Judgement, Verdict

@@ -10,7 +10,6 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.calculus.context import Context, negation
 from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.integrals import integrate
@@ -18,7 +17,6 @@ from symbolic.calculus.limits import limit_in_every_case
 from symbolic.calculus.sums import summate
 from symbolic.calculus.throughout import at_every_term, throughout
 from symbolic.errors import InputError, Unsupported, did_you_mean, located
-from symbolic.functions import inner_first, ordered_symbols, outermost, rewritten, substitute
 from symbolic.judging.comparing import comparison
 from symbolic.judging.confirmation import relations_tried_again
 from symbolic.judging.coverage import settled
@@ -27,6 +25,8 @@ from symbolic.judging.explaining import Mismatch, explained, is_reversed
 from symbolic.judging.inhabited import require_inhabited
 from symbolic.judging.judge import SECONDS, judge, limited
 from symbolic.model import Declaration, Model
+from symbolic.nodes import inner_first, ordered_symbols, outermost, rewritten, substitute
+from symbolic.normal.signs import Sign, required_sign
 from symbolic.reading import Node, Notation, read, read_statements
 from symbolic.reading.notation import ascii_name
 from symbolic.statement import Claim

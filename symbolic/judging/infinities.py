@@ -8,13 +8,13 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic.algebra.cases import choose, conditions_in_turn
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.convergence import FINITE, infinite_part, standing_in_cases
 from symbolic.calculus.growth import DependsOn, Unknown, known_sign
 from symbolic.errors import Unsupported
-from symbolic.functions import Implicit, binds, inner_first, is_undefined
+from symbolic.nodes import Implicit, binds, inner_first, is_undefined
+from symbolic.nodes.cases import choose, conditions_in_turn
+from symbolic.normal.signs import Sign
 
 DEEPEST = 5
 INFINITIES = (sp.oo, -sp.oo)

@@ -8,11 +8,11 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.balls import holds
+from symbolic.calculus.faces import faces
 from symbolic.errors import InputError
-from symbolic.functions import is_abstract
-from symbolic.proving.faces import faces
+from symbolic.nodes import is_abstract
+from symbolic.normal.signs import Sign, required_sign
 from symbolic.proving.prover import Prover
 from symbolic.refuting.assertion import Assertion
 from symbolic.refuting.search import counterexample

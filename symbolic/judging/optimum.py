@@ -10,14 +10,15 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign, required_sign, shape_sign
+from symbolic.algebra.signs import shape_sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context
 from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.equations import solve_between
 from symbolic.errors import Unsupported
-from symbolic.functions import substitute, value_at, without_exists
 from symbolic.judging.questions import Question, conditions_at
+from symbolic.nodes import substitute, value_at, without_exists
+from symbolic.normal.signs import Sign, required_sign
 from symbolic.proving.convexity import convex, increasing
 from symbolic.proving.goals import indented
 from symbolic.proving.identities import Steps

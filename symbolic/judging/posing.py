@@ -5,17 +5,17 @@ from __future__ import annotations
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import negation
+from symbolic.calculus.faces import plain_part
 from symbolic.errors import InputError, located
-from symbolic.functions import is_abstract, ordered_symbols, without_exists
 from symbolic.judging.comparing import comparison, marks_of, with_marks_settled
 from symbolic.judging.infinities import by_finiteness
 from symbolic.judging.optimum import Optimum
 from symbolic.judging.questions import Question, Shape
 from symbolic.model import Derived, Model
+from symbolic.nodes import is_abstract, ordered_symbols, without_exists
+from symbolic.normal.signs import Sign
 from symbolic.printing import plain
-from symbolic.proving.faces import plain_part
 from symbolic.reading import Node
 from symbolic.reading.tree import CURVATURES, EXTREMES
 from symbolic.statement import Claim

@@ -11,16 +11,16 @@ from itertools import combinations, product
 
 import sympy as sp
 
-from symbolic.algebra.cases import as_cases, conditions
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.convergence import standing
 from symbolic.calculus.derivatives import derivative, off_the_joins
+from symbolic.calculus.faces import continued_or_none, face_of, faces, is_set_apart
 from symbolic.calculus.throughout import condition_at
 from symbolic.errors import Unsupported
-from symbolic.functions import Exists, Implicit, ordered_symbols, substitute, value_at
+from symbolic.nodes import Exists, Implicit, ordered_symbols, substitute, value_at
+from symbolic.nodes.cases import as_cases, conditions
+from symbolic.normal.signs import Sign
 from symbolic.proving.convexity import convex, hessian, increasing, minor, principal_rows
-from symbolic.proving.faces import continued_or_none, face_of, faces, is_set_apart
 from symbolic.proving.identities import Steps
 from symbolic.proving.pieces import convex_part, opened
 from symbolic.proving.prover import Prover

@@ -11,7 +11,6 @@ import sympy as sp
 
 from symbolic.algebra.domain import Domain
 from symbolic.errors import InputError
-from symbolic.functions import Exists, Implicit, without_exists
 from symbolic.guarding import or_else
 from symbolic.judging.coverage import needed, settled
 from symbolic.judging.deciding import decide
@@ -21,6 +20,7 @@ from symbolic.judging.posing import Known, assumed, model_for, questions
 from symbolic.judging.questions import Question
 from symbolic.judging.repair import Fault
 from symbolic.model.instances import instances
+from symbolic.nodes import Exists, Implicit, without_exists
 from symbolic.printing import plain
 from symbolic.reading import Node
 from symbolic.reading.tree import EXTREMES

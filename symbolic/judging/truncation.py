@@ -15,8 +15,8 @@ from symbolic.balls import enclose
 from symbolic.calculus.context import Context
 from symbolic.calculus.series import expand_jointly, truncate
 from symbolic.errors import InputError, Unsupported, did_you_mean, located
-from symbolic.functions import Implicit, inner_first, is_abstract, ordered_symbols, value_at
 from symbolic.model import Model
+from symbolic.nodes import Implicit, inner_first, is_abstract, ordered_symbols, value_at
 from symbolic.proving.identities import identity
 from symbolic.proving.prover import Prover
 from symbolic.reading.tex import GREEK

@@ -20,12 +20,12 @@ from symbolic.calculus.odes import solve_ode, solve_recurrence
 from symbolic.calculus.powers import neat
 from symbolic.calculus.ranges import at_most
 from symbolic.errors import InputError, located
-from symbolic.functions import Exists, Implicit, Root, inner_first, substitute, unspecified
 from symbolic.model import existence
 from symbolic.model.entries import Declaration, Derived, Entry
 from symbolic.model.interpreter import Interpreter
 from symbolic.model.operations import by_cases
 from symbolic.model.variables import domain_of, dummy
+from symbolic.nodes import Exists, Implicit, Root, inner_first, substitute, tree_size, unspecified
 from symbolic.reading import Node
 from symbolic.steps import equation
 
@@ -46,7 +46,7 @@ def entry(model: Model, stated: Entry, argument_domains: tuple[str, ...]) -> Der
     value = getattr(
         derivation, {"is": "definition", "density": "distribution"}.get(stated.kind, stated.kind)
     )()
-    if sizes.tree_size(value) > sizes.EXPRESSION_NODES:
+    if tree_size(value) > sizes.EXPRESSION_NODES:
         raise sizes.TooLarge(
             f"written out, this has more than {sizes.EXPRESSION_NODES:,} parts", "Simplify it."
         )

@@ -9,7 +9,7 @@ from typing import Literal
 import sympy as sp
 
 from symbolic.errors import InputError, did_you_mean
-from symbolic.functions import unspecified
+from symbolic.nodes import unspecified
 from symbolic.reading import Name
 from symbolic.steps import Step
 

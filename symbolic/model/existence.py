@@ -6,14 +6,13 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.convergence import is_endless, standing
 from symbolic.calculus.distributions import Law
 from symbolic.calculus.equations import solve_between
-from symbolic.calculus.terms import singular_bases
+from symbolic.calculus.faces import continued_or_none, faces
 from symbolic.calculus.throughout import at_every_term, condition_at, require_at, throughout
-from symbolic.functions import (
+from symbolic.nodes import (
     Exists,
     Implicit,
     Iterate,
@@ -25,7 +24,8 @@ from symbolic.functions import (
     value_at,
     without_exists,
 )
-from symbolic.proving.faces import continued_or_none, faces
+from symbolic.normal.signs import Sign, required_sign
+from symbolic.normal.terms import singular_bases
 
 
 def mark(result: sp.Expr, guards: Sequence[sp.Basic], x: sp.Symbol, context: Context) -> None:

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from symbolic import sizes
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context, negation
 from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.distributions import Law
 from symbolic.calculus.throughout import require_at
 from symbolic.errors import InputError
-from symbolic.functions import GammaP, is_undefined, substitute
 from symbolic.model.operations import OPERATIONS
 from symbolic.model.variables import domain_of
+from symbolic.nodes import GammaP, checked, is_undefined, substitute
+from symbolic.normal.signs import Sign
 from symbolic.reading import Node
 
 if TYPE_CHECKING:
@@ -101,19 +101,17 @@ class Interpreter:
             # SymPy refuses to take the max or min of what it knows to be complex.
             if node.text in ("min", "max") and any(arg.is_extended_real is False for arg in args):
                 return sp.nan
-            return sizes.checked(FUNCTIONS[node.text], *args)
+            return checked(FUNCTIONS[node.text], *args)
         if node.kind == "div":
             self.context.require_sign(args[1], Sign.NONZERO)
-            return sizes.checked(sp.Mul, args[0], 1 / args[1])
+            return checked(sp.Mul, args[0], 1 / args[1])
         if node.kind == "pow":
             return self.power(*args)
-        return (
-            -args[0] if node.kind == "neg" else sizes.checked(sp.Add if node.kind == "add" else sp.Mul, *args)
-        )
+        return -args[0] if node.kind == "neg" else checked(sp.Add if node.kind == "add" else sp.Mul, *args)
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if base is sp.E:
-            return sizes.checked(sp.exp, exponent)
+            return checked(sp.exp, exponent)
         if exponent.is_Rational and abs(exponent) > sizes.EXPONENT:
             raise sizes.TooLarge(
                 f"an exponent here is larger than {sizes.EXPONENT:,}", "Check the exponents."
@@ -125,7 +123,7 @@ class Interpreter:
             self.context.require_sign(base, Sign.NONZERO)
         elif sign & Sign.NEGATIVE and Sign.ZERO in self.context.sign(base):
             self.context.require(sp.Or(Sign.NONZERO.relation(base), exponent >= 0))
-        return sizes.checked(sp.Pow, base, exponent)
+        return checked(sp.Pow, base, exponent)
 
     def require_arguments(self, function: str, args: list[sp.Expr]) -> None:
         """Note where a built-in function has a real value."""

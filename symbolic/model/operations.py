@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context, negation
 from symbolic.calculus.derivatives import derivative, holds_nearby
 from symbolic.calculus.distributions import joint_expectation
@@ -25,9 +24,10 @@ from symbolic.calculus.ranges import at_most, from_singular_end
 from symbolic.calculus.sums import summate
 from symbolic.calculus.throughout import at_every_term, require_at, simplified
 from symbolic.errors import InputError, Unsupported
-from symbolic.functions import ordered_symbols, substitute
 from symbolic.model import existence
 from symbolic.model.variables import domain_of, dummy
+from symbolic.nodes import ordered_symbols, substitute
+from symbolic.normal.signs import Sign
 from symbolic.reading import Node
 
 if TYPE_CHECKING:

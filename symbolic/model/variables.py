@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sympy as sp
 
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
+from symbolic.normal.signs import Sign
 
 NARROWING = ("real", "nonnegative", "positive")
 

@@ -10,9 +10,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases
 from symbolic.errors import Unsupported
-from symbolic.functions import Exists, GammaP, Iterate, OdeSolution, Root, outermost
+from symbolic.nodes import Exists, GammaP, Iterate, OdeSolution, Root, outermost
+from symbolic.nodes.cases import as_cases
 from symbolic.reading import Node, Notation
 from symbolic.reading.tex import GREEK
 from symbolic.reading.tree import BUILTINS, builtin, number

@@ -8,11 +8,11 @@ import sympy as sp
 
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical
-from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
 from symbolic.calculus.derivatives import derivative
 from symbolic.errors import InputError
-from symbolic.functions import GammaP
+from symbolic.nodes import GammaP
+from symbolic.normal.signs import Sign
 from symbolic.proving.goals import Goal, indented
 from symbolic.proving.identities import Steps
 from symbolic.proving.pieces import is_smooth

@@ -9,13 +9,13 @@ import sympy as sp
 
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical, collapsed, factored
-from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy, weight
 from symbolic.calculus.derivatives import derivative
+from symbolic.calculus.faces import divisors
 from symbolic.errors import Unsupported
-from symbolic.functions import GammaP, ordered_symbols, outermost, substitute, value_at
+from symbolic.nodes import GammaP, ordered_symbols, outermost, substitute, tree_size, value_at
+from symbolic.normal.signs import Sign
 from symbolic.proving.averages import convex_average
-from symbolic.proving.faces import divisors
 from symbolic.proving.goals import Goal, indented
 from symbolic.proving.identities import Steps
 from symbolic.proving.pieces import (
@@ -31,7 +31,6 @@ from symbolic.proving.pieces import (
 from symbolic.proving.prover import Prover
 from symbolic.proving.relations import on_faces, relation
 from symbolic.proving.rules.cases import with_named_cases
-from symbolic.sizes import tree_size
 from symbolic.steps import Step, step
 
 KINKS = (sp.Piecewise, sp.Max, sp.Min, sp.Abs, sp.Sum, sp.Integral)

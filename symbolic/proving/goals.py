@@ -11,9 +11,9 @@ from itertools import chain, count
 import sympy as sp
 
 from symbolic.algebra.domain import Chart, Domain, Fact, domain_of_facts
-from symbolic.algebra.signs import Sign
-from symbolic.calculus.terms import line
-from symbolic.functions import ordered_symbols, value_at
+from symbolic.nodes import ordered_symbols, value_at
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import line
 from symbolic.proving.smoothness import smoothness_needs
 from symbolic.steps import Step
 

@@ -10,11 +10,20 @@ import sympy as sp
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.eliminating import follows
 from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import Sign
-from symbolic.calculus.terms import line
+from symbolic.calculus.faces import divisors
 from symbolic.errors import InputError
-from symbolic.functions import GammaP, Implicit, ordered_symbols, outermost, rewritten, substitute, value_at
-from symbolic.proving.faces import divisors
+from symbolic.nodes import (
+    GammaP,
+    Implicit,
+    ordered_symbols,
+    outermost,
+    rewritten,
+    substitute,
+    tree_size,
+    value_at,
+)
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import line
 from symbolic.proving.goals import Goal, Names, indented
 from symbolic.proving.prover import Prover
 from symbolic.proving.rules.algebra import coefficients, kernels
@@ -22,7 +31,6 @@ from symbolic.proving.rules.assumptions import in_chart, with_named_root
 from symbolic.proving.rules.cases import sides_of_case
 from symbolic.proving.rules.integrals import peeled
 from symbolic.proving.rules.monotone import value_at_zero, weights
-from symbolic.sizes import tree_size
 from symbolic.steps import Step, equation, step
 
 Steps = tuple[Step, ...]

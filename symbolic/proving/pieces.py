@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases, choose, conditions_in_turn
 from symbolic.algebra.domain import Domain, Fact
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.errors import Unsupported
-from symbolic.functions import inner_first
+from symbolic.nodes import inner_first
+from symbolic.nodes.cases import as_cases, choose, conditions_in_turn
+from symbolic.normal.signs import Sign, required_sign
 from symbolic.proving.prover import Prover
 from symbolic.proving.smoothness import continuity_needs, smoothness_needs
 

@@ -10,9 +10,9 @@ from flint import arb
 from sympy.core.function import AppliedUndef
 
 from symbolic.algebra.domain import Fact, domain_of_facts
-from symbolic.algebra.signs import Sign
 from symbolic.balls import BallFunction, precision
-from symbolic.functions import Iterate, is_abstract, ordered_symbols, rewritten
+from symbolic.nodes import Iterate, is_abstract, ordered_symbols, rewritten
+from symbolic.normal.signs import Sign
 from symbolic.proving.goals import Goal
 from symbolic.refuting.assertion import effort
 from symbolic.refuting.space import Patch, patches, scattered

@@ -8,13 +8,13 @@ from contextlib import suppress
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign
 from symbolic.errors import InputError
+from symbolic.nodes import tree_size
+from symbolic.normal.signs import Sign
 from symbolic.proving.goals import Goal, Names, Part, Proof, Reduction, Role, indented
 from symbolic.proving.probe import Probe
 from symbolic.proving.rules import RULES, Tools
 from symbolic.refuting.assertion import effort
-from symbolic.sizes import tree_size
 from symbolic.steps import Step, step
 
 BUDGET = 400

@@ -8,8 +8,8 @@ import sympy as sp
 
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import is_zero
-from symbolic.algebra.signs import Sign
-from symbolic.proving.faces import continued_or_none, divisors_in_play, face_of, is_set_apart, plain_part
+from symbolic.calculus.faces import continued_or_none, divisors_in_play, face_of, is_set_apart, plain_part
+from symbolic.normal.signs import Sign
 from symbolic.proving.goals import indented
 from symbolic.proving.identities import BY_NORMAL_FORM, Steps, identity
 from symbolic.proving.prover import Prover

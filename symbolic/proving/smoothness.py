@@ -9,9 +9,10 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.algebra.domain import Fact
-from symbolic.algebra.signs import Sign, shape_sign
-from symbolic.calculus.terms import split_terms
-from symbolic.functions import GammaP, Implicit, Root, binds, inner_first, outermost, substitute, value_at
+from symbolic.algebra.signs import shape_sign
+from symbolic.nodes import GammaP, Implicit, Root, binds, inner_first, outermost, substitute, value_at
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import split_terms
 
 ENTIRE = (sp.exp, sp.erf, sp.erfc, sp.erfi, sp.sin, sp.cos, sp.atan, sp.sinh, sp.cosh, sp.tanh, AppliedUndef)
 # These may be singular where a part that is not simply their argument vanishes.

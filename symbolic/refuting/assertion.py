@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign
-from symbolic.functions import Implicit, inner_first, ordered_symbols
-from symbolic.sizes import tree_size
+from symbolic.nodes import Implicit, inner_first, ordered_symbols, tree_size
+from symbolic.normal.signs import Sign
 
 Point = dict[sp.Symbol, sp.Expr]
 

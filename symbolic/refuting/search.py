@@ -11,15 +11,15 @@ import sympy as sp
 from flint import arb
 from sympy.core.relational import Relational
 
-from symbolic.algebra.signs import Sign
 from symbolic.balls import BallFunction, ball, precision
 from symbolic.calculus.equations import all_roots
-from symbolic.functions import Implicit, Iterate, inner_first, is_undefined, ordered_symbols, value_at
+from symbolic.nodes import Implicit, Iterate, inner_first, is_undefined, ordered_symbols, tree_size, value_at
+from symbolic.normal.signs import Sign
 from symbolic.refuting import lines
 from symbolic.refuting.assertion import Assertion, Point, effort
 from symbolic.refuting.space import Patch, Place, patches, scattered
 from symbolic.refuting.witness import Witness, certified, lies_in, roundings, simplest
-from symbolic.sizes import TooLarge, tree_size
+from symbolic.sizes import TooLarge
 
 QUICK_PLACES = 50
 EVALUATIONS = 12_000

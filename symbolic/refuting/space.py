@@ -11,7 +11,7 @@ from flint import arb
 
 from symbolic.algebra.domain import Chart, Domain
 from symbolic.balls import BallFunction
-from symbolic.functions import ordered_symbols, value_at
+from symbolic.nodes import ordered_symbols, value_at
 from symbolic.refuting.assertion import Point
 from symbolic.sizes import TooLarge
 

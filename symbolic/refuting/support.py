@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import sympy as sp
 from flint import arb
 
-from symbolic.algebra.signs import Sign
 from symbolic.balls import BallFunction, precision
-from symbolic.functions import Iterate
+from symbolic.nodes import Iterate
+from symbolic.normal.signs import Sign
 from symbolic.refuting.assertion import Assertion, effort
 from symbolic.refuting.search import magnitude
 from symbolic.refuting.space import patches, scattered

@@ -10,10 +10,10 @@ from flint import arb
 from sympy.core.relational import Relational
 
 from symbolic.algebra.normal import is_zero
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.balls import enclose, holds
 from symbolic.errors import InputError
-from symbolic.functions import substitute, value_at
+from symbolic.nodes import substitute, value_at
+from symbolic.normal.signs import Sign, required_sign
 from symbolic.refuting.assertion import Assertion, Point
 from symbolic.sizes import TooLarge
 

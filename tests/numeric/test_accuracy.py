@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from sympy import erfi, exp, log, sqrt
 
 from numeric import lambdify, lambdify_derivatives
-from symbolic.functions import Root
+from symbolic.nodes import Root
 
 a, b, T, c = ARGS = sp.symbols("a b T c", positive=True)
 x = sp.Symbol("x")

@@ -16,7 +16,7 @@ from sympy import erf, erfi, exp, log, oo, pi, sqrt
 
 from numeric import lambdify
 from numeric.export import TARGETS, Argument, Function, Module
-from symbolic.functions import GammaP, Iterate, OdeSolution, Root
+from symbolic.nodes import GammaP, Iterate, OdeSolution, Root
 
 a, b, T = sp.symbols("a b T", real=True)
 t, y = sp.symbols("t y", real=True)

@@ -12,7 +12,7 @@ from numeric import lambdify, lambdify_derivatives
 from numeric.graph.nodes import Graph
 from numeric.stable.fingerprints import Fingerprints
 from numeric.stable.series import series
-from symbolic.functions import OdeSolution, Root
+from symbolic.nodes import OdeSolution, Root
 
 x, t, y, k = sp.symbols("x t y k", real=True)
 nan = math.nan

@@ -10,8 +10,8 @@ from sympy.core.function import AppliedUndef
 
 from derivations.solving.scenario import Scenario
 from numeric import lambdify
-from symbolic.functions import ordered_symbols, substitute
 from symbolic.model import Declaration, Model
+from symbolic.nodes import ordered_symbols, substitute
 
 Function = Callable[..., np.ndarray]
 

@@ -14,7 +14,7 @@ import sympy as sp
 
 from derivations.solving.scenario import Scenario
 from numeric import lambdify
-from symbolic.functions import substitute
+from symbolic.nodes import substitute
 
 MOST_PERIODS = 2_000_000
 MOST_STEPS = 300_000_000

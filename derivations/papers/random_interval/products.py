@@ -19,8 +19,8 @@ from numeric import lambdify
 from symbolic.algebra.domain import Domain
 from symbolic.balls import BallFunction, ball, holds, precision
 from symbolic.errors import InputError
-from symbolic.functions import ordered_symbols, substitute, without_exists
 from symbolic.model import Model
+from symbolic.nodes import ordered_symbols, substitute, without_exists
 from symbolic.printing import plain
 from symbolic.reading import Node
 

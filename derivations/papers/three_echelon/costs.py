@@ -19,8 +19,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from derivations.papers.three_echelon.network import Branch, Network
 from symbolic.balls import BallFunction, ball, precision
 from symbolic.errors import InputError
-from symbolic.functions import GammaP, substitute
 from symbolic.model import Model
+from symbolic.nodes import GammaP, substitute
 
 TAIL = 1e-22
 BITS = 512

@@ -16,9 +16,9 @@ import sympy as sp
 from derivations.reporting.plots.sampling import number
 from derivations.solving import Scenario
 from symbolic.errors import InputError, located
-from symbolic.functions import substitute
 from symbolic.model import Entry, Model
 from symbolic.model.interpreter import Interpreter
+from symbolic.nodes import substitute
 from symbolic.printing import plain
 from symbolic.reading import Node, read
 

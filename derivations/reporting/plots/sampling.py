@@ -16,7 +16,7 @@ from derivations.solving.optimum import solve
 from numeric import lambdify
 from symbolic.calculus.specialising import specialised
 from symbolic.errors import did_you_mean
-from symbolic.functions import ordered_symbols
+from symbolic.nodes import ordered_symbols
 
 POINTS = 161
 MOST_INTEGERS = 41

@@ -14,10 +14,10 @@ from flint import arb
 from symbolic.algebra.domain import Domain
 from symbolic.balls import BallFunction, ball
 from symbolic.errors import InputError
-from symbolic.functions import ordered_symbols
 from symbolic.judging.repair.direct import Direct, apply
 from symbolic.judging.repair.edits import Path, is_arithmetic, is_edited, unmarked
 from symbolic.model import Model
+from symbolic.nodes import ordered_symbols
 from symbolic.reading import Node
 from symbolic.refuting.assertion import effort
 from symbolic.refuting.space import patches

@@ -17,11 +17,11 @@ from symbolic.judging.repair.edits import Edit, mark, size, unmarked
 from symbolic.judging.repair.samples import Bench
 from symbolic.judging.truncation import near_zero
 from symbolic.model import Model
+from symbolic.nodes import tree_size
 from symbolic.printing import latex, plain, to_tree
 from symbolic.reading import Node
 from symbolic.reading.tree import EXTREMES
 from symbolic.refuting.assertion import effort
-from symbolic.sizes import tree_size
 from symbolic.statement import Claim
 from symbolic.verdicts import Judgement, Repair, Verdict
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 import sympy as sp
 
 from symbolic.algebra.normal import canonical, factored, hides_zero
-from symbolic.algebra.signs import ODD_INCREASING, Sign
-from symbolic.calculus.terms import line
-from symbolic.functions import GammaP, binds, inner_first, ordered_symbols
+from symbolic.nodes import GammaP, binds, inner_first, ordered_symbols
+from symbolic.normal.signs import ODD_INCREASING, Sign
+from symbolic.normal.terms import line
 from symbolic.proving.goals import Goal, Part, Reduction, Role
 from symbolic.proving.rules.tools import Reductions, Tools
 from symbolic.steps import equation, step

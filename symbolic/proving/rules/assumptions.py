@@ -6,14 +6,13 @@ import sympy as sp
 
 from symbolic.algebra.domain import Chart, Fact, with_whole_exponents
 from symbolic.algebra.normal import is_zero
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.equations import all_roots, definedness
-from symbolic.calculus.terms import line
-from symbolic.functions import Root, inner_first, ordered_symbols, rewritten, substitute, value_at
-from symbolic.proving.faces import continued
+from symbolic.calculus.faces import continued
+from symbolic.nodes import Root, inner_first, ordered_symbols, rewritten, substitute, tree_size, value_at
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import line
 from symbolic.proving.goals import Goal, Names, Part, Reduction, Role
 from symbolic.proving.rules.tools import Reductions, Tools
-from symbolic.sizes import tree_size
 from symbolic.steps import Step, equation, step
 
 LARGEST_SOLVED = 16

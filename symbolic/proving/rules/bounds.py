@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.algebra.signs import Sign
-from symbolic.functions import GammaP
+from symbolic.nodes import GammaP
+from symbolic.normal.signs import Sign
 from symbolic.proving.goals import Goal, Part, Reduction, Role
 from symbolic.proving.rules.algebra import coefficients, kernels
 from symbolic.proving.rules.tools import Reductions, Tools

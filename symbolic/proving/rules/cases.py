@@ -6,16 +6,15 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symbolic.algebra.cases import as_cases, choose, conditions_in_turn
 from symbolic.algebra.normal import factored, hides_zero, is_zero
-from symbolic.algebra.signs import Sign, required_sign
 from symbolic.calculus.equations import all_roots, definedness
-from symbolic.calculus.terms import line
-from symbolic.functions import inner_first, rewritten, value_at
+from symbolic.nodes import inner_first, rewritten, tree_size, value_at
+from symbolic.nodes.cases import as_cases, choose, conditions_in_turn
+from symbolic.normal.signs import Sign, required_sign
+from symbolic.normal.terms import line
 from symbolic.proving.goals import Goal, Names, Part, Reduction
 from symbolic.proving.rules.algebra import kernels
 from symbolic.proving.rules.tools import Reductions, Tools
-from symbolic.sizes import tree_size
 from symbolic.steps import Step, equation, step
 
 LARGEST_SPLIT = 300

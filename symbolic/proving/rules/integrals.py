@@ -7,9 +7,9 @@ from typing import Any
 import sympy as sp
 
 from symbolic.algebra.domain import Domain, Fact
-from symbolic.algebra.signs import Sign
-from symbolic.calculus.terms import split_terms
-from symbolic.functions import outermost, rewritten, substitute
+from symbolic.nodes import outermost, rewritten, substitute
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import split_terms
 from symbolic.proving.goals import Goal, Part, Reduction, Role
 from symbolic.proving.rules.algebra import coefficients, kernels
 from symbolic.proving.rules.tools import Reductions, Tools

@@ -7,16 +7,15 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symbolic.algebra.normal import factored
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.limits import limit_at_zero
 from symbolic.errors import Unsupported
-from symbolic.functions import Implicit, inner_first, ordered_symbols, outermost, substitute, value_at
+from symbolic.nodes import Implicit, inner_first, ordered_symbols, outermost, substitute, tree_size, value_at
+from symbolic.normal.signs import Sign
 from symbolic.proving.goals import Goal, Part, Reduction, Role
 from symbolic.proving.rules.algebra import coefficients, kernels
 from symbolic.proving.rules.tools import Reductions, Tools
 from symbolic.proving.smoothness import smoothness_needs
-from symbolic.sizes import tree_size
 from symbolic.steps import equation, step
 
 LARGEST_DIFFERENTIATED = 1200

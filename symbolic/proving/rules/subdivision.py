@@ -8,15 +8,14 @@ import sympy as sp
 from flint import arb
 
 from symbolic.algebra.normal import factored, is_zero
-from symbolic.algebra.signs import Sign
 from symbolic.balls import BallFunction, ball, precision
-from symbolic.functions import is_abstract, substitute, value_at
+from symbolic.nodes import is_abstract, substitute, tree_size, value_at
+from symbolic.normal.signs import Sign
 from symbolic.proving.goals import Goal, Part, Reduction
 from symbolic.proving.rules.algebra import kernels
 from symbolic.proving.rules.tools import Reductions, Tools
 from symbolic.proving.smoothness import smoothness_needs
 from symbolic.refuting.assertion import effort
-from symbolic.sizes import tree_size
 from symbolic.steps import equation, step
 
 BOXES = 3000

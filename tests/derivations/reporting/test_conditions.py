@@ -9,9 +9,9 @@ from derivations import load
 from derivations.audit import Audit, Finding
 from derivations.reporting import audits, claims, page, tex
 from derivations.reporting.validity import closed_part
-from symbolic.functions import Exists, Root
 from symbolic.judging import free_claim, judge
 from symbolic.judging.trial import Trial, joined
+from symbolic.nodes import Exists, Root
 from symbolic.printing import plain
 from symbolic.reading import Notation, read
 from symbolic.verdicts import Judgement, Verdict

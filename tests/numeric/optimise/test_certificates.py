@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 from numeric.optimise import Decision, Problem, Search, minimise
-from symbolic.functions import OdeSolution
+from symbolic.nodes import OdeSolution
 
 x, y, t = sp.symbols("x y t", real=True)
 T = sp.Symbol("T", positive=True)

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical, is_zero
-from symbolic.algebra.signs import Sign
 from symbolic.algebra.tidy import tidy
+from symbolic.normal.signs import Sign
 
 x, y = sp.symbols("x y", positive=True)
 u = sp.Symbol("u", real=True)

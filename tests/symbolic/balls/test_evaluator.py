@@ -7,7 +7,7 @@ from flint import arb
 
 from symbolic.balls import BallFunction, enclose, holds, precision
 from symbolic.balls.quadrature import Body, integrate
-from symbolic.functions import GammaP, Iterate, OdeSolution, Root
+from symbolic.nodes import GammaP, Iterate, OdeSolution, Root
 
 x, a = sp.symbols("x a", positive=True)
 t, y, u = sp.symbols("t y u", real=True)

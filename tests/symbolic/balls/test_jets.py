@@ -11,7 +11,7 @@ from symbolic.balls import precision
 from symbolic.balls.evaluator import Meter
 from symbolic.balls.expanding import Box, JetFunctions
 from symbolic.balls.slopes import slope
-from symbolic.functions import Root
+from symbolic.nodes import Root
 
 x, y = sp.symbols("x y", positive=True)
 t = sp.Symbol("t", real=True)

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from symbolic.balls import enclose
-from symbolic.functions import GammaP, Root
+from symbolic.nodes import GammaP, Root
 
 x = sp.Symbol("x", real=True)
 a = sp.Symbol("a", positive=True)

@@ -9,7 +9,7 @@ from symbolic.algebra.domain import Domain
 from symbolic.balls import enclose, holds
 from symbolic.calculus.context import Context
 from symbolic.calculus.equations import solve_between
-from symbolic.functions import OdeSolution, Root
+from symbolic.nodes import OdeSolution, Root
 
 x, t, y = sp.symbols("x t y", real=True)
 a, b, Q, T = sp.symbols("a b Q T", positive=True)

@@ -10,7 +10,7 @@ from symbolic.balls import enclose, holds
 from symbolic.calculus.context import Context
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.odes import solve_ode, solve_recurrence
-from symbolic.functions import Iterate, OdeSolution
+from symbolic.nodes import Iterate, OdeSolution
 
 t, y = sp.symbols("t y", real=True)
 a, b, m, D, Q, T = sp.symbols("a b m D Q T", positive=True)

@@ -4,10 +4,10 @@ import pytest
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
-from symbolic.algebra.signs import Sign
 from symbolic.judging import free_claim, judge
 from symbolic.judging.posing import questions
 from symbolic.model import Declaration, Model
+from symbolic.normal.signs import Sign
 from symbolic.proving.probe import Probe
 from symbolic.proving.prover import Prover
 from symbolic.refuting.space import patches

@@ -10,15 +10,15 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.algebra.cases import as_cases, conditions
 from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical, factored
-from symbolic.algebra.signs import Sign
 from symbolic.calculus.context import Context
 from symbolic.calculus.limits import limit
-from symbolic.calculus.terms import line
 from symbolic.errors import Unsupported
-from symbolic.functions import inner_first, ordered_symbols, value_at
+from symbolic.nodes import inner_first, ordered_symbols, value_at
+from symbolic.nodes.cases import as_cases, conditions
+from symbolic.normal.signs import Sign
+from symbolic.normal.terms import line
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import sympy as sp
 
 from symbolic import sizes
-from symbolic.algebra.signs import Sign, shape_sign
-from symbolic.functions import binds, inner_first, substitute
+from symbolic.nodes import binds, inner_first, substitute
+from symbolic.normal.signs import Sign, formal_sign
 
 MOST_TERMS = 3000
 Terms = dict[sp.Expr, sp.Expr]
@@ -35,7 +35,7 @@ def split_terms(expr: sp.Expr, x: sp.Symbol) -> Terms:
         return _times(growth, split_terms(sp.Mul(*powers), x)) if powers else growth
     if expr.is_Pow and not expr.exp.has_free(x) and expr.base != x:
         inside = split_terms(expr.base, x)
-        if len(inside) == 1 and (expr.exp.is_integer or shape_sign(next(iter(inside))) == Sign.POSITIVE):
+        if len(inside) == 1 and (expr.exp.is_integer or formal_sign(next(iter(inside))) == Sign.POSITIVE):
             ((kernel, coefficient),) = inside.items()
             parts = (f.as_base_exp() for f in sp.Mul.make_args(kernel))
             return {sp.Mul(*(b ** (e * expr.exp) for b, e in parts)): coefficient**expr.exp}

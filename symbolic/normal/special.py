@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from symbolic.algebra.field import Ratio, rational
-from symbolic.algebra.signs import Sign
-from symbolic.functions import GammaP, Implicit, binds, outermost, substitute
+from symbolic.nodes import GammaP, Implicit, binds, outermost, substitute
+from symbolic.normal.field import Ratio, rational
+from symbolic.normal.signs import Sign
 
 if TYPE_CHECKING:
-    from symbolic.algebra.normal import NormalForm
+    from symbolic.normal.form import NormalForm
 
 LARGEST_SHIFT = 60
 ODD = (sp.erf, sp.erfi, sp.sin, sp.atan)
