@@ -15,8 +15,8 @@ from derivations.solving.existence import only_where
 from derivations.solving.optimum import no_optimum
 from derivations.solving.posing import pose, search_for
 from derivations.solving.scenario import PLAIN_NUMBER, Scenario
+from numeric.compiling.stacking import Array, stacked
 from numeric.optimise import Found, Outcome
-from numeric.optimise.compiled_cell import Array, stacked
 from symbolic.nodes import ordered_symbols
 
 

@@ -68,7 +68,7 @@ def values_at(exprs: Sequence[sp.Expr], point: Point) -> list[float]:
 def _compiled(exprs: Sequence[sp.Expr], point: Point) -> list[float]:
     if not exprs:
         return []
-    from numeric.optimise.compiled_cell import stacked
+    from numeric.compiling.stacking import stacked
 
     symbols = ordered_symbols(*exprs)
     return stacked(symbols, exprs)([float(point[s]) for s in symbols], 1)[:, 0].tolist()

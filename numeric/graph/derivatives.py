@@ -51,7 +51,7 @@ def _chain(node: Node, slopes: list[Node], by: Node) -> Node:
     graph = node.graph
     if node.op == "sum":
         return graph.sum(zip(slopes, node.data, strict=True))
-    if node.op in ("select", "guarded"):
+    if node.op in ("select", "fallback"):
         return graph.apply(node.op, node.args[0], *slopes[1:])
     if node.op in ("max", "min"):
         larger, smaller = node.args if node.op == "max" else reversed(node.args)

@@ -1,4 +1,4 @@
-"""The functions that a graph can hold, with their partial derivatives."""
+"""The functions that a graph can hold, with their partial derivatives and their names in SciPy."""
 
 from __future__ import annotations
 
@@ -7,6 +7,13 @@ from collections.abc import Callable
 from numeric.graph.nodes import HALF, Node, Rational
 
 Partials = Callable[..., tuple[Node | None, ...]]
+IN_SCIPY = {
+    "erf": "erf", "erfc": "erfc", "erfi": "erfi", "erfcx": "erfcx", "dawson": "dawsn", "gamma": "gamma",
+    "rgamma": "rgamma", "lgamma": "gammaln", "binomial": "binom", "gammap": "gammainc", "gammaq": "gammaincc",
+    "polygamma": "polygamma",
+}  # fmt: skip
+# The share of the gamma law below or above a point, where its order is zero or less.
+AT_LOW_ORDER = {"gammap": 1.0, "gammaq": 0.0}
 
 
 def call(op: str, first: Node, *others: Node | Rational) -> Node:
@@ -30,7 +37,7 @@ def _gamma_density(a: Node, x: Node) -> Node:
     """Through logarithms where the power or the gamma function would overflow."""
     plain = call("pow", x, a - 1) * call("exp", -x) * call("rgamma", a)
     large = call("exp", (a - 1) * call("log", x) - x - call("lgamma", a))
-    return call("select", call("le", a, 0), 0, call("guarded", call("lt", a, 50), plain, large))
+    return call("select", call("le", a, 0), 0, call("fallback", call("lt", a, 50), plain, large))
 
 
 def _choice(condition: Node) -> tuple[Node, Node]:
@@ -41,7 +48,7 @@ def _power(f: Node, x: Node, y: Node) -> tuple[Node, Node]:
     """A time in the base may well be zero. For a base 1 + r, a guard would hide the logarithm's factor r."""
     by_exponent = f * call("log", x)
     if not x.is_sum:
-        by_exponent = call("guarded", call("not", call("eq", x, 0)), by_exponent, 0)
+        by_exponent = call("fallback", call("not", call("eq", x, 0)), by_exponent, 0)
     return y * call("pow", x, y - 1), by_exponent
 
 

@@ -160,7 +160,7 @@ class Lowering:
                 large *= (graph.apply("pow", sign(base), exponent) * size / factor) ** power
         small = graph.apply("and", *(graph.apply("lt", f.args[0], LARGEST_PLAIN_GAMMA) for f in gammas))
         unsafe = (graph.apply("le", f.args[0], 0) for f in gammas)
-        return graph.apply("guarded", graph.apply("or", small, *unsafe), plain, large)
+        return graph.apply("fallback", graph.apply("or", small, *unsafe), plain, large)
 
     def _condition(self, expr: Any) -> Node:
         if isinstance(expr, BooleanFunction):

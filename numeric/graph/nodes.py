@@ -7,7 +7,7 @@
 | `product` | factors | their exponents, whole or half |
 | `lt`, `le`, `eq`, `and`, `or`, `not` | operands | |
 | `select` | condition, if true, if false | |
-| `guarded` | condition, usual form, an equal form for where the condition fails | |
+| `fallback` | condition, usual form, an equal form for where the condition fails | |
 | `exp_series`, `log_series` | points | how many more points are zero (see `stable.series`) |
 | `integral`, `total`, `root`, `ode`, `iterate` | limits, then the values that the body captures | a `Loop` |
 | `call`, `lookup` | arguments | a `Call`; the array |
@@ -198,7 +198,7 @@ class Graph:
         first = nodes[0] if nodes else self.one
         if op in ("and", "or"):
             return self._junction(op, nodes)
-        if op in ("select", "guarded"):
+        if op in ("select", "fallback"):
             if first is self.true or nodes[1] is nodes[2]:
                 return nodes[1]
             if first is self.false:
@@ -286,6 +286,6 @@ def coefficients(roots: Sequence[Node]) -> list[Node]:
         if node.op == "product":
             for part, power in node.factors():
                 curved |= part.inputs if power != 1 else 0
-        elif node.op not in ("sum", "select", "guarded", "input"):
+        elif node.op not in ("sum", "select", "fallback", "input"):
             curved |= node.inputs
     return [node for node in nodes if node.op == "input" and not node.inputs & curved]

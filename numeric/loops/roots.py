@@ -27,7 +27,7 @@ def first_root(f: Body, limits: Sequence[Any], values: Sequence[Any]) -> Any:
 
 
 def _scanned_places(low: Any, width: Any) -> Any:
-    """In even ratios from the lower limit, and then in even steps. The first cell is all but empty."""
+    """In even ratios from the lower limit, and then in even steps. The first interval is all but empty."""
     if np.isinf(width).all():
         offsets = 2.0 ** np.arange(-30, 70, 0.5) + np.zeros_like(low)
     else:
@@ -40,7 +40,7 @@ def _scanned_places(low: Any, width: Any) -> Any:
 
 
 def _root_among(f: Body, values: Sequence[Any], points: Any, low: Any, x: Any, y: Any, depth: int) -> Any:
-    """Each cell that may hold a root is scanned again, from the left.
+    """Each interval that may hold a root is scanned again, from the left.
 
     That is one where the sign changes, where the size dips as it does over two roots, or where f ends.
     """
@@ -70,7 +70,7 @@ def _root_among(f: Body, values: Sequence[Any], points: Any, low: Any, x: Any, y
             result[r] = _refined(f, values, points[r], low[r], x[r, j], x[r, j + 1], y[r, j], y[r, j + 1])
         if not close.all():
             r, j = rows[~close], i[~close]
-            # A change of sign can hide the dip of a pair of roots in the cell before it.
+            # A change of sign can hide the dip of a pair of roots in the interval before it.
             first = j - (crosses[r, j] & (j > 1) & (y[r, j - 1] * np.sign(y[r, j]) > 0))
             a, b = x[r, first, None], x[r, j + 1 + dips[r, j], None]
             finer = np.concatenate([a + (b - a) * np.arange(16) / 16, b], axis=1)

@@ -132,7 +132,7 @@ def _usual_forms(roots: Sequence[Node], known: Container[Node]) -> tuple[list[No
     usual: dict[Node, Node] = {}
 
     def is_dropped(node: Node) -> bool:
-        return node.op == "guarded" and node is not roots[-1]
+        return node.op == "fallback" and node is not roots[-1]
 
     for node in walk(
         roots, lambda node: () if node in known else node.args[: 2 if is_dropped(node) else None]

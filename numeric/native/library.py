@@ -6,7 +6,7 @@ import ctypes
 import sys
 from functools import cache
 
-from numeric.running.interpreter import IN_SCIPY
+from numeric.graph.functions import IN_SCIPY
 
 IN_C = ("sin", "cos", "tan", "atan", "erf", "erfc")
 TWO_ARGUMENTS = ("binomial", "gammap", "gammaq")

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import reduce
 
+from numeric.graph.functions import AT_LOW_ORDER
 from numeric.graph.nodes import CONDITIONS, Node
 from numeric.graph.schedule import Fallback, Step
 from numeric.native import elementary
 from numeric.native.builder import Builder
 from numeric.native.library import address_of
-from numeric.running.interpreter import AT_LOW_ORDER
 
 INTRINSICS = {"sqrt": "sqrt", "abs": "fabs", "floor": "floor"}
 MOSTLY_TRUE = '!{!"branch_weights", i32 50, i32 1}'
@@ -29,7 +29,7 @@ def emit_steps(b: Builder, steps: Sequence[Step], names: dict[Node, str]) -> Non
 
 
 def _kind(b: Builder, node: Node) -> str:
-    while node.op == "guarded":
+    while node.op == "fallback":
         node = node.args[1]
     return b.truth if node.op in CONDITIONS else b.real
 

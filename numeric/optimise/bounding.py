@@ -1,4 +1,4 @@
-"""What ball arithmetic can say about one box of a cell: a lower bound, and how to go on."""
+"""What ball arithmetic can say about one box of a region: a lower bound, and how to go on."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from functools import cached_property
 import sympy as sp
 from flint import arb
 
-from numeric.optimise.exact_cell import ExactCell
+from numeric.optimise.exact_region import ExactRegion
 from numeric.optimise.problem import Limit
 from numeric.optimise.quadratic import least_value, lower_end, multipliers, upper_end
 from symbolic.balls import ball, precision
@@ -47,30 +47,30 @@ class Finding:
 
 
 class Bounder:
-    def __init__(self, cell: ExactCell) -> None:
-        self.cell = cell
+    def __init__(self, region: ExactRegion) -> None:
+        self.region = region
 
     def whole(self, ranges: Ranges) -> Piece:
-        limits = (limit for limit in self.cell.limits if not limit.left.has(OdeSolution))
-        return Piece(ranges, tuple(limits), QUADRATURE_BITS if self.cell.is_costly else USUAL_BITS)
+        limits = (limit for limit in self.region.limits if not limit.left.has(OdeSolution))
+        return Piece(ranges, tuple(limits), QUADRATURE_BITS if self.region.is_costly else USUAL_BITS)
 
-    def examine(self, piece: Piece, level: float) -> Finding:
-        """A piece is settled once its bound reaches `level`."""
+    def examine(self, piece: Piece, cutoff: float) -> Finding:
+        """A piece is settled once its bound reaches `cutoff`."""
         with precision(piece.bits):
             centre = tuple(self._middle(i, low, high) for i, (low, high) in enumerate(piece.ranges))
             box = self.box(piece.ranges, centre)
             undecided = {}
             for limit in piece.limits:
-                jet = self.cell.jets[limit.left](box)
+                jet = self.region.jets[limit.left](box)
                 if jet.range >= 0 if limit.strict else jet.range > 0:
                     return Finding(math.inf)
                 if not (jet.range < 0 if limit.strict else jet.range <= 0):
                     undecided[limit] = jet
-            if self.cell.has_ode:
+            if self.region.has_ode:
                 return self._ruling_out(replace(piece, limits=tuple(undecided)), list(undecided.values()))
-            objective = self.cell.jets[self.cell.objective](box)
-            bound = self._bound(objective, list(undecided.values()), box, level)
-            if bound >= level:
+            objective = self.region.jets[self.region.objective](box)
+            bound = self._bound(objective, list(undecided.values()), box, cutoff)
+            if bound >= cutoff:
                 return Finding(bound)
             piece = replace(piece, limits=tuple(undecided))
             feasible = all(
@@ -78,7 +78,7 @@ class Bounder:
             )
             value = upper_end(objective.centre) if feasible else math.inf
             return Finding(
-                bound, self._parts(piece, objective, list(undecided.values()), level), centre, value
+                bound, self._parts(piece, objective, list(undecided.values()), cutoff), centre, value
             )
 
     def _ruling_out(self, piece: Piece, constraints: Sequence[Jet]) -> Finding:
@@ -91,24 +91,24 @@ class Bounder:
     def box(self, ranges: Ranges, centre: Sequence[float]) -> Box:
         centres, balls = [], []
         for i, (low, high) in enumerate(ranges):
-            # A face of the cell is taken at its exact place, as the formula may be undefined just outside.
-            on_face = low == high and i >= self.cell.integers and low in self.cell.box[i]
-            centres.append(ball(self.cell.ends[i][self.cell.box[i].index(low)] if on_face else centre[i]))
+            # A face of the region is taken at its exact place, as the formula may be undefined just outside.
+            on_face = low == high and i >= self.region.integers and low in self.region.box[i]
+            centres.append(ball(self.region.ends[i][self.region.box[i].index(low)] if on_face else centre[i]))
             balls.append(centres[i] if low == high else interval(arb(low), arb(high)))
         return Box(centres, balls)
 
     def _middle(self, i: int, low: float, high: float) -> float:
-        return float(math.floor((low + high) / 2)) if i < self.cell.integers else (low + high) / 2
+        return float(math.floor((low + high) / 2)) if i < self.region.integers else (low + high) / 2
 
-    def _bound(self, objective: Jet, constraints: Sequence[Jet], box: Box, level: float) -> float:
+    def _bound(self, objective: Jet, constraints: Sequence[Jet], box: Box, cutoff: float) -> float:
         bound = lower_end(objective.range)
-        if level <= 0 and self._is_never_negative:
+        if cutoff <= 0 and self._is_never_negative:
             return max(bound, 0.0)
-        if bound == -math.inf and math.isfinite(level) and self._rises_to_a_pole(box, level):
-            return level
-        if bound < level and not objective.centre < level:
+        if bound == -math.inf and math.isfinite(cutoff) and self._rises_to_a_pole(box, cutoff):
+            return cutoff
+        if bound < cutoff and not objective.centre < cutoff:
             bound = max(bound, least_value(objective, box.offsets))
-        if bound < level and constraints and box.offsets:
+        if bound < cutoff and constraints and box.offsets:
             # A constraint's excess is not positive where it is met, so adding it only lowers the objective.
             weights = multipliers(objective, constraints, box.offsets)
             terms = [Jet.constant(arb(w)) * jet for w, jet in zip(weights, constraints, strict=True) if w]
@@ -119,7 +119,7 @@ class Bounder:
     @cached_property
     def _is_never_negative(self) -> bool:
         """As a sum of squares or roots is not, though a ball around zero has a lower side."""
-        formula = self.cell.formula
+        formula = self.region.formula
         roots = (power for power in formula.atoms(sp.Pow) if power.exp is sp.S.Half)
         return bool(formula.xreplace({root: sp.Dummy(nonnegative=True) for root in roots}).is_nonnegative)
 
@@ -128,23 +128,23 @@ class Bounder:
         """The objective over a denominator that is plainly not negative."""
         signed = {
             x: sp.Dummy(positive=True) if low >= 0 else sp.Dummy(real=True)
-            for x, (low, _) in zip(self.cell.symbols, self.cell.box, strict=True)
+            for x, (low, _) in zip(self.region.symbols, self.region.box, strict=True)
         }
-        top, bottom = sp.fraction(sp.together(self.cell.objective))
+        top, bottom = sp.fraction(sp.together(self.region.objective))
         return (top, bottom) if bottom.free_symbols and substitute(bottom, signed).is_nonnegative else None
 
-    def _rises_to_a_pole(self, box: Box, level: float) -> bool:
+    def _rises_to_a_pole(self, box: Box, cutoff: float) -> bool:
         """As A/T does at T = 0, where no ball can hold it."""
         if self._fraction is None:
             return False
-        top, bottom = (self.cell.jets[part](box) for part in self._fraction)
-        return bool(top.range - bottom.range * level >= 0)
+        top, bottom = (self.region.jets[part](box) for part in self._fraction)
+        return bool(top.range - bottom.range * cutoff >= 0)
 
     def _parts(
-        self, piece: Piece, objective: Jet, constraints: Sequence[Jet], level: float
+        self, piece: Piece, objective: Jet, constraints: Sequence[Jet], cutoff: float
     ) -> tuple[Piece, ...]:
         centre = objective.centre
-        blurred = centre.rad() * 8 > abs(centre.mid() - level) and centre.rad() > abs(centre.mid()) * 1e-13
+        blurred = centre.rad() * 8 > abs(centre.mid() - cutoff) and centre.rad() > abs(centre.mid()) * 1e-13
         if blurred and piece.bits < MOST_BITS:
             return (replace(piece, bits=piece.bits * 2),)
         if not constraints:
@@ -166,7 +166,7 @@ class Bounder:
         low, high = ranges[i]
         cut = math.sqrt(low * high) if 0 < 4 * low < high else (low + high) / 2
         halves = [(low, cut), (cut, high)]
-        if i < self.cell.integers and high - low >= 1:
+        if i < self.region.integers and high - low >= 1:
             halves = [(low, float(math.floor(cut))), (math.floor(cut) + 1.0, high)]
         return [(*ranges[:i], half, *ranges[i + 1 :]) for half in halves]
 
@@ -174,13 +174,13 @@ class Bounder:
         """The one along which the bounds are loosest, or else the widest of those that have no bound."""
         widths = {}
         for i, (low, high) in enumerate(ranges):
-            full = self.cell.box[i][1] - self.cell.box[i][0]
+            full = self.region.box[i][1] - self.region.box[i][0]
             size = max(abs(low), abs(high), 1e-3 * min(full, 1.0))
             if high - low > NARROWEST * size:
                 widths[i] = (high - low) / size
         rough = [i for i in widths for jet in jets if i in jet.slopes and not jet.slopes[i].is_finite()]
         if rough or not jets[0].range.is_finite():
-            return max(rough or widths, key=lambda i: (i < self.cell.integers, widths[i]), default=None)
+            return max(rough or widths, key=lambda i: (i < self.region.integers, widths[i]), default=None)
         scores = dict.fromkeys(widths, 0.0)
         for jet in jets:
             spreads = {

@@ -1,4 +1,4 @@
-"""Branch and bound: cutting the cells into boxes until none can hold a point below the best one known."""
+"""Branch and bound: cutting the regions into boxes until none can hold a point below the best one known."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from numeric.optimise.bounding import Bounder, Piece
-from numeric.optimise.exact_cell import ExactCell
+from numeric.optimise.exact_region import ExactRegion
 from numeric.optimise.incumbent import Incumbent
 from numeric.optimise.tails import rises_beyond, window
 from symbolic.balls.evaluator import Meter, OutOfWork
@@ -24,25 +24,25 @@ UNBOUNDED_ODE = "an ODE with no closed form cannot be bounded over a range of de
 
 @dataclass(frozen=True)
 class Proof:
-    """No feasible point lies below `floor`. An `obstacle` is what kept that from reaching the best point."""
+    """An `obstacle` is what kept the lower bound from reaching the value at the best point."""
 
-    floor: float
+    lower_bound: float
     obstacle: str = ""
     method: str = ""
 
 
 def branch_and_bound(
-    cells: Mapping[int, ExactCell],
+    regions: Mapping[int, ExactRegion],
     best: Incumbent,
     meter: Meter,
     effort: int,
     progress: Callable[[float], None] | None,
 ) -> Proof:
-    bounders = {k: Bounder(cell) for k, cell in cells.items()}
-    windows = {k: window(cell, best.place_in(k)) for k, cell in cells.items()}
+    bounders = {k: Bounder(region) for k, region in regions.items()}
+    windows = {k: window(region, best.place_in(k)) for k, region in regions.items()}
     windows = {k: ranges for k, ranges in windows.items() if all(low <= high for low, high in ranges)}
-    cut_short = [k for k, ranges in windows.items() if list(ranges) != cells[k].box]
-    if any(cells[k].has_ode for k in cut_short):
+    cut_short = [k for k, ranges in windows.items() if list(ranges) != regions[k].box]
+    if any(regions[k].has_ode for k in cut_short):
         return Proof(-math.inf, UNBOUNDED_ODE)
     tails_rise = all(rises_beyond(bounders[k], windows[k]) for k in cut_short)
     if not tails_rise:
@@ -66,36 +66,36 @@ def _exhaust(
     # Among equal bounds the newest goes first, so that a place with no bound at all is soon reached.
     order = itertools.count(0, -1)
     pending = sorted((-math.inf, next(order), k, piece) for k, piece in pieces)
-    floor, obstacle, boxes, start = math.inf, "", 0, meter.work
-    while pending and pending[0][0] < best.level and not obstacle:
+    lower_bound, obstacle, boxes, start = math.inf, "", 0, meter.work
+    while pending and pending[0][0] < best.cutoff and not obstacle:
         known, _, k, piece = pending[0]
         finding = None
         with suppress(OutOfWork), meter.allowing(start + effort - meter.work):
-            finding = bounders[k].examine(piece, best.level) if meter.work <= meter.limit else None
+            finding = bounders[k].examine(piece, best.cutoff) if meter.work <= meter.limit else None
         if finding is None:
             obstacle = f"the proof was not finished after {boxes:,} boxes"
             break
         heapq.heappop(pending)
         boxes += 1
         meter.work += BOX_WORK
-        if finding.value < best.level:
+        if finding.value < best.cutoff:
             best.descend_from(k, finding.centre, finding.value)
         bound = max(known, finding.bound)
-        if bound < best.level and finding.parts:
+        if bound < best.cutoff and finding.parts:
             for part in finding.parts:
                 heapq.heappush(pending, (bound, next(order), k, part))
         else:
-            floor = min(floor, bound)
-            obstacle = _stuck(bounders[k].cell, finding.centre) if bound < best.level else ""
+            lower_bound = min(lower_bound, bound)
+            obstacle = _stuck(bounders[k].region, finding.centre) if bound < best.cutoff else ""
         if progress:
             progress(min(1.0, (meter.work - start) / effort))
     method = f"branch and bound in ball arithmetic, on {boxes:,} box{'es' * (boxes != 1)}"
-    return Proof(min(floor, pending[0][0] if pending else math.inf), obstacle, method)
+    return Proof(min(lower_bound, pending[0][0] if pending else math.inf), obstacle, method)
 
 
-def _stuck(cell: ExactCell, centre: tuple[float, ...]) -> str:
-    if cell.has_ode:
+def _stuck(region: ExactRegion, centre: tuple[float, ...]) -> str:
+    if region.has_ode:
         return UNBOUNDED_ODE
-    point = cell.decisions([sp.Float(x) for x in centre])
+    point = region.decisions([sp.Float(x) for x in centre])
     named = (f"{x.name} = {round(float(value), 10):.6g}" for x, value in point.items() if not x.is_Dummy)
     return f"the objective cannot be bounded near {', '.join(named)}"

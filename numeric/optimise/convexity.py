@@ -9,10 +9,10 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from numeric.optimise.cells import limits_of
-from numeric.optimise.exact_cell import Point
+from numeric.optimise.exact_region import Point
 from numeric.optimise.problem import Problem
 from numeric.optimise.quadratic import lower_end
+from numeric.optimise.regions import limits_of
 from symbolic.algebra.domain import Domain
 from symbolic.balls import ball, enclose, precision
 from symbolic.balls.evaluator import Meter
@@ -43,7 +43,7 @@ def is_convex(expr: sp.Expr, variables: list[sp.Symbol], domain: Domain) -> bool
     return prove_convex(expr, variables, domain, seconds=CONVEXITY_SECONDS) is not None
 
 
-def convex_floor(problem: Problem, values: Mapping[sp.Symbol, sp.Expr], point: Point) -> float:
+def convex_lower_bound(problem: Problem, values: Mapping[sp.Symbol, sp.Expr], point: Point) -> float:
     """A lower bound on the minimum, or minus infinity. Leaving a constraint out can only lower it."""
     ends = [[specialised(problem.outer(x, side), values) for side in (-1, 1)] for x in problem.symbols]
     if problem.integers or not all(end.is_finite for pair in ends for end in pair):
@@ -64,10 +64,10 @@ def convex_floor(problem: Problem, values: Mapping[sp.Symbol, sp.Expr], point: P
         tangent = sum(
             (Jet.constant(arb(w)) * jet for w, jet in zip(weights, own[1:], strict=True) if w), own[0]
         )
-        floor = tangent.centre
+        lower_bound = tangent.centre
         for i, rate in tangent.slope.items():
             low, high = (rate * (enclose(end, {}) - centres[i]) for end in ends[i])
-            floor += low.min(high)
+            lower_bound += low.min(high)
     # By continuity, what holds inside the box holds on its faces too, wherever it is defined.
     inner = {
         x: sp.Dummy(positive=True) if low >= 0 else sp.Dummy(real=True)
@@ -77,9 +77,9 @@ def convex_floor(problem: Problem, values: Mapping[sp.Symbol, sp.Expr], point: P
         *(sp.And(x > low, x < high) for x, (low, high) in zip(inner.values(), ends, strict=True))
     )
     used = [objective, *(excess for weight, excess in zip(weights, excesses, strict=True) if weight)]
-    proved = floor.is_finite() and all(low < high for low, high in ends)
+    proved = lower_bound.is_finite() and all(low < high for low, high in ends)
     proved = proved and all(_terms_are_convex(substitute(expr, inner), domain) for expr in used)
-    return lower_end(floor) if proved else -math.inf
+    return lower_end(lower_bound) if proved else -math.inf
 
 
 def _terms_are_convex(expr: sp.Expr, domain: Domain) -> bool:

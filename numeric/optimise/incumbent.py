@@ -9,10 +9,10 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
+from numeric.compiling.stacking import Arguments
 from numeric.optimise.attaining import is_only_approached
 from numeric.optimise.bounding import QUADRATURE_BITS
-from numeric.optimise.compiled_cell import Arguments
-from numeric.optimise.exact_cell import ExactCell, Point
+from numeric.optimise.exact_region import ExactRegion, Point
 from numeric.optimise.quadratic import lower_end, upper_end
 from numeric.optimise.search import Best, Search
 from numeric.optimise.verifying import BITS, verified
@@ -30,7 +30,7 @@ DESCENT_WORK = 60_000
 
 
 class Incumbent:
-    """`ceiling` is a proved upper bound on the minimum. It is infinite while `point` is not verified.
+    """`upper_bound` is a proved upper bound on the minimum. It is infinite while `point` is not verified.
 
     `is_approached` says that the point only stands in for a better one, which the problem leaves out.
     """
@@ -39,14 +39,14 @@ class Incumbent:
         self,
         search: Search,
         parameters: Arguments,
-        cells: Mapping[int, ExactCell],
+        regions: Mapping[int, ExactRegion],
         meter: Meter,
         verifying: bool,
     ) -> None:
-        self.search, self.parameters, self.cells, self.meter = search, parameters, cells, meter
+        self.search, self.parameters, self.regions, self.meter = search, parameters, regions, meter
         self.verifying = verifying
         self.point: Point = {}
-        self.objective = self.ceiling = math.inf
+        self.objective = self.upper_bound = math.inf
         self.is_approached = False
         self._blur = 0.0
         self._places: dict[int, Sequence[float]] = {}
@@ -60,12 +60,12 @@ class Incumbent:
         return max(RELATIVE_GAP * abs(self.objective), self._blur, ROUNDED_ZERO)
 
     @property
-    def level(self) -> float:
+    def cutoff(self) -> float:
         """What each box must be shown not to fall below."""
         return self.objective - self.tolerance if self.exists else math.inf
 
     def place_in(self, k: int) -> Sequence[float] | None:
-        """The best point that was offered for a cell, in the cell's own variables."""
+        """The best point that was offered for a region, in the region's own variables."""
         return self._places.get(k)
 
     def offer(self, k: int, found: Best) -> None:
@@ -75,29 +75,29 @@ class Incumbent:
 
     def descend_from(self, k: int, centre: Sequence[float], value: float) -> None:
         """A box's centre is lower than the best point, so the search has missed a well."""
-        count = self.cells[k].integers
+        count = self.regions[k].integers
         self.meter.work += DESCENT_WORK
         self.offer(
             k,
             self.search.descend(
-                self.search.cells[k], self.parameters, centre[:count], np.array(centre[count:])
+                self.search.regions[k], self.parameters, centre[:count], np.array(centre[count:])
             ),
         )
-        if value < self.level:
+        if value < self.cutoff:
             self._consider(k, centre, value, seems_feasible=False)
 
     def _consider(self, k: int, place: Sequence[float], value: float, seems_feasible: bool = True) -> None:
-        # A tie is looked at too: the cell beyond a join may hold the point exactly.
+        # A tie is looked at too: the region beyond a join may hold the point exactly.
         if self.exists and value > self.objective + self.tolerance and not self.is_approached:
             return
         # Without a proof in view, a quadrature in balls is not worth its cost.
-        cell = self.cells[k]
-        checked = verified(cell, place) if self.verifying or not cell.is_costly else None
+        region = self.regions[k]
+        checked = verified(region, place) if self.verifying or not region.is_costly else None
         if checked is None or not checked[1].is_finite():
-            if not (value < self.level and seems_feasible):
+            if not (value < self.cutoff and seems_feasible):
                 return
-            self.point = cell.decisions([sp.Rational(repr(float(x))) for x in place])
-            self.objective, self.ceiling, self.is_approached, self._blur = value, math.inf, False, 0.0
+            self.point = region.decisions([sp.Rational(repr(float(x))) for x in place])
+            self.objective, self.upper_bound, self.is_approached, self._blur = value, math.inf, False, 0.0
             return
         point, ball = checked
         # The compiled value is the closer one where a quadrature's ball is wide.
@@ -109,28 +109,28 @@ class Incumbent:
         objective = value if wide else float(ball)
         if objective > self.objective + self.tolerance:
             return
-        is_approached = is_only_approached(cell, point, ball)
+        is_approached = is_only_approached(region, point, ball)
         if self._is_beaten(objective, is_approached):
-            self.point, self.objective, self.ceiling = point, objective, upper_end(ball)
+            self.point, self.objective, self.upper_bound = point, objective, upper_end(ball)
             self.is_approached = is_approached
-            self._blur = _blur(cell, place) if self.verifying and not cell.has_ode else 0.0
+            self._blur = _blur(region, place) if self.verifying and not region.has_ode else 0.0
 
     def _is_beaten(self, objective: float, is_approached: bool) -> bool:
         """Of two points that tie, one that is a minimum itself wins."""
         if is_approached == self.is_approached:
             return objective < self.objective
-        return objective < self.level if is_approached else True
+        return objective < self.cutoff if is_approached else True
 
 
-def _blur(cell: ExactCell, place: Sequence[float]) -> float:
+def _blur(region: ExactRegion, place: Sequence[float]) -> float:
     """How much of the objective is decided by the last digits of the decisions, or of its own arithmetic."""
     reaches = [
-        0.0 if i < cell.integers else DECISION_GAP * max(abs(x), DECISION_GAP * min(high - low, 1.0))
-        for i, (x, (low, high)) in enumerate(zip(place, cell.box, strict=True))
+        0.0 if i < region.integers else DECISION_GAP * max(abs(x), DECISION_GAP * min(high - low, 1.0))
+        for i, (x, (low, high)) in enumerate(zip(place, region.box, strict=True))
     ]
-    with precision(QUADRATURE_BITS if cell.is_costly else BITS):
+    with precision(QUADRATURE_BITS if region.is_costly else BITS):
         box = Box([arb(x) for x in place], [arb(x, r) for x, r in zip(place, reaches, strict=True)])
-        jet = cell.jets[cell.objective](box)
+        jet = region.jets[region.objective](box)
         change = sum((abs(rate) * reaches[i] for i, rate in jet.slopes.items() if reaches[i]), arb(0))
-        change += 0 if cell.is_costly else jet.centre.rad()
+        change += 0 if region.is_costly else jet.centre.rad()
     return upper_end(change) if change.is_finite() else 0.0

@@ -10,8 +10,8 @@ import numpy as np
 import sympy as sp
 
 from numeric.optimise.branching import Proof, branch_and_bound
-from numeric.optimise.convexity import convex_floor
-from numeric.optimise.exact_cell import ExactCell, Point
+from numeric.optimise.convexity import convex_lower_bound
+from numeric.optimise.exact_region import ExactRegion, Point
 from numeric.optimise.incumbent import Incumbent
 from numeric.optimise.search import THOROUGH, Outcome, Search
 from symbolic.balls.evaluator import Meter
@@ -51,27 +51,27 @@ def minimise(
     """`values` are the exact parameters. `effort` limits the proof, and `progress` is told its share used."""
     meter = Meter()
     parameters = [np.float64(values[symbol]) for symbol in search.problem.parameters]
-    every = (ExactCell(search.problem, compiled.cell, values, meter) for compiled in search.cells)
-    cells = {k: cell for k, cell in enumerate(every) if not cell.is_empty}
-    best = Incumbent(search, parameters, cells, meter, verifying=effort > 0)
-    found = {k: search.best(search.cells[k], parameters, 1, THOROUGH) for k in cells}
+    every = (ExactRegion(search.problem, compiled.region, values, meter) for compiled in search.regions)
+    regions = {k: region for k, region in enumerate(every) if not region.is_empty}
+    best = Incumbent(search, parameters, regions, meter, verifying=effort > 0)
+    found = {k: search.best(search.regions[k], parameters, 1, THOROUGH) for k in regions}
     ranked = sorted(found, key=lambda k: found[k].objective[0])
     for k in ranked:
         best.offer(k, found[k])
-    if best.exists and search.runs_away(search.cells[ranked[0]], parameters, found[ranked[0]])[0]:
+    if best.exists and search.runs_away(search.regions[ranked[0]], parameters, found[ranked[0]])[0]:
         raise NoOptimum(Outcome.UNBOUNDED)
-    if best.exists and (not effort or best.ceiling == math.inf):
+    if best.exists and (not effort or best.upper_bound == math.inf):
         proof = Proof(-math.inf, UNVERIFIED if effort else "no proof was sought")
     else:
         # Boxes multiply with each dimension, while a proof of convexity does not.
         many = len(search.problem.reals) >= MANY_DECISIONS
         first = _by_convexity(search, values, best) if many else None
-        proof = first or branch_and_bound(cells, best, meter, effort or FULL_EFFORT // 20, progress)
+        proof = first or branch_and_bound(regions, best, meter, effort or FULL_EFFORT // 20, progress)
         if proof.obstacle and not many:
             proof = _by_convexity(search, values, best) or proof
     if not best.exists:
         raise NoOptimum(Outcome(search.failures(parameters, 1)[0]), proved=not proof.obstacle)
-    gap = max(0.0, math.nextafter(best.ceiling - proof.floor, math.inf))
+    gap = max(0.0, math.nextafter(best.upper_bound - proof.lower_bound, math.inf))
     obstacle = proof.obstacle or ("" if gap <= 10 * best.tolerance else UNVERIFIED)
     if best.is_approached:
         obstacle = APPROACHED
@@ -81,9 +81,9 @@ def minimise(
 
 
 def _by_convexity(search: Search, values: Mapping[sp.Symbol, sp.Expr], best: Incumbent) -> Proof | None:
-    floor = convex_floor(search.problem, values, best.point) if best.exists else -math.inf
+    lower_bound = convex_lower_bound(search.problem, values, best.point) if best.exists else -math.inf
     return (
-        Proof(floor, method="the problem is proved convex, and no direction leads down")
-        if floor >= best.level
+        Proof(lower_bound, method="the problem is proved convex, and no direction leads down")
+        if lower_bound >= best.cutoff
         else None
     )

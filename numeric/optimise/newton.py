@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from numeric.optimise.compiled_cell import Arguments, Array, CompiledCell, Sample, take
+from numeric.compiling.stacking import Arguments, Array, take
+from numeric.optimise.compiled_region import CompiledRegion, Sample
 
 MOST_STEPS = 80
 MOST_HALVINGS = 24
@@ -28,7 +29,7 @@ CLEARLY = 1e-9
 class Descent:
     """`rivals` labels the instances that compete, so that one which cannot win is dropped early."""
 
-    cell: CompiledCell
+    region: CompiledRegion
     given: Arguments
     x: Array
     low: Array
@@ -65,7 +66,7 @@ class Descent:
         return np.abs(self.x[:, who]) + 1e-3 * np.clip(width, 1e-100, 1.0)
 
     def _sample(self, who: Array, x: Array) -> Sample:
-        return self.cell.sample(
+        return self.region.sample(
             take(self.given, who), x, self.low[:, who], self.high[:, who], self._scale(who)
         )
 
@@ -124,7 +125,7 @@ class Descent:
     ) -> Array:
         """By differences of the gradient. Its error slows the last steps, but does not move their limit."""
         x, low, high = self.x[:, who], self.low[:, who], self.high[:, who]
-        length = (1e-7 if self.cell.has_exact_slopes else 1e-4) * scale
+        length = (1e-7 if self.region.has_exact_slopes else 1e-4) * scale
         nudges = np.where(high - x > x - low, np.minimum(length, high - x), -np.minimum(length, x - low))
         columns = []
         for i, nudge in enumerate(nudges):

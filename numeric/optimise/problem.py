@@ -97,7 +97,7 @@ class Problem:
         return sp.Max(bound, least) if side < 0 and expr.is_nonnegative else bound
 
     def without_steps(self) -> Problem:
-        """Each floor or ceiling of real decisions as one more integer decision, whose cells are smooth."""
+        """Each floor or ceiling of real decisions as one more integer decision, whose regions are smooth."""
         whole = sp.Tuple(self.objective, *self.constraints)
         for node in inner_first(whole, lambda node: not binds(node)):
             if isinstance(node, sp.floor | sp.ceiling) and node.has(*self.reals):

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from flint import arb
 
-from numeric.optimise.compiled_cell import Array
+from numeric.compiling.stacking import Array
 from symbolic.balls.jets import Jet
 
 MOST_VERTICES = 80

@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from numeric.optimise.cells import cells
-from numeric.optimise.compiled_cell import Arguments, Array, CompiledCell, stacked, take
+from numeric.compiling.stacking import Arguments, Array, stacked, take
+from numeric.optimise.compiled_region import CompiledRegion
 from numeric.optimise.newton import Descent
 from numeric.optimise.problem import Problem
+from numeric.optimise.regions import regions
 from numeric.optimise.spreading import REACH, between, shares
 
 ROWS_AT_ONCE = 300
@@ -26,7 +27,7 @@ RUNAWAY = 1e3 * REACH
 
 @dataclass(frozen=True)
 class Effort:
-    """For each row and cell: how many choices of integers, sampled points in all, and descents."""
+    """For each row and region: how many choices of integers, sampled points in all, and descents."""
 
     choices: int
     points: int
@@ -57,7 +58,7 @@ class Found:
 
 @dataclass
 class Best:
-    """The best point of one cell for each row."""
+    """The best point of one region for each row."""
 
     objective: Array
     integers: Array
@@ -78,7 +79,7 @@ class Search:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem = problem.without_steps()
-        self.cells = [CompiledCell(problem, cell) for cell in cells(problem)]
+        self.regions = [CompiledRegion(problem, region) for region in regions(problem)]
         ends = [end for decision in problem.integers for end in (decision.low, decision.high)]
         self._integer_ends = stacked(problem.parameters, ends)
 
@@ -94,8 +95,8 @@ class Search:
         for start in range(0, count, ROWS_AT_ONCE):
             rows = np.arange(start, min(count, start + ROWS_AT_ONCE))
             given = take(parameters, rows)
-            for cell in self.cells:
-                self._record(found, rows, cell, given, self.best(cell, given, len(rows), QUICK))
+            for region in self.regions:
+                self._record(found, rows, region, given, self.best(region, given, len(rows), QUICK))
             if progress:
                 progress(int(rows[-1]) + 1)
         failed = np.flatnonzero(found.outcome == Outcome.INFEASIBLE)
@@ -103,14 +104,14 @@ class Search:
         return found
 
     def _record(
-        self, found: Found, rows: Array, cell: CompiledCell, parameters: Arguments, best: Best
+        self, found: Found, rows: Array, region: CompiledRegion, parameters: Arguments, best: Best
     ) -> None:
         better = np.flatnonzero(best.objective < found.objective[rows])
         if better.size:
             given, x = [*take(parameters, better), *best.integers[:, better]], best.x[:, better]
-            point = dict(zip(cell.given, given, strict=True)) | cell.decisions(given, x)
+            point = dict(zip(region.given, given, strict=True)) | region.decisions(given, x)
             found.objective[rows[better]] = best.objective[better]
-            gone = self.runs_away(cell, parameters, best)[better]
+            gone = self.runs_away(region, parameters, best)[better]
             found.outcome[rows[better]] = np.where(gone, Outcome.UNBOUNDED, Outcome.FOUND)
             for symbol, values in found.values.items():
                 values[rows[better]] = point[symbol]
@@ -126,18 +127,18 @@ class Search:
         found = self._constraints_alone(dict(zip(self.problem.parameters, parameters, strict=True)), count)
         return np.where(found.outcome == Outcome.INFEASIBLE, Outcome.INFEASIBLE, Outcome.UNDEFINED)
 
-    def runs_away(self, cell: CompiledCell, parameters: Arguments, best: Best) -> Array:
+    def runs_away(self, region: CompiledRegion, parameters: Arguments, best: Best) -> Array:
         """Whether a decision has gone far along an endless range, and the objective is no worse beyond."""
         count, place = len(best.objective), np.concatenate([best.integers, best.x])
         far = np.abs(place) > RUNAWAY
         if not far.any():
             return np.zeros(count, dtype=bool)
         with np.errstate(all="ignore"):
-            boxes = self.integer_box(parameters, count), cell.box([*parameters, *best.integers], count)
+            boxes = self.integer_box(parameters, count), region.box([*parameters, *best.integers], count)
             low, high = (np.concatenate(ends) for ends in zip(*boxes, strict=True))
             far &= np.isinf(np.where(place > 0, high, low))
             integers, x = np.split(np.where(far, 2 * place, place), [len(best.integers)])
-            beyond = cell.values([*parameters, *integers], x)[0]
+            beyond = region.values([*parameters, *integers], x)[0]
             rises = (beyond < np.inf) & (beyond - best.objective > 1e-9 * np.abs(best.objective))
         return far.any(axis=0) & ~rises
 
@@ -145,19 +146,19 @@ class Search:
         ends = self._integer_ends(parameters, count)
         return np.ceil(ends[0::2] - 1e-9), np.floor(ends[1::2] + 1e-9)
 
-    def best(self, cell: CompiledCell, parameters: Arguments, count: int, effort: Effort) -> Best:
-        best = self._best(cell.unguarded, parameters, count, effort)
-        if cell.unguarded is not cell:
-            near = cell.is_near_a_guard([*parameters, *best.integers], best.x)
+    def best(self, region: CompiledRegion, parameters: Arguments, count: int, effort: Effort) -> Best:
+        best = self._best(region.unguarded, parameters, count, effort)
+        if region.unguarded is not region:
+            near = region.is_near_a_guard([*parameters, *best.integers], best.x)
             again = np.flatnonzero(near | (best.objective == np.inf))
             if again.size:
                 best.objective[again] = np.inf
-                best.improve(again, self._best(cell, take(parameters, again), len(again), effort))
+                best.improve(again, self._best(region, take(parameters, again), len(again), effort))
         return best
 
-    def _best(self, cell: CompiledCell, parameters: Arguments, count: int, effort: Effort) -> Best:
+    def _best(self, region: CompiledRegion, parameters: Arguments, count: int, effort: Effort) -> Best:
         """Try every choice of integers, or else a spread of them and then walk from the best."""
-        effort = COSTLY if cell.is_costly else effort
+        effort = COSTLY if region.is_costly else effort
         with np.errstate(all="ignore"):
             low, high = self.integer_box(parameters, count)
             sizes = np.fmax(1, np.fmax.reduce(high - low + 1, axis=1))
@@ -169,20 +170,26 @@ class Search:
                 spread = shares(effort.choices // 4, len(low))[:, None, :]
                 ratios = np.arange(spread.shape[2]) % 2 == 0
                 choices = np.floor(between(low[:, :, None], high[:, :, None] + 1, spread, ratios))
-            best = _best_among(cell, parameters, choices, (low, high), effort)
+            best = _best_among(region, parameters, choices, (low, high), effort)
             if not listed:
-                _walk(cell, parameters, best, (low, high))
+                _walk(region, parameters, best, (low, high))
         return best
 
-    def descend(self, cell: CompiledCell, parameters: Arguments, integers: Sequence[float], x: Array) -> Best:
+    def descend(
+        self, region: CompiledRegion, parameters: Arguments, integers: Sequence[float], x: Array
+    ) -> Best:
         """The local minimum below one point."""
         choice = np.array(integers, dtype=float).reshape(-1, 1)
         with np.errstate(all="ignore"):
-            return _best_among(cell, parameters, choice[:, :, None], (choice, choice), x.reshape(-1, 1))
+            return _best_among(region, parameters, choice[:, :, None], (choice, choice), x.reshape(-1, 1))
 
 
 def _best_among(
-    cell: CompiledCell, parameters: Arguments, choices: Array, box: tuple[Array, Array], start: Effort | Array
+    region: CompiledRegion,
+    parameters: Arguments,
+    choices: Array,
+    box: tuple[Array, Array],
+    start: Effort | Array,
 ) -> Best:
     """`choices[i, row, k]` is integer i of a row's choice k. `start` is an effort, or each row's point."""
     integers, rows, each = choices.shape
@@ -190,38 +197,38 @@ def _best_among(
     flat = choices.reshape(integers, rows * each)
     given = [*take(parameters, owner), *flat]
     inside = np.all((flat >= box[0][:, owner]) & (flat <= box[1][:, owner]), axis=0)
-    live = np.flatnonzero(inside & cell.is_open(given, len(owner)))
+    live = np.flatnonzero(inside & region.is_open(given, len(owner)))
     objective = np.full(len(owner), np.inf)
-    x = np.full((len(cell.axes), len(owner)), np.nan)
+    x = np.full((len(region.axes), len(owner)), np.nan)
     if live.size:
         begin = start if isinstance(start, Effort) else start[:, owner[live]]
-        objective[live], x[:, live] = _minima(cell, take(given, live), owner[live], begin, each)
+        objective[live], x[:, live] = _minima(region, take(given, live), owner[live], begin, each)
     winner = objective.reshape(rows, each).argmin(axis=1) + np.arange(rows) * each
     return Best(objective[winner], flat[:, winner], x[:, winner])
 
 
 def _minima(
-    cell: CompiledCell, given: Arguments, rivals: Array, start: Effort | Array, choices: int
+    region: CompiledRegion, given: Arguments, rivals: Array, start: Effort | Array, choices: int
 ) -> tuple[Array, Array]:
     count = len(rivals)
-    low, high = cell.box(given, count)
-    if not cell.axes:
-        values = cell.values(given, low)
+    low, high = region.box(given, count)
+    if not region.axes:
+        values = region.values(given, low)
         return np.where(np.all(values[1:] <= 0, axis=0), values[0], np.inf), low
     if isinstance(start, Effort):
-        starts = _starts(cell, given, low, high, start, choices)
+        starts = _starts(region, given, low, high, start, choices)
     else:
         starts = np.clip(start, low, high)[:, :, None]
     each = starts.shape[2]
     owner = np.repeat(np.arange(count), each)
     x = starts.reshape(len(low), -1)
-    objective = Descent(cell, take(given, owner), x, low[:, owner], high[:, owner], rivals[owner]).run()
+    objective = Descent(region, take(given, owner), x, low[:, owner], high[:, owner], rivals[owner]).run()
     winner = objective.reshape(count, each).argmin(axis=1) + np.arange(count) * each
     return objective[winner], x[:, winner]
 
 
 def _starts(
-    cell: CompiledCell, given: Arguments, low: Array, high: Array, effort: Effort, choices: int
+    region: CompiledRegion, given: Arguments, low: Array, high: Array, effort: Effort, choices: int
 ) -> Array:
     """The best sampled point of each slice of the box."""
     dimensions, count = low.shape
@@ -234,7 +241,7 @@ def _starts(
     x = between(low[:, shared, None], high[:, shared, None], shares(points, dimensions)[:, None, :], ratios)
     x = np.broadcast_to(x, (dimensions, count, points))
     repeated = [np.repeat(argument, points) if np.ndim(argument) else argument for argument in given]
-    values = cell.values(repeated, x.reshape(dimensions, -1)).reshape(-1, count, slices, points // slices)
+    values = region.values(repeated, x.reshape(dimensions, -1)).reshape(-1, count, slices, points // slices)
     chosen = values[0].argmin(axis=2)
     if len(values) > 1:
         excess = np.maximum(values[1:], 0).sum(axis=0)
@@ -245,7 +252,7 @@ def _starts(
     return np.take_along_axis(x, chosen[None], axis=2)
 
 
-def _walk(cell: CompiledCell, parameters: Arguments, best: Best, box: tuple[Array, Array]) -> None:
+def _walk(region: CompiledRegion, parameters: Arguments, best: Best, box: tuple[Array, Array]) -> None:
     """A pattern search on the integers, one or two at a time, with strides that shrink to 1."""
     unit = np.eye(len(best.integers))
     pairs = itertools.combinations(unit, 2) if len(unit) <= 12 else ()
@@ -261,7 +268,7 @@ def _walk(cell: CompiledCell, parameters: Arguments, best: Best, box: tuple[Arra
             here[:, :, None] + stride[:, :, None] * moves[:, None], low[:, :, None], high[:, :, None]
         )
         better = best.improve(
-            rows, _best_among(cell, take(parameters, rows), choices, (low, high), best.x[:, rows])
+            rows, _best_among(region, take(parameters, rows), choices, (low, high), best.x[:, rows])
         )
         share[rows[~better]] /= 2
         rows = rows[better | np.any(stride > 1, axis=0)]

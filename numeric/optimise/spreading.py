@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from numeric.optimise.compiled_cell import Array
+from numeric.compiling.stacking import Array
 
 # How far an endless range is sampled. A descent may go further.
 REACH = 1e6

@@ -9,7 +9,7 @@ import sympy as sp
 
 from numeric.optimise.bounding import USUAL_BITS, Bounder, Ranges
 from numeric.optimise.convexity import is_convex
-from numeric.optimise.exact_cell import ExactCell
+from numeric.optimise.exact_region import ExactRegion
 from symbolic.algebra.domain import Domain
 from symbolic.balls import precision
 from symbolic.nodes import substitute
@@ -18,10 +18,10 @@ WINDOW = 8
 FACE_BOXES = 200
 
 
-def window(cell: ExactCell, place: Sequence[float] | None) -> Ranges:
-    """The cell's box, with each endless side cut off well beyond the best point."""
+def window(region: ExactRegion, place: Sequence[float] | None) -> Ranges:
+    """The region's box, with each endless side cut off well beyond the best point."""
     ranges = []
-    for i, (low, high) in enumerate(cell.box):
+    for i, (low, high) in enumerate(region.box):
         sizes = [abs(x) for x in (low, high, place[i] if place else 1.0) if math.isfinite(x)]
         reach = float(math.ceil(WINDOW * max(sizes) or 1))
         ranges.append((max(low, -reach), min(high, reach)))
@@ -30,16 +30,16 @@ def window(cell: ExactCell, place: Sequence[float] | None) -> Ranges:
 
 def rises_beyond(bounder: Bounder, ranges: Ranges) -> bool:
     """Whether no point outside the window is lower than all those in it."""
-    cell = bounder.cell
-    endless = [i for i, ends in enumerate(ranges) if ends != cell.box[i]]
-    if len(endless) != 1 or any(limit.has(cell.symbols[endless[0]]) for limit in cell.limits):
+    region = bounder.region
+    endless = [i for i, ends in enumerate(ranges) if ends != region.box[i]]
+    if len(endless) != 1 or any(limit.has(region.symbols[endless[0]]) for limit in region.limits):
         return False
     (i,) = endless
     sides = [
-        (side, end) for side, end, full in zip((-1, 1), ranges[i], cell.box[i], strict=True) if end != full
+        (side, end) for side, end, full in zip((-1, 1), ranges[i], region.box[i], strict=True) if end != full
     ]
     return all(
-        _leaves_rising(bounder, ranges, i, side, end) and _is_convex(cell, i, side, end)
+        _leaves_rising(bounder, ranges, i, side, end) and _is_convex(region, i, side, end)
         for side, end in sides
     )
 
@@ -54,7 +54,7 @@ def _leaves_rising(bounder: Bounder, ranges: Ranges, i: int, side: int, end: flo
         face = pending.pop()
         with precision(USUAL_BITS):
             box = bounder.box(face, [(low + high) / 2 for low, high in face])
-            rate = bounder.cell.jets[bounder.cell.objective](box).slopes.get(i)
+            rate = bounder.region.jets[bounder.region.objective](box).slopes.get(i)
             if rate is not None and not rate * side > 0:
                 pending += bounder.halves(
                     face, max(range(len(face)), key=lambda j: _relative_width(*face[j]))
@@ -66,12 +66,12 @@ def _relative_width(low: float, high: float) -> float:
     return (high - low) / (abs(low) + abs(high) or 1)
 
 
-def _is_convex(cell: ExactCell, i: int, side: int, end: float) -> bool:
+def _is_convex(region: ExactRegion, i: int, side: int, end: float) -> bool:
     """Along the endless axis, from the window's end on, wherever the other variables lie."""
-    signed = [sp.Dummy(positive=True) if low > 0 else sp.Dummy(real=True) for low, _ in cell.box]
+    signed = [sp.Dummy(positive=True) if low > 0 else sp.Dummy(real=True) for low, _ in region.box]
     signed[i] = sp.Dummy(positive=True)
-    change = dict(zip(cell.symbols, signed, strict=True)) | {cell.symbols[i]: side * signed[i]}
+    change = dict(zip(region.symbols, signed, strict=True)) | {region.symbols[i]: side * signed[i]}
     inside = [signed[i] >= sp.Rational(abs(end)) / 2]
-    for j, (low, high) in enumerate(cell.ends):
+    for j, (low, high) in enumerate(region.ends):
         inside += [signed[j] >= low, signed[j] <= high] if j != i else []
-    return is_convex(substitute(cell.objective, change), [signed[i]], Domain().given(*inside))
+    return is_convex(substitute(region.objective, change), [signed[i]], Domain().given(*inside))

@@ -29,7 +29,7 @@ class _Arithmetic:
         self.roots, self.varying, self.graph = roots, varying, roots[0].graph
         self.done: dict[Node, Node] = {}
         self.nodes = list(walk(roots))
-        self.usual = set(walk(roots, lambda node: node.args[:2] if node.op == "guarded" else node.args))
+        self.usual = set(walk(roots, lambda node: node.args[:2] if node.op == "fallback" else node.args))
         self.tails = {(n.op, n.args, n.data) for n in self.usual if n.op in series.SERIES}
 
     def results(self) -> list[Node]:
@@ -108,7 +108,7 @@ class _Arithmetic:
         """Each divisor is inverted once, however many products it divides."""
 
         def lateness(pair: tuple[Node, Rational]) -> tuple[bool, bool]:
-            return bool(pair[0].inputs & self.varying), pair[0].op in ("sum", "guarded")
+            return bool(pair[0].inputs & self.varying), pair[0].op in ("sum", "fallback")
 
         operands = []
         for part, power in sorted(node.factors(), key=lateness):
@@ -167,7 +167,7 @@ class _Arithmetic:
         """One more step from a tail that is needed anyway. Below -1 that step would cancel."""
         above, below = self.op("lt", self.number(-1), x), self.op("lt", x, self.number(series.EXP_RADIUS))
         near = self._muladd(self._series("exp_series", node.args, 1), x, self.number(1))
-        return self.op("guarded", self.op("and", above, below), near, self.op("exp", x))
+        return self.op("fallback", self.op("and", above, below), near, self.op("exp", x))
 
     def _exp_difference(self, places: list[Node], zeros: int) -> Node:
         """Horner's rule, repeated: each point divides the polynomial that the one before it left."""

@@ -74,7 +74,7 @@ def _magnitude(node: Node, inexact: dict[Node, Node]) -> Node | None:
             for part, power in node.factors()
             if part in inexact
         )
-    if op in ("select", "guarded"):
+    if op in ("select", "fallback"):
         return call(op, node.args[0], size(node.args[1]), size(node.args[2]))
     if op in ("max", "min"):
         return call("select", call("eq", node, node.args[0]), *map(size, node.args))
@@ -100,8 +100,8 @@ def undefined(outputs: Sequence[Node], results: Sequence[Node]) -> list[Node]:
     found: dict[Node, Node] = {}
     for node in nodes:
         reasons = [] if node.op in CONDITIONS else [found[arg] for arg in node.args]
-        if node.op == "guarded":
-            reasons = [call("guarded", node.args[0], *reasons[1:])]
+        if node.op == "fallback":
+            reasons = [call("fallback", node.args[0], *reasons[1:])]
         elif node.op == "select":
             taken = node.args[0]
             reasons = [call("and", taken, reasons[1]), call("and", call("not", taken), reasons[2])]
@@ -131,7 +131,7 @@ def suspicion(outputs: Sequence[Node], sizes: Sequence[Node], results: Sequence[
             quick.append(call("lt", loss * value, size))
             thorough.append(call("and", quick[-1], call("not", call("le", size, TOLERATED_EXCESS * change))))
     is_plain = graph.apply("not", graph.apply("or", *quick))
-    return graph.apply("guarded", is_plain, graph.false, graph.apply("or", *thorough))
+    return graph.apply("fallback", is_plain, graph.false, graph.apply("or", *thorough))
 
 
 def _least_changes(outputs: Sequence[Node]) -> list[Node]:

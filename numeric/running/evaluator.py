@@ -15,7 +15,7 @@ from numeric.graph.program import Loop, Program
 from numeric.running import errors
 from numeric.running.arithmetic import machine_operations
 from numeric.running.blocks import blocks, run_in_blocks
-from numeric.running.net import SafetyNet
+from numeric.running.recomputing import Recomputation
 from numeric.running.stages import TOO_LARGE_FOR_LLVM, RowKernel, Stages, Tables, make_kernel
 from numeric.stable import stabilised
 
@@ -52,7 +52,7 @@ class Evaluator:
         self._program, self._options = program, options
         self._stages = Stages(program, options.backend, self._body)
         self._inputs = [*program.inputs, *self._stages.results]
-        self._net = SafetyNet(program, written, self.measured, options.loss or 0)
+        self._recomputation = Recomputation(program, written, self.measured, options.loss or 0)
         self._kernels: dict[int, Any] = {}
         self._used = 0
         for output in program.outputs:
@@ -133,7 +133,9 @@ class Evaluator:
         if flags.any():
             flagged = table if flags.all() else table[:, flags]
             points = flagged[: len(self._program.inputs)]
-            results[:, flags] = self._net.mended(points, flagged[start:stop], flagged[stop:], tables)
+            results[:, flags] = self._recomputation.mended(
+                points, flagged[start:stop], flagged[stop:], tables
+            )
         return results
 
     def _large(self, values: Sequence[np.ndarray], outputs: Sequence[np.ndarray], tables: Tables) -> None:

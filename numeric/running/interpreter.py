@@ -8,14 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from numeric.graph.functions import AT_LOW_ORDER, IN_SCIPY
 from numeric.graph.nodes import Node
 from numeric.graph.schedule import Fallback, Step, schedule
 
-IN_SCIPY = {
-    "erf": "erf", "erfc": "erfc", "erfi": "erfi", "erfcx": "erfcx", "dawson": "dawsn", "gamma": "gamma",
-    "rgamma": "rgamma", "lgamma": "gammaln", "binomial": "binom", "gammap": "gammainc", "gammaq": "gammaincc",
-    "polygamma": "polygamma",
-}  # fmt: skip
 IN_NUMPY: dict[str, Callable[..., Any]] = {
     "add": np.add, "sub": np.subtract, "mul": np.multiply, "div": np.divide, "neg": np.negative,
     "sqrt": np.sqrt, "abs": np.abs, "floor": np.floor, "max": np.maximum, "min": np.minimum, "exp": np.exp,
@@ -24,8 +20,6 @@ IN_NUMPY: dict[str, Callable[..., Any]] = {
     "and": lambda *parts: reduce(np.logical_and, parts, np.True_),
     "or": lambda *parts: reduce(np.logical_or, parts, np.False_),
 }  # fmt: skip
-# The share of the gamma law below or above a point, where its order is zero or less.
-AT_LOW_ORDER = {"gammap": 1.0, "gammaq": 0.0}
 
 
 def array_function(op: str) -> Callable[..., Any]:

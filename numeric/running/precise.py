@@ -119,7 +119,7 @@ class Precise:
             return acb(arb.pi() if node.data == "pi" else arb(node.data))
         if op in CONDITIONS:
             return _truth(op, args)
-        if op in ("select", "guarded"):
+        if op in ("select", "fallback"):
             return acb("nan") if args[0] is None else args[1] if args[0] else args[2]
         if op in ("floor", "lookup"):
             doubles = [_rounded(arg) for arg in args]

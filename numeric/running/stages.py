@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from numeric.graph.functions import IN_SCIPY
 from numeric.graph.nodes import LOOPS, Node, walk
 from numeric.graph.program import Loop, Program
 from numeric.loops import DRIVERS
 from numeric.running.arithmetic import machine_operations
-from numeric.running.interpreter import IN_SCIPY, InterpretedKernel, array_function
+from numeric.running.interpreter import InterpretedKernel, array_function
 
 Tables = Mapping[Any, np.ndarray]
 CompileBody = Callable[[str, Loop], Callable[..., Any]]
@@ -23,7 +24,7 @@ TOO_LARGE_FOR_LLVM = 60_000
 def native() -> Any:
     """The LLVM back end, or None where llvmlite cannot be loaded."""
     try:
-        from numeric import native as backend
+        import numeric.native as backend
     except (ImportError, OSError):
         return None
     return backend

@@ -126,7 +126,9 @@ class Stabiliser:
 
     def _curved_symbols(self, node: Node) -> Iterator[Pole]:
         curved = 0
-        for part in walk([node], lambda part: part.args if part.op in SMOOTH or part.op == "guarded" else ()):
+        for part in walk(
+            [node], lambda part: part.args if part.op in SMOOTH or part.op == "fallback" else ()
+        ):
             if part.op in ("exp", "log", "pow"):
                 curved |= part.inputs
             for base, power in part.factors() if part.op == "product" else ():
@@ -209,7 +211,7 @@ class Stabiliser:
 
         result = core(self.near(*free).of(group) if free else self._direct(group))
         for condition, near in reversed(regions):
-            result = graph.apply("guarded", condition, core(near.of(group)), _where_false(condition, result))
+            result = graph.apply("fallback", condition, core(near.of(group)), _where_false(condition, result))
         return scale * result * graph.product((pole.factor, Fraction(k)) for pole, k in powers.items())
 
     def _regions(self, group: Node, poles: list[Pole], free: list[Pole]) -> Iterator[tuple[Node, NearForm]]:
@@ -232,7 +234,7 @@ class Stabiliser:
 
 def _where_false(condition: Node, node: Node) -> Node:
     def rule(part: Node) -> Node:
-        return part.args[2] if part.op == "guarded" and part.args[0] is condition else part
+        return part.args[2] if part.op == "fallback" and part.args[0] is condition else part
 
     return transform([node], rule)[0]
 

@@ -54,7 +54,7 @@ class Fingerprints:
             return result
         if op == "select":
             return args[0] * args[1] + (1 - args[0]) * args[2]
-        if op == "guarded":
+        if op == "fallback":
             return args[1]
         if op == "log":
             return self._log(args[0])

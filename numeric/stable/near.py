@@ -32,15 +32,15 @@ class NearForm:
         self._removed_within: dict[Node, set[Pole]] = {}
 
     def _enters(self, node: Node) -> bool:
-        return bool(node.inputs & self.inputs) and (node.op in SMOOTH or node.op == "guarded")
+        return bool(node.inputs & self.inputs) and (node.op in SMOOTH or node.op == "fallback")
 
     def of(self, node: Node) -> Node:
         if not self._enters(node):
             return self.stabiliser.stable(node)
         if node not in self._forms:
-            args = node.args[1:2] if node.op == "guarded" else node.args
+            args = node.args[1:2] if node.op == "fallback" else node.args
             parts = [self.of(arg) for arg in args]
-            result = parts[0] if node.op == "guarded" else self.graph.rebuild(node, parts)
+            result = parts[0] if node.op == "fallback" else self.graph.rebuild(node, parts)
             removed = self.removed_at[node] = set()
             if node.op == "product":
                 for pole in self.poles:
@@ -100,11 +100,12 @@ class NearForm:
             return graph.true
         if key not in self._valid:
             parts = [
-                self._holds(arg, share, is_direct) for arg in node.args[: 2 if node.op == "guarded" else None]
+                self._holds(arg, share, is_direct)
+                for arg in node.args[: 2 if node.op == "fallback" else None]
             ]
             if node.op in SERIES:
                 parts.append(in_range(node, share))
-            elif node.op == "guarded":
+            elif node.op == "fallback":
                 parts.append(self.stabiliser.stable(node.args[0]))
             elif node.op == "select" and parts[1] is not parts[2]:
                 # A case that is not taken has no say.

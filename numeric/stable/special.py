@@ -41,10 +41,10 @@ def with_small_logarithms(roots: Sequence[Node]) -> list[Node]:
             return node
         x = node.args[0] - 1
         parts = (part for term, _ in x.terms() for part, _ in term.factors())
-        if all(part.op in SMOOTH or part.op in ("input", "guarded") for part in parts):
+        if all(part.op in SMOOTH or part.op in ("input", "fallback") for part in parts):
             return node
         tail = series("log_series", 1, [x])
-        return call("guarded", in_range(tail, Fraction(1)), x * tail, node)
+        return call("fallback", in_range(tail, Fraction(1)), x * tail, node)
 
     return transform(roots, rule)
 
@@ -55,7 +55,7 @@ def _local(node: Node) -> Node:
         base, exponent = node.args
         if dict(base.terms()).get(node.graph.one) == 1:
             plain = call("exp", exponent * call("log", base))
-            return call("guarded", call("lt", node.graph.zero, base), plain, node)
+            return call("fallback", call("lt", node.graph.zero, base), plain, node)
     if not node.is_sum:
         return node
     # Taken out, a square root can meet its partner, and a negative number under it then does no harm.
@@ -225,7 +225,7 @@ def _difference(op: str, start: Node, end: Node, coefficient: Node) -> Node:
     )
     gentle = call("lt", call("abs", slope) + 4 * call("abs", bend), Fraction(7, 2))
     ends = [(u0, at_start), (u1, growth * call("exp", rate * u1**2))]
-    return scale / growth * call("guarded", gentle, width * at_start * mean, _steep(rate, ends, growth))
+    return scale / growth * call("fallback", gentle, width * at_start * mean, _steep(rate, ends, growth))
 
 
 def _expanded(node: Node) -> Node:

@@ -1,4 +1,4 @@
-"""A cell with exact numbers for its parameters, for ball arithmetic to work on."""
+"""A region with exact numbers for its parameters, for ball arithmetic to work on."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from numeric.optimise.cells import Cell, divisors
 from numeric.optimise.problem import Limit, Problem
 from numeric.optimise.quadratic import lower_end, upper_end
+from numeric.optimise.regions import Region, divisors
 from symbolic.balls import enclose, holds
 from symbolic.balls.evaluator import Meter
 from symbolic.balls.expanding import JetFunctions
@@ -21,14 +21,14 @@ from symbolic.nodes import Implicit, OdeSolution, is_undefined, substitute
 Point = dict[sp.Symbol, sp.Expr]
 
 
-class ExactCell:
+class ExactRegion:
     """Its variables are the integer decisions and then the axes."""
 
     def __init__(
-        self, problem: Problem, cell: Cell, values: Mapping[sp.Symbol, sp.Expr], meter: Meter
+        self, problem: Problem, region: Region, values: Mapping[sp.Symbol, sp.Expr], meter: Meter
     ) -> None:
-        self.cell, self.values, self.meter = cell, values, meter
-        self.variables = [*problem.integers, *cell.axes]
+        self.region, self.values, self.meter = region, values, meter
+        self.variables = [*problem.integers, *region.axes]
         self.symbols = [variable.symbol for variable in self.variables]
         self.integers = len(problem.integers)
         self.jets = JetFunctions(self.symbols, meter)
@@ -40,7 +40,7 @@ class ExactCell:
 
     @cached_property
     def conditions(self) -> list[Limit]:
-        return self._fixed(self.cell.conditions)
+        return self._fixed(self.region.conditions)
 
     @cached_property
     def is_empty(self) -> bool:
@@ -49,15 +49,15 @@ class ExactCell:
     @cached_property
     def limits(self) -> list[Limit]:
         open_conditions = [x for x in self.conditions if x.left.free_symbols or not is_met(x, {})]
-        return [*open_conditions, *self._fixed(self.cell.limits)]
+        return [*open_conditions, *self._fixed(self.region.limits)]
 
     @cached_property
     def formula(self) -> sp.Expr:
-        return specialised(self.cell.formula, self.values)
+        return specialised(self.region.formula, self.values)
 
     @cached_property
     def placement(self) -> Point:
-        return {x: specialised(value, self.values) for x, value in self.cell.placement.items()}
+        return {x: specialised(value, self.values) for x, value in self.region.placement.items()}
 
     @cached_property
     def objective(self) -> sp.Expr:
@@ -87,13 +87,13 @@ class ExactCell:
 
     @cached_property
     def stated(self) -> list[Limit]:
-        return self._fixed(self.cell.stated)
+        return self._fixed(self.region.stated)
 
     @cached_property
     def open_edges(self) -> list[sp.Expr]:
-        """Formulas of the decisions whose zeros a point of the cell may come near to, and not reach."""
+        """Formulas of the decisions whose zeros a point of the region may come near to, and not reach."""
         edges = [limit.left for limit in self.stated if limit.strict]
-        edges += [specialised(edge, self.values) for limit in self.cell.stated for edge in divisors(limit)]
+        edges += [specialised(edge, self.values) for limit in self.region.stated for edge in divisors(limit)]
         return [edge for edge in dict.fromkeys(edges) if edge.has(*self.placement)]
 
     def decisions(self, place: Sequence[sp.Expr]) -> Point:

@@ -20,7 +20,7 @@ NUDGE = 2.0**-24
 TRIAL_POINTS = 32
 
 
-class SafetyNet:
+class Recomputation:
     def __init__(
         self,
         program: Program,

@@ -1,6 +1,6 @@
-"""Cutting a problem into cells, on each of which the objective is one smooth formula over a box.
+"""Cutting a problem into regions, on each of which the objective is one smooth formula over a box.
 
-Cases become regions with the case's condition as a constraint. Each constraint that is linear in a real
+Each case is taken apart, with its condition as a constraint. Each constraint that is linear in a real
 decision then becomes a bound on it, and a decision whose bounds move is replaced by its share of the way
 between them. An optimum on a join or on such an edge thus lies exactly on a face of a box.
 """
@@ -19,15 +19,15 @@ from numeric.optimise.problem import Decision, Limit, Problem
 from symbolic.nodes import Implicit, binds, inner_first, substitute
 from symbolic.nodes.cases import as_cases, choose
 
-MOST_REGIONS = 64
-MOST_CELLS_IN_REGION = 24
+MOST_CASES = 64
+MOST_REGIONS_IN_CASE = 24
 
 
 @dataclass(frozen=True)
-class Cell:
+class Region:
     """`formula`, `stated` and `unabsorbed` are in the decisions, which `placement` gives in terms of `axes`.
 
-    `stated` is all that a point of the cell must meet. `unabsorbed` is what the box leaves of that.
+    `stated` is all that a point of the region must meet. `unabsorbed` is what the box leaves of that.
     """
 
     formula: sp.Expr
@@ -52,16 +52,16 @@ class Cell:
         return [limit for limit in self.unabsorbed if not limit.has(*self.placement)]
 
 
-def cells(problem: Problem) -> list[Cell]:
+def regions(problem: Problem) -> list[Region]:
     reals = problem.reals
     holes = {ne: sp.true for guard in problem.guards for ne in guard.atoms(sp.Ne) if _is_hole(ne, reals)}
     guards = sp.Tuple(*(guard.xreplace(holes) for guard in problem.guards))
     with_holes = [guard for guard in problem.guards if guard.has(*holes)]
     whole = sp.Tuple(problem.objective, sp.Tuple(*problem.constraints), guards)
-    smooth = list(islice(_regions(as_cases(whole, *reals), reals), MOST_REGIONS + 1)) if reals else [whole]
+    smooth = list(islice(_smooth_cases(as_cases(whole, *reals), reals), MOST_CASES + 1)) if reals else [whole]
     plain_ends = [Limit(*pair) for d in problem.integers for pair in ((d.low, d.symbol), (d.symbol, d.high))]
     found = []
-    for formula, constraints, guards in smooth if len(smooth) <= MOST_REGIONS else [whole]:
+    for formula, constraints, guards in smooth if len(smooth) <= MOST_CASES else [whole]:
         stated = [limit for c in (*problem.bounds, *constraints) for limit in limits_of(c, False)]
         stated += [
             limit for c in guards for limit in limits_of(c, True) if replace(limit, guard=False) not in stated
@@ -71,10 +71,10 @@ def cells(problem: Problem) -> list[Cell]:
         usable = [x for x in dict.fromkeys(stated) if not any(d.has(*reals) for d in divisors(x))]
         usable = [limit for limit in usable if limit not in plain_ends]
         stated += problem.excluded_zeros
-        layouts = list(islice(_layouts(reals, usable, True), MOST_CELLS_IN_REGION + 1))
-        if len(layouts) > MOST_CELLS_IN_REGION:
+        layouts = list(islice(_layouts(reals, usable, True), MOST_REGIONS_IN_CASE + 1))
+        if len(layouts) > MOST_REGIONS_IN_CASE:
             layouts = list(_layouts(reals, usable, False))
-        found += [Cell(formula, *_box(ranges), tuple(stated), tuple(rest)) for ranges, rest in layouts]
+        found += [Region(formula, *_box(ranges), tuple(stated), tuple(rest)) for ranges, rest in layouts]
     return found
 
 
@@ -85,11 +85,11 @@ def divisors(limit: Limit) -> list[sp.Expr]:
 
 
 def _is_hole(divisor: sp.Ne, reals: Sequence[sp.Symbol]) -> bool:
-    """Whether it fails on no more than a thin set. One with cases may be zero all over a region."""
+    """Whether it fails on no more than a thin set. One with cases may be zero all over one."""
     return divisor.has(*reals) and not divisor.has(sp.Piecewise, sp.Max, sp.Min, sp.Abs)
 
 
-def _regions(whole: sp.Tuple, reals: Sequence[sp.Symbol]) -> Iterator[sp.Tuple]:
+def _smooth_cases(whole: sp.Tuple, reals: Sequence[sp.Symbol]) -> Iterator[sp.Tuple]:
     if sp.false in (*whole[1], *whole[2]):
         return
     join = _first_join(whole, reals)
@@ -99,7 +99,7 @@ def _regions(whole: sp.Tuple, reals: Sequence[sp.Symbol]) -> Iterator[sp.Tuple]:
     for side in (True, False):
         formula, constraints, guards = choose(whole, join, side)
         taken = join if side else join.negated
-        yield from _regions(sp.Tuple(formula, sp.Tuple(*constraints, taken), guards), reals)
+        yield from _smooth_cases(sp.Tuple(formula, sp.Tuple(*constraints, taken), guards), reals)
 
 
 def _first_join(whole: sp.Tuple, reals: Sequence[sp.Symbol]) -> Relational | None:
@@ -154,15 +154,15 @@ def _layouts(reals: Sequence[sp.Symbol], limits: list[Limit], branching: bool) -
         else:
             (highs if bound.left == x else lows).append(bound)
     rest += [Limit(a.left, b.right, a.strict or b.strict) for a, b in product(lows, highs)]
-    floors = _candidates([bound.left for bound in lows], sp.Max, earlier) or [-sp.oo]
-    ceilings = _candidates([bound.right for bound in highs], sp.Min, earlier) or [sp.oo]
-    pinned = next((bound.left for bound in lows if any(bound.left == other.right for other in highs)), None)
-    if pinned is not None:
-        floors = ceilings = [pinned]
-    for (i, low), (j, high) in product(enumerate(floors), enumerate(ceilings)):
-        # Ties go to the earlier candidate, so that the cells do not overlap.
-        chosen = [Limit(other, low, k < i) for k, other in enumerate(floors) if k != i]
-        chosen += [Limit(high, other, k < j) for k, other in enumerate(ceilings) if k != j]
+    starts = _candidates([bound.left for bound in lows], sp.Max, earlier) or [-sp.oo]
+    ends = _candidates([bound.right for bound in highs], sp.Min, earlier) or [sp.oo]
+    fixed = next((bound.left for bound in lows if any(bound.left == other.right for other in highs)), None)
+    if fixed is not None:
+        starts = ends = [fixed]
+    for (i, low), (j, high) in product(enumerate(starts), enumerate(ends)):
+        # Ties go to the earlier candidate, so that the regions do not overlap.
+        chosen = [Limit(other, low, k < i) for k, other in enumerate(starts) if k != i]
+        chosen += [Limit(high, other, k < j) for k, other in enumerate(ends) if k != j]
         for ranges, left in _layouts(earlier, rest + chosen, branching):
             yield [*ranges, Decision(x, low, high)], left + curved
 

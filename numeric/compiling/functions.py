@@ -12,7 +12,7 @@ from typing import Any
 
 import sympy as sp
 
-from numeric.calling import Arguments, Layout
+from numeric.compiling.calling import Arguments, Layout
 from numeric.graph.derivatives import with_derivatives
 from numeric.graph.lowering import Lowering
 from numeric.graph.program import Program

@@ -1,32 +1,26 @@
-"""A cell's objective, constraints and their gradients as functions of arrays."""
+"""A region's objective, constraints and their gradients as functions of arrays."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import sympy as sp
-from numpy.typing import NDArray
 
-from numeric import CannotCompile, lambdify, lambdify_derivatives
-from numeric.optimise.cells import Cell
+from numeric.compiling.functions import lambdify_derivatives
+from numeric.compiling.stacking import Arguments, Array, stacked
+from numeric.graph.program import CannotCompile
 from numeric.optimise.problem import Limit, Problem
+from numeric.optimise.regions import Region
 from symbolic.nodes import GammaP, Implicit
 from symbolic.nodes.cases import has_bound_jump
 
-Array = NDArray[Any]
-# One array for each argument, with an item for each instance, or a scalar that all instances share.
-Arguments = list[Any]
 ROUNDING = 1e-13
 NEAR_GUARD = 1e-4
 DIFFERENCE_STEP = 2.0**-10
-
-
-def take(arguments: Arguments, chosen: Any) -> Arguments:
-    return [argument[chosen] if np.ndim(argument) else argument for argument in arguments]
 
 
 @dataclass
@@ -40,31 +34,33 @@ class Sample:
     slopes: Array
 
 
-class CompiledCell:
-    """Nothing is compiled until it is needed, since most cells are empty for given parameters."""
+class CompiledRegion:
+    """Nothing is compiled until it is needed, since most regions are empty for given parameters."""
 
-    def __init__(self, problem: Problem, cell: Cell) -> None:
-        self.problem, self.cell = problem, cell
+    def __init__(self, problem: Problem, region: Region) -> None:
+        self.problem, self.region = problem, region
         self.given = [*problem.parameters, *(decision.symbol for decision in problem.integers)]
-        self.axes = [axis.symbol for axis in cell.axes]
+        self.axes = [axis.symbol for axis in region.axes]
         self._arguments = [*self.given, *self.axes]
-        self.is_costly = sp.Tuple(cell.formula, *(x.excess for x in cell.limits)).has(sp.Integral, Implicit)
-        self.is_guard = np.array([limit.guard for limit in cell.limits], dtype=bool)
+        self.is_costly = sp.Tuple(region.formula, *(x.excess for x in region.limits)).has(
+            sp.Integral, Implicit
+        )
+        self.is_guard = np.array([limit.guard for limit in region.limits], dtype=bool)
 
     @cached_property
-    def unguarded(self) -> CompiledCell:
+    def unguarded(self) -> CompiledRegion:
         """Without the guards that move with the axes, which seldom bind but cost as much as the objective."""
-        kept = tuple(x for x in self.cell.unabsorbed if not (x.guard and x.has(*self.cell.placement)))
+        kept = tuple(x for x in self.region.unabsorbed if not (x.guard and x.has(*self.region.placement)))
         return (
             self
-            if kept == self.cell.unabsorbed
-            else CompiledCell(self.problem, replace(self.cell, unabsorbed=kept))
+            if kept == self.region.unabsorbed
+            else CompiledRegion(self.problem, replace(self.region, unabsorbed=kept))
         )
 
     @cached_property
     def _guard_sides(self) -> Callable[..., Array]:
         return stacked(
-            self._arguments, [side for x in self.cell.limits if x.guard for side in (x.left, x.right)]
+            self._arguments, [side for x in self.region.limits if x.guard for side in (x.left, x.right)]
         )
 
     def is_near_a_guard(self, given: Arguments, x: Array) -> Array:
@@ -74,17 +70,17 @@ class CompiledCell:
 
     @cached_property
     def _conditions(self) -> Callable[..., Array]:
-        return stacked(self.given, [side for x in self.cell.conditions for side in (x.left, x.right)])
+        return stacked(self.given, [side for x in self.region.conditions for side in (x.left, x.right)])
 
     def is_open(self, given: Arguments, count: int) -> Array:
-        """Whether the cell holds any point, at these parameters and integers."""
+        """Whether the region holds any point, at these parameters and integers."""
         sides = self._conditions(given, count)
-        met = [_is_met(x, sides[2 * i], sides[2 * i + 1]) for i, x in enumerate(self.cell.conditions)]
+        met = [_is_met(x, sides[2 * i], sides[2 * i + 1]) for i, x in enumerate(self.region.conditions)]
         return np.all(met, axis=0) if met else np.ones(count, dtype=bool)
 
     @cached_property
     def _ends(self) -> Callable[..., Array]:
-        return stacked(self.given, [end for axis in self.cell.axes for end in (axis.low, axis.high)])
+        return stacked(self.given, [end for axis in self.region.axes for end in (axis.low, axis.high)])
 
     def box(self, given: Arguments, count: int) -> tuple[Array, Array]:
         ends = self._ends(given, count)
@@ -92,14 +88,14 @@ class CompiledCell:
 
     @cached_property
     def _placement(self) -> Callable[..., Array]:
-        return stacked(self._arguments, list(self.cell.placement.values()))
+        return stacked(self._arguments, list(self.region.placement.values()))
 
     def decisions(self, given: Arguments, x: Array) -> dict[sp.Symbol, Array]:
-        return dict(zip(self.cell.placement, self._placement([*given, *x], x.shape[1]), strict=True))
+        return dict(zip(self.region.placement, self._placement([*given, *x], x.shape[1]), strict=True))
 
     @cached_property
     def _formulas(self) -> list[sp.Expr]:
-        return [self.cell.placed(self.cell.formula), *(limit.excess for limit in self.cell.limits)]
+        return [self.region.placed(self.region.formula), *(limit.excess for limit in self.region.limits)]
 
     @cached_property
     def _with_gradients(self) -> list[Callable[..., Any]] | None:
@@ -170,31 +166,6 @@ class CompiledCell:
         first, second = (a - 8 * b + 8 * d - e) / 12, (16 * (b + d) - 30 * c - a - e) / 12
         third, fourth = (e - a) / 2 + b - d, a + e - 4 * (b + d) + 6 * c
         return table[:, 0], (first + s * (second + s * (third / 2 + s * fourth / 6))) / step
-
-
-def stacked(
-    symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], often: bool = False
-) -> Callable[[Arguments, int], Array]:
-    """A function of (arguments, count), with a row for each formula. Machine code pays if called `often`."""
-    hard = [expr for expr in exprs if not expr.is_Atom]
-    used = sp.Tuple(*hard).free_symbols
-    places = [i for i, symbol in enumerate(symbols) if symbol in used]
-    backend = "llvm" if often or sp.Tuple(*hard).has(sp.Integral, sp.Sum, Implicit) else "numpy"
-    compiled = lambdify([symbols[i] for i in places], hard, backend=backend) if hard else lambda *_: ()
-    sources = [
-        symbols.index(expr) if expr.is_Symbol else float(expr) if expr.is_Atom else None for expr in exprs
-    ]
-
-    def function(arguments: Arguments, count: int) -> Array:
-        table = np.empty((len(exprs), count))
-        results = iter(compiled(*(arguments[i] for i in places)))
-        for row, source in zip(table, sources, strict=True):
-            row[:] = (
-                next(results) if source is None else arguments[source] if isinstance(source, int) else source
-            )
-        return table
-
-    return function
 
 
 def _is_met(limit: Limit, left: Array, right: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Expressions as Python functions: `lambdify`, and the shapes of its arguments and results."""
