@@ -8,7 +8,7 @@ import sys
 import time
 from collections import Counter
 
-from derivations.loading import bundled_papers
+from derivations.modelfile.bundled import bundled_papers
 
 VERDICTS = ("proved", "supported", "approximate", "refuted", "undecided")
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import sympy as sp
 
 from derivations import load
-from derivations.loading import bundled_papers
+from derivations.modelfile.bundled import bundled_papers
 from symbolic import InputError
 from symbolic.judging import free_claim, judge
 from symbolic.judging.posing import questions

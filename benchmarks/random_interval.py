@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from derivations import load
-from derivations.csvfile import write_table
+from derivations.files.csvfile import write_table
 from derivations.papers.random_interval.annealing import Setting, anneal
 from derivations.papers.random_interval.products import Products
 

@@ -13,8 +13,8 @@ def register(app: typer.Typer) -> None:
 
 def list_papers(as_json: JsonOption = False) -> None:
     """List the bundled papers."""
-    from derivations.files import read_text
-    from derivations.loading import bundled_papers
+    from derivations.files.text import read_text
+    from derivations.modelfile.bundled import bundled_papers
     from derivations.modelfile.tables import parse_toml
 
     titles = {

@@ -16,8 +16,8 @@ from derivations.cli.shared import FAULT_FOUND, JsonOption, ModelArgument, conso
 from symbolic.errors import InputError, SeveralErrors
 
 if TYPE_CHECKING:
-    from derivations.reporting.blocks import Block
-    from derivations.reporting.readings import Reading
+    from derivations.reporting.content.blocks import Block
+    from derivations.reporting.content.readings import Reading
 
 LONGEST_LIMIT = 86_400
 # How long --reading looks for the errors that only deriving shows.
@@ -51,20 +51,20 @@ def check(
     as_json: JsonOption = False,
 ) -> None:
     """Judge each claim and printed figure of a paper."""
-    from derivations.audit import audit
-    from derivations.loading import load_what_reads
-    from derivations.posing import pose
-    from derivations.reporting import audits, readings, reports
-    from derivations.reporting.claims import chosen
+    from derivations.api.loading import load_what_reads
+    from derivations.auditing.audit import audit
+    from derivations.auditing.posing import pose
+    from derivations.reporting import reports
+    from derivations.reporting.content import audits, readings
     from symbolic.guarding import guarded
 
     seconds = _seconds(time_limit)
     paper, errors = load_what_reads(model)
     if only and not errors:
-        paper = replace(paper, claims=chosen(paper, only), examples=())
+        paper = replace(paper, claims=paper.claims_labelled(only), examples=())
     can_be_shown = reading and not errors
     if errors or reading:
-        guarded(lambda: pose(paper, seconds, errors), QUICK_LOOK_SECONDS if reading else math.inf)
+        guarded(lambda: pose(paper.workspace, seconds, errors), QUICK_LOOK_SECONDS if reading else math.inf)
     # A misreading may be the cause of an error, so the readings come first.
     if can_be_shown and not (errors and as_json):
         _show_readings(readings.of_claims(paper.claims) if only else readings.of_paper(paper), as_json)
@@ -75,7 +75,7 @@ def check(
     if report:
         reports.check_path(report, paper)
     with showing_progress() as progress:
-        result = audit(paper, seconds=seconds, progress=progress)
+        result = audit(paper.workspace, seconds=seconds, progress=progress)
     if not as_json:
         _show(audits.for_terminal(result, proofs))
     if report:
@@ -83,7 +83,7 @@ def check(
         options += ["--time-limit", f"{time_limit:g}"] if time_limit else []
         command = shlex.join(["stockproof", "check", model, *options, "--report", report.name])
         with showing_progress() as progress:
-            reports.write_report(result, report, command, progress)
+            reports.write_report(result, paper.workspace, report, command, progress)
     if as_json:
         print_json(result.as_json())
     elif report:
@@ -107,8 +107,9 @@ def prove(
     as_json: JsonOption = False,
 ) -> None:
     """Judge one claim, with no file. Each name is a positive symbol unless --real."""
-    from derivations.audit import Finding
-    from derivations.reporting import claims, findings, readings, tex
+    from derivations.auditing.results import Finding
+    from derivations.reporting.content import claims, findings, readings
+    from derivations.reporting.formats import tex
     from symbolic.judging import free_claim, judge
     from symbolic.verdicts import Verdict
 
@@ -145,13 +146,13 @@ def _seconds(seconds: float | None) -> float:
 
 
 def _show(blocks: Iterable[Block]) -> None:
-    from derivations.reporting.terminal import render
+    from derivations.reporting.formats.terminal import render
 
     console().print(render(blocks))
 
 
 def _show_readings(found: list[Reading], as_json: bool) -> None:
-    from derivations.reporting import readings
+    from derivations.reporting.content import readings
 
     if as_json:
         print_json({"readings": [asdict(reading) for reading in found]})

@@ -24,7 +24,7 @@ from derivations.cli.shared import (
 from symbolic.errors import InputError
 
 if TYPE_CHECKING:
-    from derivations.paper import Paper
+    from derivations.api.paper import Paper
     from derivations.solving.table import SolvedTable
 
 BAD_ROWS = 2
@@ -56,7 +56,7 @@ def register(app: typer.Typer) -> None:
 def _loaded(
     model: str, example: str | None, assignments: list[str] | None, items: Path | None
 ) -> tuple[Paper, dict[str, Any]]:
-    from derivations.loading import load
+    from derivations.api.loading import load
 
     paper = load(model)
     return paper, (paper.items(items, example) if items else {}) | settings(assignments)
@@ -136,7 +136,7 @@ def solve(
 
 
 def _report_table(solved: SolvedTable, table: Path, output: Path | None, as_json: bool) -> None:
-    from derivations.files import write_file
+    from derivations.files.text import write_file
 
     if output:
         write_file(output, solved.csv())
@@ -181,7 +181,7 @@ def sweep(
     as_json: JsonOption = False,
 ) -> None:
     """Optimise again under changed parameters. An example that has rows gives those."""
-    from derivations.files import write_file
+    from derivations.files.text import write_file
 
     percents = None if by is None else _percents(by)
     paper, values = _loaded(model, example, assignments, items)

@@ -44,7 +44,7 @@ def new(
 
 
 def _list_templates(as_json: bool) -> None:
-    from derivations.files import read_text
+    from derivations.files.text import read_text
     from derivations.modelfile.tables import parse_toml
     from derivations.templates import templates
 

@@ -10,7 +10,7 @@ import typer
 from derivations.cli.progress import showing_progress
 from derivations.cli.shared import ExampleOption, JsonOption, ModelArgument, SetOption, print_json, settings
 from derivations.cli.solving import ItemsOption
-from derivations.files import write_file
+from derivations.files.text import write_file
 
 PICTURES = (".png", ".svg", ".pdf")
 
@@ -49,12 +49,12 @@ def latex(
 ) -> None:
     """Regenerate formulas, proofs or the whole derivation as LaTeX."""
     from derivations import load
+    from derivations.files.outputs import check_output
     from derivations.reporting import typesetting
-    from derivations.reporting.saving import check_output
 
     paper = load(model)
     if output:
-        check_output(output, paper)
+        check_output(output, paper.path)
     form: dict[str, Any] = {"expand": expand, "keep": keep or (), "order": order, "small": small or ()}
     source = typesetting.latex(
         paper, *names or (), **form, steps=steps, proofs=proof or (), document=document, width=width
@@ -100,17 +100,17 @@ def plot(
 ) -> None:
     """Draw the stock over time, the cost, a tornado chart, or the exact against the truncated cost."""
     from derivations import load
-    from derivations.reporting.plots import canvas, drawing
-    from derivations.reporting.saving import check_output
+    from derivations.files.outputs import check_output
+    from derivations.reporting.plots import canvas
 
     paper = load(model)
-    check_output(output, paper, PICTURES)
+    check_output(output, paper.path, PICTURES)
     options: dict[str, Any] = {"phase": phase, "over": over, "parameter": parameter, "percent": percent}
     options |= {"of": of, "order": order, "claim": claim, "small": small}
     values = (paper.items(items, example) if items else {}) | settings(assignments)
     with showing_progress() as progress:
         progress(0, 1, f"{kind} plot")
-        figure = drawing.plot(paper, kind, example, values, **options)
+        figure = paper.plot(kind, example=example, values=values, **options)
         write_file(output, canvas.picture_bytes(figure, output.suffix.lower()[1:]))
     if as_json:
         print_json({"file": str(output), "caption": figure.caption})

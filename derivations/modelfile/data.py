@@ -9,7 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from derivations.csvfile import CsvTable, read_table
+from derivations.files.csvfile import CsvTable, read_table
 from derivations.modelfile.tables import Table
 from symbolic.errors import InputError, did_you_mean, located
 from symbolic.model import Model

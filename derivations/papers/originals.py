@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from derivations.files import read_text
-from derivations.loading import bundled_papers
+from derivations.files.text import read_text
+from derivations.modelfile.bundled import bundled_papers
 from derivations.modelfile.definitions import definitions
 from derivations.modelfile.tables import parse_toml
 from symbolic.model import Declaration, Entry, Model

@@ -9,24 +9,27 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from derivations.files import write_file
-from derivations.reporting import audits, tex
-from derivations.reporting.blocks import Document, Picture
-from derivations.reporting.saving import check_output
+from derivations.files.outputs import check_output
+from derivations.files.text import write_file
+from derivations.modelfile.contents import ModelFile
+from derivations.reporting.content import audits
+from derivations.reporting.content.blocks import Document, Picture
+from derivations.reporting.formats import tex
+from derivations.solving.workspace import Workspace
 
 if TYPE_CHECKING:
-    from derivations.audit import Audit
-    from derivations.paper import Paper
+    from derivations.auditing.results import AuditRecord
 
 ENDINGS = (".html", ".htm", ".tex")
 
 
-def check_path(path: Path, paper: Paper) -> None:
-    check_output(path, paper, ENDINGS)
+def check_path(path: Path, paper: ModelFile) -> None:
+    check_output(path, paper.path, ENDINGS)
 
 
 def write_report(
-    audit: Audit,
+    audit: AuditRecord,
+    workspace: Workspace,
     path: str | os.PathLike[str],
     command: str = "",
     progress: Callable[[int, int, str], None] | None = None,
@@ -37,11 +40,11 @@ def write_report(
     path = Path(path)
     check_path(path, audit.paper)
     command = command or shlex.join(["stockproof", "check", audit.paper.name, "--report", path.name])
-    save(audits.report(audit, gallery(audit, progress), command), path)
+    save(audits.report(audit, gallery(audit, workspace, progress), command), path)
 
 
 def save(document: Document, path: Path) -> None:
-    from derivations.reporting.page import page
+    from derivations.reporting.formats.page import page
     from derivations.reporting.plots.canvas import picture_bytes
 
     if path.suffix.lower() != ".tex":

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from derivations.reporting import derivation, tex
-from derivations.reporting.blocks import LINE, Block, Lemma
-from derivations.reporting.claims import chosen, lemma
-from derivations.reporting.entries import Form, regenerate
+from derivations.modelfile.contents import ModelFile
+from derivations.reporting.content import derivation
+from derivations.reporting.content.blocks import LINE, Block, Lemma
+from derivations.reporting.content.claims import lemma, several
+from derivations.reporting.content.entries import Form, regenerate
+from derivations.reporting.formats import tex
 from symbolic import printing
-from symbolic.errors import InputError, did_you_mean
+from symbolic.errors import InputError
 from symbolic.reading.notation import ascii_name
 from symbolic.verdicts import Verdict
-
-if TYPE_CHECKING:
-    from derivations.paper import Paper
 
 NARROWEST = 20
 
@@ -29,7 +28,7 @@ class Latex(str):
 
 
 def latex(
-    paper: Paper,
+    paper: ModelFile,
     *names: str,
     expand: bool = False,
     keep: Iterable[str] = (),
@@ -60,7 +59,7 @@ def latex(
     return Latex(tex.fragment([*blocks, *lemmas], width))
 
 
-def entries_as_json(paper: Paper, names: Iterable[str], form: Form, width: float) -> list[dict[str, Any]]:
+def entries_as_json(paper: ModelFile, names: Iterable[str], form: Form, width: float) -> list[dict[str, Any]]:
     notation = paper.model.notation
     entries = []
     for name in names:
@@ -73,40 +72,22 @@ def entries_as_json(paper: Paper, names: Iterable[str], form: Form, width: float
 
 
 def form_for(
-    paper: Paper, expand: bool, keep: Iterable[str], order: int | None, small: Iterable[str]
+    paper: ModelFile, expand: bool, keep: Iterable[str], order: int | None, small: Iterable[str]
 ) -> Form:
     kept, rates = (tuple(map(ascii_name, several(names))) for names in (keep, small))
     if order is None and rates:
         raise InputError("small symbols are for a truncation", "Add --order 1.", place="--small")
     form = Form(expand or bool(kept), kept)
-    return form if order is None else replace(form, order=order, small=small_rates(paper, rates))
+    return form if order is None else replace(form, order=order, small=paper.small_rates(rates))
 
 
-def small_rates(paper: Paper, given: Iterable[str]) -> tuple[str, ...]:
-    """The symbols to truncate in: those given, or else the file's."""
-    rates = tuple(given) or paper.small
-    if not rates:
-        remedy = 'Add --small theta, or small = ["theta"] to the file.'
-        raise InputError("no symbol is named as small", remedy, place=paper.name)
-    scalars = [name for name, symbol in paper.model.symbols.items() if not symbol.arguments]
-    for rate in rates:
-        if rate not in scalars:
-            remedy = f"{did_you_mean(rate, scalars)}Name a rate from [symbols]."
-            raise InputError(f"{rate} is not a declared symbol", remedy, place="--small")
-    return rates
-
-
-def several(names: Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
-
-
-def _lemmas(paper: Paper, labels: tuple[str, ...]) -> list[Lemma]:
+def _lemmas(paper: ModelFile, labels: tuple[str, ...]) -> list[Lemma]:
     if not labels:
         return []
     from symbolic.judging import judge
 
     lemmas = []
-    for claim in chosen(paper, labels):
+    for claim in paper.claims_labelled(labels):
         judgement = judge(claim)
         if judgement.verdict != Verdict.PROVED:
             cause = f"there is no proof to print, as the claim is {judgement.verdict}"

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 
 import sympy as sp
 
-from derivations.solving.evaluating import truth
 from derivations.solving.indexed import split_name
+from derivations.solving.points import truth
 from derivations.solving.scenario import Scenario, shown
 from symbolic.nodes import ordered_symbols, substitute
 

@@ -10,8 +10,8 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from derivations.solving.confirming import confirmed
-from derivations.solving.evaluating import WHY_UNDEFINED, Point, exact
 from derivations.solving.indexed import split_name
+from derivations.solving.points import WHY_UNDEFINED, Point, exact
 from derivations.solving.posing import Posed, pose, search_for
 from derivations.solving.scenario import Scenario, elements, shown
 from derivations.solving.solution import Solution
@@ -86,7 +86,7 @@ def _minimised(
     scenario: Scenario, problem: Problem, inputs: Point, effort: int, progress: Callable[[float], None] | None
 ) -> Optimum:
     """Examples often pose the very same problem, so the last few answers are kept."""
-    optima, key = scenario.workspace.optima, (problem, tuple(inputs.values()))
+    optima, key = scenario.siblings.optima, (problem, tuple(inputs.values()))
     spent, optimum = optima.pop(key, (0, None))
     if optimum is None or (not optimum.certified and effort > spent):
         spent, optimum = effort, minimise(search_for(scenario, problem), inputs, effort, progress)

@@ -95,7 +95,7 @@ def _decisions(scenario: Scenario, *exprs: sp.Basic) -> tuple[Decision, ...]:
 
 def search_for(scenario: Scenario, problem: Problem) -> Search:
     """Scenarios that differ only in their values share one compilation."""
-    searches = scenario.workspace.searches
+    searches = scenario.siblings.searches
     if problem not in searches:
         searches[problem] = Search(problem)
     return searches[problem]

@@ -100,7 +100,7 @@ def together(
     found = [Result() for _ in rows]
     columns = _columns(scenario, rows, found)
     # Rows that fix different decisions are different problems.
-    decisions = sorted({x for other in scenario.workspace.scenarios.values() for x in other.decisions})
+    decisions = sorted({x for other in scenario.siblings.scenarios.values() for x in other.decisions})
     groups: dict[tuple[str, ...], list[int]] = {}
     for i, row in enumerate(rows):
         if not found[i].problem:

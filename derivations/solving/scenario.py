@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -15,23 +15,31 @@ from derivations.modelfile.data import Feed, Value, check_settable
 from derivations.modelfile.examples import Example
 from derivations.solving.existence import beside, testable
 from derivations.solving.indexed import Flattener, element, element_name, split_name
+from derivations.solving.points import failing_guard
+from derivations.solving.solution import Solution
+from symbolic.calculus.specialising import specialised
 from symbolic.errors import InputError, located
 from symbolic.model import Declaration, Derived
 from symbolic.nodes import inner_first, is_undefined, ordered_symbols, substitute
 from symbolic.reading.notation import ascii_name
 
 if TYPE_CHECKING:
-    from derivations.solving.solution import Solution
     from numeric.optimise import Optimum, Problem, Search
 
 PLAIN_NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,2})?\Z")
 LARGEST = sp.Integer(10) ** 300
 
+FedValue = Callable[["Scenario", str, tuple[int, ...]], sp.Expr]
 
-class Workspace:
-    """What the examples of one file share: each other, and the problems compiled and solved so far."""
 
-    def __init__(self, examples: Iterable[Example]) -> None:
+class Siblings:
+    """What the examples of one file share: each other, and the problems compiled and solved so far.
+
+    `fed_value` gives what one example hands to another. That may mean solving it, so it comes from above.
+    """
+
+    def __init__(self, examples: Iterable[Example], fed_value: FedValue) -> None:
+        self.fed_value = fed_value
         self.scenarios = {example.name: Scenario(example, self) for example in examples}
         self.searches: dict[Problem, Search] = {}
         self.optima: dict[tuple[Problem, tuple[sp.Expr, ...]], tuple[int, Optimum | None]] = {}
@@ -41,9 +49,9 @@ class Scenario:
     """A decision that is given a value stops being one."""
 
     def __init__(
-        self, example: Example, workspace: Workspace, changes: Mapping[str, Any] | None = None
+        self, example: Example, siblings: Siblings, changes: Mapping[str, Any] | None = None
     ) -> None:
-        self.example, self.model, self.workspace = example, example.model, workspace
+        self.example, self.model, self.siblings = example, example.model, siblings
         self.changes: dict[str, Value] = {}
         for key, value in (changes or {}).items():
             name, index = split_name(ascii_name(str(key)))
@@ -68,7 +76,7 @@ class Scenario:
         return InputError(cause, remedy, place=self.place)
 
     def changed(self, changes: Mapping[str, Any]) -> Scenario:
-        return Scenario(self.example, self.workspace, {**self.changes, **changes}) if changes else self
+        return Scenario(self.example, self.siblings, {**self.changes, **changes}) if changes else self
 
     def source(self, feed: Feed) -> Scenario:
         """The example that feeds this one, with the same changes to its inputs."""
@@ -79,7 +87,7 @@ class Scenario:
                 raise self.error(
                     f"the examples feed each other: {circle}", "Give one of the values outright."
                 )
-            stated = self.workspace.scenarios[feed.example]
+            stated = self.siblings.scenarios[feed.example]
             shared = {x: v for x, v in self.changes.items() if self.passes_on(x, stated.example)}
             self._sources[feed.example] = stated.changed(shared)
             self._sources[feed.example]._fed = chain if shared else ()
@@ -143,10 +151,8 @@ class Scenario:
         return len(stated)
 
     def _worked_out(self, label: str, stated: str | Feed) -> sp.Expr:
-        from derivations.solving import evaluating
-
         if isinstance(stated, Feed):
-            return evaluating.fed_value(self.source(stated), stated.formula, split_name(label)[1])
+            return self.siblings.fed_value(self.source(stated), stated.formula, split_name(label)[1])
         if PLAIN_NUMBER.match(stated):
             return sp.Rational(Fraction(stated))
         found = self.derived(stated, f"the value of {label}")
@@ -156,9 +162,10 @@ class Scenario:
                 f"the value of {label} depends on the decision {decided[0]}",
                 f'Define it instead: model = {{ {label} = "..." }}.',
             )
-        if (guard := evaluating.failing_guard(self, found.guards, self.inputs(*found.guards))) is not None:
+        guard = failing_guard(self.model.notation, found.guards, self.inputs(*found.guards))
+        if guard is not None:
             raise self.error(f"the value of {label} does not exist: it needs {guard}", "Change the values.")
-        return evaluating.specialised(expr, self.inputs(expr))
+        return specialised(expr, self.inputs(expr))
 
     def _checked(self, label: str, value: sp.Expr) -> sp.Expr:
         declared = self.model.symbols[split_name(label)[0]]

@@ -3,31 +3,28 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
+from derivations.modelfile.bundled import bundled_modules
+from derivations.solving.scenario import Scenario
+from derivations.solving.solution import Solution
 from symbolic.errors import did_you_mean
 
-if TYPE_CHECKING:
-    from derivations.solving.scenario import Scenario
-    from derivations.solving.solution import Solution
 
-SOLVERS = {
-    "three-echelon": "derivations.papers.three_echelon.solver",
-    "random-interval": "derivations.papers.random_interval.solver",
-}
-
-
-def check_solver(scenario: Scenario) -> None:
+def solver_module(scenario: Scenario) -> str | None:
+    """The `solver.py` of the paper that the example names, if it names one."""
     name = scenario.example.solver
-    if name and name not in SOLVERS:
+    if not name:
+        return None
+    solvers = bundled_modules("solver")
+    if name not in solvers:
         raise scenario.error(
             f"there is no solver named {name}",
-            f"{did_you_mean(name, SOLVERS)}Leave it out, or use one of: {', '.join(SOLVERS)}.",
+            f"{did_you_mean(name, solvers)}Leave it out, or use one of: {', '.join(solvers)}.",
         )
+    return solvers[name]
 
 
 def own_solution(scenario: Scenario) -> Solution | None:
     """None where the example names no solver, or its solver leaves this problem to the general one."""
-    check_solver(scenario)
-    name = scenario.example.solver
-    return import_module(SOLVERS[name]).solve(scenario) if name else None
+    module = solver_module(scenario)
+    return import_module(module).solve(scenario) if module else None

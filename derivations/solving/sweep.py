@@ -8,10 +8,10 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.csvfile import table_text
+from derivations.files.csvfile import table_text
 from derivations.modelfile.data import Value, check_settable
-from derivations.solving.evaluating import exact
 from derivations.solving.optimum import solve
+from derivations.solving.points import exact
 from derivations.solving.posing import need_objective
 from derivations.solving.rows import Changes, Progress, results, used_inputs
 from derivations.solving.scenario import Scenario

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from derivations.csvfile import CsvTable, read_table, table_text
+from derivations.files.csvfile import CsvTable, read_table, table_text
 from derivations.solving.posing import need_objective
 from derivations.solving.rows import Progress, Result, results
 from derivations.solving.scenario import Scenario

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from derivations.files import read_text, write_file
-from derivations.loading import bundled_papers
+from derivations.files.text import read_text, write_file
+from derivations.modelfile.bundled import bundled_papers
 from symbolic.errors import InputError, did_you_mean
 
 __all__ = ["templates", "write_template"]

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from derivations.csvfile import read_table, write_table
+from derivations.files.csvfile import read_table, write_table
 from symbolic.errors import InputError
 
 NAMES = ("D", "theta")

@@ -91,20 +91,20 @@ def test_a_crash_costs_one_claim(error, cli, model_file, monkeypatch):
 def test_a_refutation_survives_a_crash_in_all_that_follows_it(cli, model_file, monkeypatch):
     monkeypatch.setattr(JUDGE, "repaired", failing(AssertionError()))
     monkeypatch.setattr("symbolic.judging.trial.explained", failing(OverflowError()))
-    monkeypatch.setattr("derivations.audit.source_of_fault", failing(KeyError()))
-    monkeypatch.setattr("derivations.reporting.findings._right_formula", failing(KeyError()))
+    monkeypatch.setattr("derivations.auditing.audit.source_of_fault", failing(KeyError()))
+    monkeypatch.setattr("derivations.reporting.content.findings._right_formula", failing(KeyError()))
     run = cli("check", model_file(PAPER))
     assert run.status == 1
     assert "1 proved, 1 refuted" in run.out
 
 
 def test_a_crash_costs_one_figure(cli, model_file, monkeypatch):
-    from derivations.figures import evaluate_all
+    from derivations.auditing.figures import evaluate_all
 
     def fragile(scenario, formulas, solved):
         return failing(OverflowError())() if "f" in formulas else evaluate_all(scenario, formulas, solved)
 
-    monkeypatch.setattr("derivations.figures.evaluate_all", fragile)
+    monkeypatch.setattr("derivations.auditing.figures.evaluate_all", fragile)
     figures = cli("check", model_file(PAPER), "--json").json["examples"][0]["printed"]
     assert [figure["verdict"] for figure in figures] == ["undecided", "matches"]
     assert "OverflowError" in figures[0]["reason"]

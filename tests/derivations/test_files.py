@@ -1,6 +1,6 @@
 import pytest
 
-from derivations.files import read_text, write_file
+from derivations.files.text import read_text, write_file
 from symbolic.errors import InputError
 
 TEXT = 'title = "Größe à café – 2 × 3"\nx = 1\n'

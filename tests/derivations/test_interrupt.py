@@ -7,7 +7,7 @@ import time
 import pytest
 
 AUDIT = """
-import derivations.audit
+import derivations.auditing.audit
 from derivations.cli import main
 print("started", flush=True)
 main(["check", "vendor-buyer", "--report", "report.html"])

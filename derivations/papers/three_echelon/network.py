@@ -9,7 +9,7 @@ from pathlib import Path
 
 import sympy as sp
 
-from derivations.csvfile import Row, read_table
+from derivations.files.csvfile import Row, read_table
 from derivations.solving.scenario import PLAIN_NUMBER, Scenario
 from symbolic.errors import InputError
 

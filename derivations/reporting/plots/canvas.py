@@ -12,7 +12,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 
-from derivations.solving import Scenario
+from derivations.solving.scenario import Scenario
 from symbolic.printing import latex
 from symbolic.reading import Node
 

@@ -21,9 +21,9 @@ from derivations.reporting.plots.canvas import (
     typeset,
 )
 from derivations.reporting.plots.sampling import Axis, Curve, curve, decisions
-from derivations.solving import Scenario
 from derivations.solving.optimum import solve
 from derivations.solving.posing import pose
+from derivations.solving.scenario import Scenario
 
 MOST_SLICES = 8
 SURFACE_POINTS = 61

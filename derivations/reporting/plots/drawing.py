@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from derivations.reporting.claims import chosen
+from derivations.reporting.content.claims import several
 from derivations.reporting.plots.canvas import Plot, styled
 from derivations.reporting.plots.cost import cost
 from derivations.reporting.plots.stock import stock
 from derivations.reporting.plots.tornado import tornado
 from derivations.reporting.plots.truncation import printed_truncation, truncation
-from derivations.reporting.typesetting import several, small_rates
+from derivations.solving.sweep import sweep
+from derivations.solving.workspace import Workspace
 from symbolic.errors import InputError, did_you_mean
 from symbolic.reading.notation import ascii_name
-
-if TYPE_CHECKING:
-    from derivations.paper import Paper
 
 OPTIONS = {
     "stock": ("phase",),
@@ -28,7 +26,7 @@ USUAL_PERCENT = 25.0
 
 
 def plot(
-    paper: Paper,
+    workspace: Workspace,
     kind: str,
     example: str | None = None,
     values: Mapping[str, Any] | None = None,
@@ -44,7 +42,7 @@ def plot(
     for key in sorted(options.keys() - {*OPTIONS[kind]}):
         known = ", ".join(f"--{option}" for option in OPTIONS[kind])
         raise InputError(f"a {kind} plot has no --{key}", f"Its own options are: {known}.")
-    scenario = paper.scenario(example, values)
+    paper, scenario = workspace.paper, workspace.scenario(example, values)
 
     def names(key: str) -> Sequence[str]:
         return [ascii_name(name) for name in several(options.get(key, ()))]
@@ -60,14 +58,14 @@ def plot(
                 raise InputError(
                     f"{percent:g} is not a change", "Give one above 0 and below 100.", place="--percent"
                 )
-            sweep = paper.sweep(names("parameter"), (-percent, percent), example, values)
-            return tornado(scenario, sweep, percent)
+            changes = sweep(scenario, names("parameter"), (-percent, percent), (), False, None)
+            return tornado(scenario, changes, percent)
         if "claim" in options:
-            claim = chosen(paper, [options["claim"]])[0]
-            small = small_rates(paper, names("small") or claim.small)
+            claim = paper.claims_labelled([options["claim"]])[0]
+            small = paper.small_rates(names("small") or claim.small)
             return printed_truncation(scenario, claim, small, names("over"))
         orders = options.get("order", (1, 2))
         orders = [orders] if isinstance(orders, int) else orders
         return truncation(
-            scenario, small_rates(paper, names("small")), options.get("of", ""), orders, names("over")
+            scenario, paper.small_rates(names("small")), options.get("of", ""), orders, names("over")
         )

@@ -6,19 +6,22 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from derivations.reporting.blocks import Block, Paragraph, Picture
+from derivations.reporting.content.blocks import Block, Paragraph, Picture
 from derivations.reporting.plots.drawing import plot
+from derivations.solving.workspace import Workspace
 from symbolic.guarding import Failure, guarded
 from symbolic.verdicts import Verdict
 
 if TYPE_CHECKING:
-    from derivations.audit import Audit
+    from derivations.auditing.results import AuditRecord
 
 SECONDS_FOR_A_PLOT = 60
 MOST_PRINTED_TRUNCATIONS = 3
 
 
-def gallery(audit: Audit, progress: Callable[[int, int, str], None] | None = None) -> list[Block]:
+def gallery(
+    audit: AuditRecord, workspace: Workspace, progress: Callable[[int, int, str], None] | None = None
+) -> list[Block]:
     """Each plot that the first example allows. One that it does not is named, with the reason."""
     paper = audit.paper
     if not paper.examples:
@@ -42,7 +45,7 @@ def gallery(audit: Audit, progress: Callable[[int, int, str], None] | None = Non
         kind = name.partition("-")[0]
         if progress:
             progress(done, len(wanted), f"{kind} plot")
-        figure = guarded(partial(plot, paper, kind, **options), SECONDS_FOR_A_PLOT)
+        figure = guarded(partial(plot, workspace, kind, **options), SECONDS_FOR_A_PLOT)
         if isinstance(figure, Failure):
             subject = "".join(f" of {label}" for label in options.values())
             missing.append(Paragraph((f"There is no {kind} plot{subject}: {figure.reason}.",)))

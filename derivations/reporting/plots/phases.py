@@ -14,7 +14,7 @@ from typing import Any
 import sympy as sp
 
 from derivations.reporting.plots.sampling import number
-from derivations.solving import Scenario
+from derivations.solving.scenario import Scenario
 from symbolic.errors import InputError, located
 from symbolic.model import Entry, Model
 from symbolic.model.interpreter import Interpreter

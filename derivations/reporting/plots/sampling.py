@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from derivations.solving import Scenario
-from derivations.solving.evaluating import point_for, values_at
+from derivations.solving.evaluating import point_for
 from derivations.solving.indexed import split_name
 from derivations.solving.optimum import solve
+from derivations.solving.points import values_at
+from derivations.solving.scenario import Scenario
 from numeric import lambdify
 from symbolic.calculus.specialising import specialised
 from symbolic.errors import did_you_mean

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from derivations.reporting.plots.canvas import COLOURS, QUIET, Plot, described, new_plot, of_example
 from derivations.reporting.plots.phases import TIME, stated_phase, traced_phases
 from derivations.reporting.plots.sampling import POINTS, curve
-from derivations.solving import Scenario
+from derivations.solving.scenario import Scenario
 
 
 def stock(scenario: Scenario, phases: Sequence[str] = ()) -> Plot:

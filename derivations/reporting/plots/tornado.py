@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from derivations.reporting.plots.canvas import COLOURS, QUIET, Plot, new_plot, of_example, typeset
-from derivations.solving import Scenario
+from derivations.solving.scenario import Scenario
 
 if TYPE_CHECKING:
     from derivations.solving.sweep import Sweep

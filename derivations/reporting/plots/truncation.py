@@ -25,7 +25,7 @@ from derivations.reporting.plots.canvas import (
 )
 from derivations.reporting.plots.cost import mark_optimum
 from derivations.reporting.plots.sampling import Curve, curve, decisions, number
-from derivations.solving import Scenario
+from derivations.solving.scenario import Scenario
 from symbolic.nodes import substitute
 from symbolic.printing import plain
 from symbolic.statement import Claim

@@ -3,7 +3,7 @@
 import pytest
 
 from derivations import load
-from derivations.loading import bundled_papers
+from derivations.modelfile.bundled import bundled_papers
 from derivations.templates import templates
 
 

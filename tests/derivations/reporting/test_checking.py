@@ -7,7 +7,8 @@ from dataclasses import replace
 import pytest
 
 from derivations.cli import progress
-from derivations.reporting import audits, terminal
+from derivations.reporting.content import audits
+from derivations.reporting.formats import terminal
 
 
 @pytest.fixture(scope="module")

@@ -6,9 +6,11 @@ import pytest
 import sympy as sp
 
 from derivations import load
-from derivations.audit import Audit, Finding
-from derivations.reporting import audits, claims, page, tex
-from derivations.reporting.validity import closed_part
+from derivations.api.audit import Audit
+from derivations.auditing.results import Finding
+from derivations.reporting.content import audits, claims
+from derivations.reporting.content.validity import closed_part
+from derivations.reporting.formats import page, tex
 from symbolic.judging import free_claim, judge
 from symbolic.judging.trial import Trial, joined
 from symbolic.nodes import Exists, Root

@@ -7,8 +7,9 @@ import json
 import pytest
 
 from derivations import load
-from derivations.reporting import audits, reports, write_report
-from derivations.reporting.blocks import Document, Field, Math, Picture
+from derivations.reporting import reports
+from derivations.reporting.content import audits
+from derivations.reporting.content.blocks import Document, Field, Math, Picture
 from derivations.reporting.plots.gallery import gallery
 
 PLOTS = {
@@ -27,7 +28,11 @@ SECTIONS = ["Findings", "Claims", "Examples and tables", "Plots", "Method"]
 
 @pytest.fixture(scope="session")
 def report_of(audited):
-    return functools.cache(lambda name: audits.report(audited(name), gallery(audited(name)), "stockproof"))
+    return functools.cache(
+        lambda name: audits.report(
+            audited(name), gallery(audited(name), audited(name).paper.workspace), "stockproof"
+        )
+    )
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +67,7 @@ def test_the_document_compiles_with_no_formula_running_off(name, report_of, tmp_
 
 
 def test_hostile_text_stays_text_in_the_page(hostile, tmp_path, in_browser):
-    write_report(hostile, tmp_path / "report.html")
+    hostile.report(tmp_path / "report.html")
     seen = in_browser(tmp_path / "report.html")
     assert seen["scripts"] == 0 and seen["text"].count(HOSTILE) >= 6
     assert seen["spilled"] == {"900": [], "400": []}
@@ -71,7 +76,7 @@ def test_hostile_text_stays_text_in_the_page(hostile, tmp_path, in_browser):
 
 def test_hostile_text_stays_text_in_the_document(hostile, tmp_path, typeset):
     (tmp_path / "secret.tex").write_text("LEAKED")
-    write_report(hostile, tmp_path / "my report.tex")
+    hostile.report(tmp_path / "my report.tex")
     text = typeset(tmp_path / "my report.tex").replace(" ", "")
     assert "LEAKED" not in text and text.count(HOSTILE.replace(" ", "")) >= 3
 

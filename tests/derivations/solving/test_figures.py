@@ -3,8 +3,11 @@
 import pytest
 
 from derivations import load
-from derivations.figures import compare_examples
 from symbolic.errors import InputError
+
+
+def compare_examples(paper):
+    return paper.check().examples
 
 
 def verdicts(check):

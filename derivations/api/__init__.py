@@ -1,0 +1,1 @@
+"""The public face: `load`, `Paper` and `Audit`. No engine imports it."""

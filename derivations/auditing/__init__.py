@@ -1,0 +1,1 @@
+"""Judging all of a model file: its claims, then its printed figures."""

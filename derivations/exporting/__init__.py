@@ -1,0 +1,1 @@
+"""A model file's entries as standalone code."""

@@ -1,0 +1,1 @@
+"""What a document says, as blocks that know no format."""
