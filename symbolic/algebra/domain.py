@@ -17,7 +17,15 @@ from sympy.core.relational import Relational
 from symbolic.algebra.normal import canonical, factored, hides_zero
 from symbolic.algebra.signs import shape_sign
 from symbolic.errors import InputError
-from symbolic.nodes import is_undefined, ordered_symbols, rewritten, substitute, tree_size, value_at
+from symbolic.nodes import (
+    free_symbols,
+    is_undefined,
+    ordered_symbols,
+    rewritten,
+    substitute,
+    tree_size,
+    value_at,
+)
 from symbolic.normal.signs import Sign, product_sign, required_sign, union
 from symbolic.sizes import TooLarge
 
@@ -78,7 +86,7 @@ class Domain:
         """Only the conditions that bear on these expressions, directly or through each other."""
         symbols, kept = set(ordered_symbols(*exprs)), set()
         while more := {
-            c for c in self.conditions if c not in kept and (c.free_symbols & symbols or c == sp.false)
+            c for c in self.conditions if c not in kept and (free_symbols(c) & symbols or c == sp.false)
         }:
             kept |= more
             symbols |= set(ordered_symbols(*more))
@@ -207,7 +215,7 @@ def _absorb(chart: Chart, pending: list[Fact], room: int) -> list[Chart]:
         if reduced is None:
             return []
         facts += [f for f in reduced if f not in facts]
-    facts.sort(key=lambda fact: (fact[1] != Sign.ZERO, len(fact[0].free_symbols)))
+    facts.sort(key=lambda fact: (fact[1] != Sign.ZERO, len(free_symbols(fact[0]))))
     for move, fact, symbol in _moves(facts) if room > 0 else ():
         line = _as_line(fact, symbol)
         if outcomes := line and move(chart, symbol, *line):
@@ -234,7 +242,7 @@ def _moves(facts: list[Fact]) -> list[tuple[Move, Fact, sp.Symbol]]:
         others = (expr for expr, _ in facts if expr != fact[0] and expr.has(symbol))
         return -1 if move is _pin else sum(map(tree_size, others))
 
-    entangled = len(facts) > MANY_FACTS or any(len(expr.free_symbols) > MANY_SYMBOLS for expr, _ in facts)
+    entangled = len(facts) > MANY_FACTS or any(len(free_symbols(expr)) > MANY_SYMBOLS for expr, _ in facts)
     return sorted(moves, key=disturbance) if entangled else moves
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from symbolic.balls import enclose
+from symbolic.nodes import free_symbols
 from symbolic.normal.signs import Oracle, Sign, outer_sign
 
 
@@ -14,7 +15,7 @@ def shape_sign(expr: sp.Expr, part: Oracle | None = None) -> Sign:
 
 
 def _constant_sign(expr: sp.Expr) -> Sign:
-    if expr.free_symbols:
+    if free_symbols(expr):
         return Sign.ANY
     ball = enclose(expr, {}, bits=10)
     return Sign.POSITIVE if ball > 0 else Sign.NEGATIVE if ball < 0 else Sign.ANY

@@ -7,7 +7,7 @@ from functools import lru_cache
 import sympy as sp
 
 from symbolic.errors import InputError
-from symbolic.nodes import inner_first, tree_size
+from symbolic.nodes import free_symbols, tree_size
 from symbolic.normal.field import Ratio
 from symbolic.normal.form import NormalForm
 
@@ -83,8 +83,9 @@ def _candidates(form: _Outer, expr: sp.Expr) -> list[sp.Expr]:
     ]
 
 
+@lru_cache(maxsize=16384)
 def _is_transcendental(expr: sp.Expr) -> bool:
-    return any(_is_kernel(node) for node in inner_first(expr))
+    return _is_kernel(expr) or any(map(_is_transcendental, expr.args))
 
 
 def _is_kernel(node: sp.Expr) -> bool:
@@ -100,19 +101,22 @@ def _product(constant: sp.Rational, factors: list[sp.Expr]) -> sp.Expr:
     return merge_exponentials(sp.Mul(constant, *factors))
 
 
+@lru_cache(maxsize=4096)
 def _grouped(polynomial: sp.Expr, scale: sp.Expr = sp.S.One) -> sp.Expr:
     """Collect the terms that share their transcendental part, and factor each coefficient."""
-    groups: dict[sp.Expr, sp.Expr] = {}
+    groups: dict[sp.Expr, list[sp.Expr]] = {}
     for term in sp.Add.make_args(polynomial):
         kernel = sp.Mul(*(factor for factor in sp.Mul.make_args(term) if _is_transcendental(factor)))
         rest = sp.Mul(*(factor for factor in sp.Mul.make_args(term) if not _is_transcendental(factor)))
-        groups[kernel] = groups.get(kernel, sp.S.Zero) + rest
+        groups.setdefault(kernel, []).append(rest)
     if len(groups) == 1 and scale == 1:
         return _by_common_factor(polynomial)
-    terms = ((min(c, _common_out(c), key=weight) * scale, kernel) for kernel, c in groups.items())
+    sums = {kernel: sp.Add(*rests) for kernel, rests in groups.items()}
+    terms = ((min(c, _common_out(c), key=weight) * scale, kernel) for kernel, c in sums.items())
     return sp.Add(*(coefficient * merge_exponentials(kernel) for coefficient, kernel in terms))
 
 
+@lru_cache(maxsize=4096)
 def _common_out(polynomial: sp.Expr) -> sp.Expr:
     """A multiplied-out sum with what all its terms share in front. SymPy's `factor_terms` is far slower."""
     if not polynomial.is_Add:
@@ -133,8 +137,9 @@ def _by_common_factor(polynomial: sp.Expr) -> sp.Expr:
     if not polynomial.is_Add or len(polynomial.args) < 3:
         return polynomial
     options = [polynomial]
-    for symbol in sorted(polynomial.free_symbols, key=sp.default_sort_key):
-        free, bound = polynomial.as_independent(symbol, as_Add=True)
+    for symbol in sorted(free_symbols(polynomial), key=sp.default_sort_key):
+        free = sp.Add(*(term for term in polynomial.args if symbol not in free_symbols(term)))
+        bound = sp.Add(*(term for term in polynomial.args if symbol in free_symbols(term)))
         options.append(_common_out(free) + _common_out(bound))
     return min(options, key=weight)
 

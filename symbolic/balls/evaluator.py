@@ -18,11 +18,22 @@ from sympy.core.relational import Relational
 from symbolic.balls import implicit, odes, primitives, quadrature, stretches
 from symbolic.balls.openings import GAP, Opening
 from symbolic.balls.primitives import Ball, nan, real_part
-from symbolic.nodes import Exists, GammaP, Iterate, OdeSolution, Root, binds, inner_first, outermost
+from symbolic.nodes import (
+    Exists,
+    GammaP,
+    Iterate,
+    OdeSolution,
+    Root,
+    binds,
+    free_symbols,
+    inner_first,
+    outermost,
+)
 
 Values = dict[int, Any]
 Closure = Callable[[Values], Any]
 ELEMENTARY_COST, FUNCTION_COST, SPECIAL_COST = 1, 4, 30
+FEW_BITS = 30  # A number this short is the same ball at every precision.
 SPECIAL = (quadrature.ExpMoment, GammaP, sp.erf, sp.erfc, sp.erfi, sp.lowergamma, sp.uppergamma)
 
 
@@ -151,7 +162,7 @@ class BallFunction:
 
     def _inner(self, variables: Sequence[sp.Symbol], body: sp.Basic) -> Callable[[Values], quadrature.Body]:
         """The body as a function of its variables, with all that is free of them worked out once."""
-        free = body.free_symbols - set(variables)
+        free = free_symbols(body) - set(variables)
 
         # A symbol that is also bound further in means something else there, so it is passed in alone.
         unshadowed = free - bound_symbols(body)
@@ -159,7 +170,7 @@ class BallFunction:
         def is_fixed(node: Any) -> bool:
             if not isinstance(node, sp.Expr) or node.is_Number or isinstance(node, sp.Lambda):
                 return False
-            return node in free or node.free_symbols <= unshadowed
+            return node in free or free_symbols(node) <= unshadowed
 
         fixed = [node for node in inner_first(body, lambda node: not is_fixed(node)) if is_fixed(node)]
         function = BallFunction([*variables, *fixed], body, self.estimate, self.meter)
@@ -250,6 +261,8 @@ def _constant(node: Any) -> Closure:
         node = sp.Rational(node)
     if node.is_Rational:
         exact = fmpq(node.p, node.q)
+        if (whole := arb(exact)).is_exact() and whole.bits() < FEW_BITS:
+            return lambda values: whole
         return lambda values: arb(exact)
     special = {sp.pi: arb.pi, sp.E: arb.const_e, sp.oo: arb.pos_inf, -sp.oo: arb.neg_inf}.get(node, nan)
     return lambda values: special()

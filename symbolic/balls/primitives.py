@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, arb_series
+from flint import acb, arb, arb_series, ctx
 
 from symbolic.balls.tails import HIGH_ORDER, gamma_shares
 from symbolic.nodes import GammaP
@@ -19,6 +19,8 @@ Ball = Any
 STALLING_ORDER = 100_000
 LONGEST_PRODUCT = 100_000
 WIDE_BITS = 3
+LOW_ORDER = 30
+SPARE_BITS = 40
 
 
 def nan() -> arb:
@@ -177,6 +179,12 @@ def gamma_p(a: Ball, x: Ball) -> Ball:
         return arb(1)
     if isinstance(a, arb) and not a > 0:
         return arb(0.5, 0.5) if isinstance(x, arb) and x >= 0 else nan()
+    if isinstance(x, arb) and isinstance(a, arb) and a.is_integer() and a < LOW_ORDER and x > 0:
+        # The upper function is then a short sum, and many times quicker. It serves unless it cancels.
+        with ctx.workprec(ctx.prec + SPARE_BITS):
+            share = 1 - x.gamma_upper(a, 1)
+        if share.rel_accuracy_bits() >= max(min(ctx.prec, x.rel_accuracy_bits()) - 6, SPARE_BITS // 2):
+            return +share
     return incomplete_gamma(a, x, "gamma_lower", 1)
 
 

@@ -11,7 +11,7 @@ from symbolic import sizes
 from symbolic.calculus.context import Context
 from symbolic.calculus.ranges import boundary, vanishes
 from symbolic.errors import Unsupported
-from symbolic.nodes import Implicit, inner_first, rewritten, tree_size, value_at
+from symbolic.nodes import Implicit, differentiated, inner_first, rewritten, tree_size, value_at
 from symbolic.nodes.cases import as_cases, choose, conditions, has_bound_jump
 from symbolic.normal.signs import Sign
 
@@ -28,7 +28,8 @@ def derivative(expr: sp.Expr, x: sp.Symbol, order: int = 1, context: Context | N
         if context:
             expr = _with_joins_checked(expr, x, context)
         known = set(off_the_joins(expr, x))
-        expr = _flat_steps(expr.diff(x)) if _steps(expr, x) else expr.diff(x)
+        rate = differentiated(expr, x)
+        expr = _flat_steps(rate) if _steps(expr, x) else rate
         if context and expr.has(sp.Piecewise, sp.floor, sp.ceiling):
             # An integrand's own jumps come out where a limit of the integral moves.
             context.require(*(away for away in off_the_joins(expr, x) if away not in known))

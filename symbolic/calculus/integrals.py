@@ -19,7 +19,7 @@ from symbolic.calculus.poles import pole_order, without_removable_poles
 from symbolic.calculus.powers import neat
 from symbolic.calculus.ranges import at_most, either_way, split_range
 from symbolic.calculus.validity import where_valid
-from symbolic.nodes import GammaP, inner_first, is_undefined, substitute, tree_size
+from symbolic.nodes import GammaP, differentiated, inner_first, is_undefined, substitute, tree_size
 from symbolic.nodes.cases import as_cases, conditions
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import line, singular_bases, split_terms, take_apart
@@ -113,7 +113,7 @@ def _by_table(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context:
         x, scale, (low, high) = u, side / slope, (end / side for end in ends)
     primitive = antiderivative(body, x, context)
     primitive = None if primitive is None else _without_crossings(primitive, body, x, low, high, context)
-    if primitive is None or not is_zero(primitive.diff(x) - body, context.sign):
+    if primitive is None or not is_zero(differentiated(primitive, x) - body, context.sign):
         return None
     top, bottom = (value_at(primitive, x, end, context) for end in (high, low))
     return None if top is None or bottom is None else scale * (top - bottom)
@@ -158,7 +158,7 @@ def _end(base: sp.Expr, x: sp.Symbol, end: sp.Expr, context: Context) -> sp.Expr
     if not end.is_infinite:
         value = substitute(base, {x: end})
         return sp.S.Zero if is_zero(value) else neat(value)
-    sign = context.sign(base.diff(x))
+    sign = context.sign(differentiated(base, x))
     return end if sign == Sign.POSITIVE else -end if sign == Sign.NEGATIVE else None
 
 
@@ -185,7 +185,7 @@ def _by_beta(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: 
         return None
     u, v = sp.Dummy("u", positive=True), sp.Dummy("v", positive=True)
     lines = (base for base, _ in singular_bases(body, x) if line(base, x))
-    closing = {base: -base.diff(x) * v for base in lines if is_zero(substitute(base, {x: high}))}
+    closing = {base: -differentiated(base, x) * v for base in lines if is_zero(substitute(base, {x: high}))}
     moved = substitute(body.xreplace(closing | {high - x: v}), {x: low + u})
     if not moved.has(v):
         return None
@@ -226,6 +226,6 @@ def _by_sympy(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context:
         sign = inside.sign(substitute(base, {x: u}))
         if not (sign == Sign.POSITIVE if rooted else sign.is_strict):
             return None
-    if not is_zero(primitive.diff(x) - body, context.sign):
+    if not is_zero(differentiated(primitive, x) - body, context.sign):
         return None
     return substitute(primitive, {x: high}) - substitute(primitive, {x: low})

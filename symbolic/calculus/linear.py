@@ -11,7 +11,7 @@ from symbolic.calculus.context import Context
 from symbolic.calculus.integrals import integrate
 from symbolic.calculus.powers import neat, vanishing_powers
 from symbolic.calculus.ranges import cases_outermost
-from symbolic.nodes import is_undefined, substitute
+from symbolic.nodes import differentiated, is_undefined, substitute
 from symbolic.normal.terms import split_terms
 
 KINKS = (sp.Piecewise, sp.Max, sp.Min, sp.Abs)
@@ -28,7 +28,7 @@ class Problem(NamedTuple):
 
     def is_solved_by(self, solution: sp.Expr, context: Context) -> bool:
         residuals = (
-            solution.diff(self.t) - substitute(self.slope, {self.y: solution}),
+            differentiated(solution, self.t) - substitute(self.slope, {self.y: solution}),
             substitute(solution, {self.t: self.start}) - self.initial,
         )
         sign = context.domain.given(*context.guards).sign
@@ -37,7 +37,7 @@ class Problem(NamedTuple):
 
 def solve_linear(problem: Problem, context: Context) -> sp.Expr | None:
     slope, t, y, start, initial = problem
-    rate = slope.diff(y)
+    rate = differentiated(slope, y)
     if rate.has(y) or any(c.has(y) for c in slope.atoms(sp.Rel, sp.floor, sp.ceiling)):
         return None
     s, u = sp.Dummy("s", real=True), sp.Dummy("u", real=True)

@@ -21,6 +21,7 @@ from symbolic.nodes import (
     Implicit,
     Iterate,
     Root,
+    differentiated,
     is_undefined,
     outermost,
     substitute,
@@ -197,7 +198,7 @@ class _Expansion:
             power = self.times(power, change)
             if power.lowest >= cutoff:
                 break
-            function = function.diff(u)
+            function = differentiated(function, u)
         return self.add(parts)
 
     def power(self, expr: sp.Pow) -> Series:
@@ -281,7 +282,7 @@ class _Expansion:
         lowest, leading = equation.lowest, equation[equation.lowest]
         low, high = (end if end.is_infinite else self.of(end)[0] for end in expr.args[1:])
         terms = {0: solve_between(leading, u, low, high, self.context)}
-        slope = substitute(leading.diff(u), {u: terms[0]})
+        slope = substitute(differentiated(leading, u), {u: terms[0]})
         if not self.stays_first(expr, leading, slope, low):
             raise Unsupported("a root here may jump, or meet another, in the limit")
         self.rely_on(slope, sp.S.One)
@@ -307,5 +308,5 @@ class _Expansion:
         if not is_zero(at_low):
             self.rely_on(at_low, sp.S.One)
             return True
-        leaving = value_at(leading.diff(u), {u: low})
+        leaving = value_at(differentiated(leading, u), {u: low})
         return leaving is not None and is_zero(always) and not is_zero(leaving)

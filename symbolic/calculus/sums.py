@@ -12,7 +12,7 @@ from symbolic.calculus.equalities import pinned
 from symbolic.calculus.poles import without_removable_poles
 from symbolic.calculus.ranges import at_most, first_case, split_range
 from symbolic.calculus.validity import where_valid
-from symbolic.nodes import GammaP, is_undefined, rewritten, substitute, tree_size
+from symbolic.nodes import GammaP, differentiated, is_undefined, rewritten, substitute, tree_size
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import line, split_terms
 from symbolic.steps import equation
@@ -112,7 +112,7 @@ def _geometric(k: sp.Symbol, degree: int, ratio: sp.Expr) -> tuple[sp.Expr, sp.E
     q = sp.Dummy("q")
     polynomial = 1 / (q - 1)
     for _ in range(degree):
-        polynomial = canonical(k * polynomial + q * polynomial.diff(q))
+        polynomial = canonical(k * polynomial + q * differentiated(polynomial, q))
     return substitute(polynomial, {q: ratio}) * ratio**k, sp.S.Zero
 
 
@@ -130,6 +130,8 @@ def _poisson(k: sp.Symbol, degree: int, ratio: sp.Expr, shift: sp.Expr) -> tuple
 
 def _binomial(kernel: sp.Expr, k: sp.Symbol, low: sp.Expr, n: sp.Expr, context: Context) -> sp.Expr | None:
     """The binomial theorem, with a power of k. It holds over the whole range only, so has no running sum."""
+    if not kernel.has(sp.binomial):
+        return None
     choices = sp.binomial(n, k)
     if not kernel.has(choices) or low not in (0, 1) or context.sign(n) not in Sign.NONNEGATIVE:
         return None

@@ -13,7 +13,7 @@ from symbolic.algebra.domain import Domain
 from symbolic.algebra.normal import canonical
 from symbolic.calculus.context import Context, negation
 from symbolic.calculus.ranges import at_most, boundary
-from symbolic.nodes import Exists, Implicit, inner_first, substitute, value_at
+from symbolic.nodes import Exists, Implicit, differentiated, inner_first, substitute, value_at
 from symbolic.nodes.cases import as_cases, choose, conditions
 from symbolic.normal.signs import Sign, required_sign
 from symbolic.normal.terms import singular_bases, split_terms
@@ -174,8 +174,8 @@ class _Range:
         g = substitute(g, {self.x: x})
         if not _is_continuous(g, x, self.domain):
             return None
-        slope = g.diff(x)
-        trend, bend = self.domain.sign(slope), slope.diff(x)
+        slope = differentiated(g, x)
+        trend, bend = self.domain.sign(slope), differentiated(slope, x)
         ends = list(self.end_values(g, x, trend, (first, last)))
         if None in ends:
             return None
@@ -201,8 +201,8 @@ class _Range:
             if not end.is_infinite:
                 yield value_at(g, {x: end})
             elif trend * self.domain.sign(end) not in Sign.NONNEGATIVE:
-                is_line = not g.diff(x).has(x) and not all(e.is_infinite for e in ends)
-                yield sp.sign(end) * g.diff(x) if is_line else None
+                is_line = not differentiated(g, x).has(x) and not all(e.is_infinite for e in ends)
+                yield sp.sign(end) * differentiated(g, x) if is_line else None
             elif all(e.is_infinite for e in ends):
                 yield None
 

@@ -1,6 +1,7 @@
 """SymPy expressions as a model needs them: further kinds of node, and safe ways to build and walk them."""
 
 from symbolic.nodes.building import checked
+from symbolic.nodes.differentiating import differentiated
 from symbolic.nodes.folding import keep_bound_cases_in_place
 from symbolic.nodes.functions import (
     Exists,
@@ -15,6 +16,7 @@ from symbolic.nodes.functions import (
 )
 from symbolic.nodes.walking import (
     binds,
+    free_symbols,
     inner_first,
     is_undefined,
     ordered_symbols,
@@ -34,6 +36,8 @@ __all__ = [
     "Root",
     "binds",
     "checked",
+    "differentiated",
+    "free_symbols",
     "inner_first",
     "is_abstract",
     "is_undefined",

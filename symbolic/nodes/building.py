@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -10,6 +11,7 @@ import sympy as sp
 from symbolic.sizes import NUMBER_DIGITS, TOWER, TooLarge
 
 
+@lru_cache(maxsize=16384, typed=True)
 def checked(function: Any, *args: Any) -> Any:
     """`function(*args)`, refused where SymPy would work out a number too long to hold."""
     if function is sp.sqrt:
@@ -49,7 +51,7 @@ def _limit_power(base: sp.Expr, exponent: sp.Expr) -> None:
     """The constant term of an exponent counts too, as 2^(x + c) is soon split into 2^x * 2^c."""
     constant = exponent.as_coeff_Add()[0]
     coefficient = base.base if base.is_Pow else base.as_coeff_Mul()[0]
-    if constant.is_Rational and coefficient.is_Rational:
+    if constant.is_Rational and coefficient.is_Rational and _digits(coefficient):
         _limit_digits(_digits(coefficient) * abs(constant))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.nodes.walking import binds, inner_first, rewritten
+from symbolic.nodes.walking import binds, free_symbols, inner_first, rewritten
 
 
 def as_cases(expr: sp.Basic, *symbols: sp.Symbol) -> Any:
@@ -38,9 +38,11 @@ def as_cases(expr: sp.Basic, *symbols: sp.Symbol) -> Any:
 
 def conditions(expr: sp.Basic) -> list[Relational]:
     """The comparisons that choose between cases, innermost first, leaving out those on bound variables."""
-    free = expr.free_symbols
+    free = free_symbols(expr)
     return [
-        n for n in inner_first(expr) if isinstance(n, Relational) and n is not expr and n.free_symbols <= free
+        n
+        for n in inner_first(expr)
+        if isinstance(n, Relational) and n is not expr and free_symbols(n) <= free
     ]
 
 

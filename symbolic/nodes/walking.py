@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -15,10 +16,19 @@ def is_undefined(expr: sp.Basic) -> bool:
     return bool(expr.has(sp.nan, sp.zoo, sp.I))
 
 
+@lru_cache(maxsize=65536)
+def free_symbols(expr: sp.Basic) -> frozenset[sp.Basic]:
+    """SymPy's own property walks the whole tree each time that it is asked."""
+    if type(expr).free_symbols is not sp.Basic.free_symbols:
+        return frozenset(expr.free_symbols)
+    return frozenset().union(*map(free_symbols, expr.args))
+
+
 def substitute(expr: Any, values: Mapping[Any, Any]) -> Any:
     """Replace free symbols all at once. Faster than `subs`, and it never captures a bound variable."""
     values = {old: sp.S(new) for old, new in values.items()}
-    incoming = set().union(*(new.free_symbols for new in values.values()))
+    incoming = set().union(*map(free_symbols, values.values()))
+    are_symbols = all(isinstance(old, sp.Symbol) for old in values)
     done: dict[sp.Basic, sp.Basic] = {}
 
     def under(variables: tuple[sp.Symbol, ...], body: sp.Basic) -> tuple[list[sp.Symbol], sp.Basic]:
@@ -29,7 +39,7 @@ def substitute(expr: Any, values: Mapping[Any, Any]) -> Any:
     def rebuild(node: Any) -> Any:
         if node in values:
             return values[node]
-        if not node.args or node.is_Symbol:
+        if not node.args or node.is_Symbol or (are_symbols and free_symbols(node).isdisjoint(values)):
             return node
         if isinstance(node, sp.Lambda):
             variables, body = under(node.variables, node.expr)
@@ -88,12 +98,21 @@ def outermost(node: sp.Integral | sp.Sum) -> tuple[sp.Expr, sp.Symbol, sp.Expr, 
 
 def ordered_symbols(*exprs: sp.Basic) -> list[sp.Symbol]:
     """The free symbols, in an order that is the same on every run."""
-    free = set().union(*(expr.free_symbols for expr in exprs))
+    free = set().union(*map(free_symbols, exprs))
     return sorted((s for s in free if s.is_Symbol), key=sp.default_sort_key)
 
 
-def inner_first(expr: sp.Basic, enter: Callable[[sp.Basic], bool] = lambda node: True) -> Iterator[Any]:
+def inner_first(expr: sp.Basic, enter: Callable[[sp.Basic], bool] | None = None) -> Iterator[Any]:
     """Each distinct subexpression once, after its own parts. `enter` says which nodes to look into."""
+    return _walk(expr, enter) if enter else iter(_all_parts(expr))
+
+
+@lru_cache(maxsize=4096)
+def _all_parts(expr: sp.Basic) -> tuple[sp.Basic, ...]:
+    return tuple(_walk(expr, lambda node: True))
+
+
+def _walk(expr: sp.Basic, enter: Callable[[sp.Basic], bool]) -> Iterator[Any]:
     seen: set[sp.Basic] = set()
     pending = [(expr, False)]
     while pending:
@@ -115,17 +134,14 @@ def rewritten(expr: sp.Basic, rule: Callable[[Any], Any]) -> Any:
     """Apply a rule to every node, innermost first. The rule returns None to leave a node as it is."""
     done: dict[sp.Basic, sp.Basic] = {}
     for node in inner_first(expr):
-        args = [done[arg] for arg in node.args]
-        same = all(new is old or new == old for new, old in zip(args, node.args, strict=True))
-        rebuilt = node if same else power(*args) if node.is_Pow else node.func(*args)
+        args = tuple(map(done.__getitem__, node.args))
+        rebuilt = node if args == node.args else power(*args) if node.is_Pow else node.func(*args)
         result = rule(rebuilt)
         done[node] = rebuilt if result is None else result
     return done[expr]
 
 
-def tree_size(expr: sp.Basic, sizes: dict[sp.Basic, int] | None = None) -> int:
+@lru_cache(maxsize=65536)
+def tree_size(expr: sp.Basic) -> int:
     """The nodes that the expression has when written out, counted without writing it out."""
-    sizes = {} if sizes is None else sizes
-    if expr not in sizes:
-        sizes[expr] = 1 + sum(tree_size(arg, sizes) for arg in expr.args)
-    return sizes[expr]
+    return 1 + sum(map(tree_size, expr.args))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -49,6 +50,8 @@ def _factor(p: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
     """Past the limits only repeated factors are taken out, and then only the common monomial."""
     if p.is_zero():
         return fmpq(0), []
+    if p.is_constant():
+        return p.leading_coefficient(), []
     common = p.term_content()
     rest = p / common
     degree = sum(rest.degrees())
@@ -89,9 +92,12 @@ class Ratio:
         return Ratio(-self.top, self.bottom)
 
     def __mul__(self, other: Ratio) -> Ratio:
-        return Ratio.reduced(_times(self.top, other.top), _times(self.bottom, other.bottom))
+        bottom = self.bottom if other.bottom.is_one() else _times(self.bottom, other.bottom)
+        return Ratio.reduced(_times(self.top, other.top), bottom)
 
     def __pow__(self, n: int) -> Ratio:
+        if n == 1:
+            return self
         top, bottom = (self.top, self.bottom) if n >= 0 else (self.bottom, self.top)
         return Ratio.reduced(_raised(top, abs(n)), _raised(bottom, abs(n)))
 
@@ -139,7 +145,7 @@ class Field:
             self.atoms[place] = atom
             if law:
                 self.relations.append(self.ring.gen(place) ** (law[0] * scale) - law[1].top)
-        return self.whole(self.ring.gen(self.places[atom])) ** int(power * scale)
+        return self.whole(self.ring.gen(self.places[atom])) ** (power.p * scale // power.q)
 
     def settled(self, ratio: Ratio) -> Ratio:
         """Apply the laws of the radicals."""
@@ -158,7 +164,9 @@ class Field:
 
     def powers(self, exponents: tuple[int, ...]) -> list[tuple[sp.Expr, sp.Rational]]:
         """The atoms of one monomial, with their powers."""
-        found = ((self.atoms[place], int(n)) for place, n in enumerate(exponents) if n)
+        found = [
+            (self.atoms[place], int(exponents[place])) for place in sorted(self.atoms) if exponents[place]
+        ]
         return [(atom, sp.Rational(n, self.scales[atom])) for atom, n in found]
 
     def monomial(self, exponents: tuple[int, ...]) -> sp.Expr:
@@ -183,6 +191,7 @@ class Radicand(sp.Expr):
     is_commutative = True
 
 
+@lru_cache(maxsize=8192)
 def atom_power(atom: sp.Expr, power: sp.Rational) -> sp.Expr:
     if isinstance(atom, Radicand):
         return atom.args[0] ** power

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from symbolic import sizes
-from symbolic.nodes import binds, inner_first, substitute
+from symbolic.nodes import binds, free_symbols, inner_first, substitute
 from symbolic.normal.signs import Sign, formal_sign
 
 MOST_TERMS = 3000
@@ -14,7 +14,7 @@ Terms = dict[sp.Expr, sp.Expr]
 
 def split_terms(expr: sp.Expr, x: sp.Symbol) -> Terms:
     """Each kernel, a product that depends on x (or 1), with its coefficient, which does not."""
-    if not expr.has_free(x):
+    if x not in free_symbols(expr):
         return {sp.S.One: expr}
     if expr.is_Add:
         total: Terms = {}

@@ -13,7 +13,7 @@ from symbolic.algebra.tidy import tidy, weight
 from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.faces import divisors
 from symbolic.errors import Unsupported
-from symbolic.nodes import GammaP, ordered_symbols, outermost, substitute, tree_size, value_at
+from symbolic.nodes import GammaP, differentiated, ordered_symbols, outermost, substitute, tree_size, value_at
 from symbolic.normal.signs import Sign
 from symbolic.proving.averages import convex_average
 from symbolic.proving.goals import Goal, indented
@@ -248,7 +248,7 @@ def _compact(expr: sp.Expr) -> sp.Expr:
     """With the part that one cost parameter brings set apart, where the rest then factors."""
     forms = [expr]
     for x in ordered_symbols(expr) if LARGEST_PLAIN < tree_size(expr) < LARGEST_COMPACTED else ():
-        slope = expr.diff(x)
+        slope = differentiated(expr, x)
         if not slope.has(x) and (rest := value_at(expr, {x: 0})) is not None:
             forms.append(x * tidy(slope) + tidy(rest))
     return min(forms, key=weight)

@@ -15,6 +15,7 @@ from symbolic.errors import InputError
 from symbolic.nodes import (
     GammaP,
     Implicit,
+    differentiated,
     ordered_symbols,
     outermost,
     rewritten,
@@ -145,7 +146,7 @@ def _by_derivative(goal: Goal) -> Iterator[Split]:
             for point, value in _anchors(top, f, x):
                 yield [
                     (top.about(value), step("At {}:", equation(x, point))),
-                    (top.about(f.diff(x)), step("For the derivative of {} by {}:", f, x)),
+                    (top.about(differentiated(f, x)), step("For the derivative of {} by {}:", f, x)),
                 ]
                 break
 

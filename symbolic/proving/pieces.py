@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 
 from symbolic.algebra.domain import Domain, Fact
 from symbolic.errors import Unsupported
-from symbolic.nodes import inner_first
+from symbolic.nodes import differentiated, inner_first
 from symbolic.nodes.cases import as_cases, choose, conditions_in_turn
 from symbolic.normal.signs import Sign, required_sign
 from symbolic.proving.prover import Prover
@@ -122,7 +122,7 @@ def _is_linear(condition: sp.Basic, variables: Sequence[sp.Symbol]) -> bool:
         return False
     difference = required_sign(condition)[0]
     smooth = smoothness_needs(difference, variables) == []
-    return smooth and not any(difference.diff(x).has(*variables) for x in variables)
+    return smooth and not any(differentiated(difference, x).has(*variables) for x in variables)
 
 
 def _is_monotone(condition: sp.Basic, x: sp.Symbol, domain: Domain) -> bool:
@@ -131,7 +131,7 @@ def _is_monotone(condition: sp.Basic, x: sp.Symbol, domain: Domain) -> bool:
     difference = required_sign(condition)[0]
     needs = smoothness_needs(difference, [x])
     smooth = needs is not None and all(domain.sign(part) in sign for part, sign in needs)
-    return smooth and domain.sign(difference.diff(x)).is_definite
+    return smooth and domain.sign(differentiated(difference, x)).is_definite
 
 
 def opened(domain: Domain, variables: Sequence[sp.Symbol]) -> Domain:
@@ -152,7 +152,7 @@ def interior(domain: Domain, variables: Sequence[sp.Symbol]) -> Domain:
         if not isinstance(condition, sp.Le | sp.Ge) or not condition.has(*variables):
             return False
         difference = required_sign(condition)[0]
-        return any(fixed.sign(difference.diff(x)).is_strict for x in variables)
+        return any(fixed.sign(differentiated(difference, x)).is_strict for x in variables)
 
     edges = Domain(tuple(filter(is_edge, domain.conditions)))
     inner = dict(zip(edges.conditions, opened(edges, variables).conditions, strict=False))

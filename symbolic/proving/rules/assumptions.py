@@ -8,7 +8,16 @@ from symbolic.algebra.domain import Chart, Fact, with_whole_exponents
 from symbolic.algebra.normal import is_zero
 from symbolic.calculus.equations import all_roots, definedness
 from symbolic.calculus.faces import continued
-from symbolic.nodes import Root, inner_first, ordered_symbols, rewritten, substitute, tree_size, value_at
+from symbolic.nodes import (
+    Root,
+    differentiated,
+    inner_first,
+    ordered_symbols,
+    rewritten,
+    substitute,
+    tree_size,
+    value_at,
+)
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import line
 from symbolic.proving.goals import Goal, Names, Part, Reduction, Role
@@ -108,7 +117,7 @@ def by_solving_facts(goal: Goal, tools: Tools) -> Reductions:
             continue
         for x in symbols:
             free = goal.ignoring(x)
-            slope = free.evident(fact.diff(x)) if free.is_smooth(fact, x) else Sign.ANY
+            slope = free.evident(differentiated(fact, x)) if free.is_smooth(fact, x) else Sign.ANY
             roots = all_roots(fact, x, free.domain) if slope.is_strict else None
             if not roots or len(roots) != 1 or not all(map(free.domain.truth, definedness(roots[0]))):
                 continue

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symbolic.algebra.normal import factored, hides_zero, is_zero
 from symbolic.calculus.equations import all_roots, definedness
-from symbolic.nodes import inner_first, rewritten, tree_size, value_at
+from symbolic.nodes import differentiated, inner_first, rewritten, tree_size, value_at
 from symbolic.nodes.cases import as_cases, choose, conditions_in_turn
 from symbolic.normal.signs import Sign, required_sign
 from symbolic.normal.terms import line
@@ -161,7 +161,7 @@ def _landmarks(goal: Goal, x: sp.Symbol) -> Iterator[sp.Expr]:
         if value is not None and is_zero(value, goal.evident):
             yield point
     for weight in (1, x, x**2) if goal.is_smooth(goal.expr, x) else ():
-        roots = all_roots((goal.expr / weight).diff(x), x, goal.domain) or ()
+        roots = all_roots(differentiated(goal.expr / weight, x), x, goal.domain) or ()
         yield from (root for root in roots if all(map(goal.domain.truth, definedness(root))))
 
 

@@ -10,7 +10,16 @@ from symbolic.algebra.normal import factored
 from symbolic.calculus.context import Context
 from symbolic.calculus.limits import limit_at_zero
 from symbolic.errors import Unsupported
-from symbolic.nodes import Implicit, inner_first, ordered_symbols, outermost, substitute, tree_size, value_at
+from symbolic.nodes import (
+    Implicit,
+    differentiated,
+    inner_first,
+    ordered_symbols,
+    outermost,
+    substitute,
+    tree_size,
+    value_at,
+)
 from symbolic.normal.signs import Sign
 from symbolic.proving.goals import Goal, Part, Reduction, Role
 from symbolic.proving.rules.algebra import coefficients, kernels
@@ -46,7 +55,7 @@ def by_slope_over_the_line(goal: Goal, tools: Tools) -> Reductions:
         free = goal.ignoring(x)
         if x.is_nonnegative or x.is_nonpositive or x.is_integer or not free.is_smooth(free.expr, x):
             continue
-        slope = free.expr.diff(x)
+        slope = differentiated(free.expr, x)
         side = None if slope.has(sp.Derivative, sp.Subs) else tools.probe.side(free.about(slope))
         p = sp.Dummy("p", positive=True)
         start = _limit(free, substitute(free.expr, {x: -side * p}), p, -1) if side else None
@@ -85,7 +94,7 @@ def weights(goal: Goal, x: sp.Symbol) -> Iterator[sp.Expr]:
 
 def _from_an_end(ray: Goal, x: sp.Symbol, weight: sp.Expr, edges: list[Part], tools: Tools) -> Reductions:
     f = sp.Add(*(term / weight for term in sp.Add.make_args(ray.expr)))
-    slope = f.diff(x)
+    slope = differentiated(f, x)
     side = None if slope.has(sp.Derivative, sp.Subs, sp.nan, sp.zoo) else tools.probe.side(ray.about(slope))
     if side is None:
         return
@@ -139,7 +148,7 @@ def by_slope_between(goal: Goal, tools: Tools) -> Reductions:
         bounds = None if x.is_integer or x not in goal.symbols else goal.bounds(x)
         if not bounds or not any(bound.side < 0 for bound in bounds):
             continue
-        slope = goal.expr.diff(x)
+        slope = differentiated(goal.expr, x)
         side = None if slope.has(sp.Derivative, sp.Subs) else tools.probe.side(goal.about(slope))
         if side is None:
             continue

@@ -9,7 +9,7 @@ from flint import arb
 
 from symbolic.algebra.normal import factored, is_zero
 from symbolic.balls import BallFunction, ball, precision
-from symbolic.nodes import is_abstract, substitute, tree_size, value_at
+from symbolic.nodes import differentiated, is_abstract, substitute, tree_size, value_at
 from symbolic.normal.signs import Sign
 from symbolic.proving.goals import Goal, Part, Reduction
 from symbolic.proving.rules.algebra import kernels
@@ -31,7 +31,7 @@ def positive_on(
     """How many pieces showed the expression positive on the box, wherever the goal's facts may hold."""
     smooth = goal.is_smooth(expr, *symbols)
     value = BallFunction(symbols, expr)
-    slopes = [BallFunction(symbols, expr.diff(x)) for x in symbols] if smooth else []
+    slopes = [BallFunction(symbols, differentiated(expr, x)) for x in symbols] if smooth else []
     tests = [BallFunction(symbols, c) for c in goal.domain.conditions if c.free_symbols <= set(symbols)]
     pending, pieces = [box], 0
     for _ in range(BOXES // effort(expr)):
@@ -133,7 +133,7 @@ def _positive_near_zero(f: sp.Expr, x: sp.Symbol) -> tuple[sp.Rational, int] | N
         if smoothness_needs(f, [x]) is None:
             return None
         lower.append(function)
-        f = f.diff(x)
+        f = differentiated(f, x)
     return None
 
 
@@ -147,7 +147,7 @@ def _end(goal: Goal, x: sp.Symbol, tools: Tools, far: bool) -> tuple[sp.Rational
     for size in map(sp.Integer, (2, 8, 32, 200)):
         inner = size + p if far else 1 / (size + p)
         tail = substitute(goal.expr, {x: inner})
-        slope = Goal(tail.diff(p))
+        slope = Goal(differentiated(tail, p))
         if Goal(tail).evident(tail) == Sign.POSITIVE or (
             tools.probe.side(slope) and _settles(goal, x, size, far)
         ):
