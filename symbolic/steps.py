@@ -8,11 +8,12 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic.nodes.pickling import Value
 from symbolic.printing import plain
 
 
 @dataclass(frozen=True)
-class Step:
+class Step(Value):
     """A sentence of ours with `{}` for each formula. `depth` indents the steps of a side argument."""
 
     text: str

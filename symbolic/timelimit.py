@@ -15,6 +15,8 @@ from typing import Any, TypeVar
 import flint
 import mpmath
 
+from symbolic.turns import turn
+
 T = TypeVar("T")
 
 # Library code may swallow one interruption in a bare `except`, so it is repeated.
@@ -40,6 +42,11 @@ def within(seconds: float, work: Callable[[], T]) -> T:
 
     The seconds are this thread's CPU time, so that other work on the machine cannot change a verdict.
     """
+    with turn():
+        return _limited(seconds, work)
+
+
+def _limited(seconds: float, work: Callable[[], T]) -> T:
     limit = _Limit(seconds)
     precisions = flint.ctx.prec, flint.ctx.cap, mpmath.mp.prec
     try:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
@@ -12,7 +12,9 @@ import sympy as sp
 
 from symbolic.algebra.polish import polished
 from symbolic.errors import Unsupported
+from symbolic.frozen import FrozenDict
 from symbolic.guarding import or_else
+from symbolic.nodes.pickling import Value
 from symbolic.printing import conjunction, latex, plain
 from symbolic.reading import Node, Notation
 from symbolic.steps import Step
@@ -44,7 +46,7 @@ class Repair:
 
 
 @dataclass(frozen=True)
-class Judgement:
+class Judgement(Value):
     """A verdict and its evidence.
 
     | field | given for | meaning |
@@ -72,7 +74,7 @@ class Judgement:
     points: int = 0
     order: int | None = None
     dropped: sp.Expr | None = None
-    witness: dict[str, sp.Expr] | None = None
+    witness: Mapping[str, sp.Expr] | None = None
     values: tuple[tuple[str, sp.Float], ...] = ()
     link: int | None = None
     sides: tuple[sp.Expr, sp.Expr] | None = None
@@ -81,11 +83,16 @@ class Judgement:
     hint: str = ""
     where: tuple[sp.Basic, ...] = ()
     confirmed: bool | None = None
-    stride: dict[str, sp.Expr] | None = None
-    instance: dict[str, str] = field(default_factory=dict)
+    stride: Mapping[str, sp.Expr] | None = None
+    instance: Mapping[str, str] = FrozenDict()
     row: int | None = None
     timed_out: bool = False
     notation: Notation = field(default_factory=Notation, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        for name in ("witness", "stride", "instance"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, FrozenDict(getattr(self, name)))
 
     def as_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {
@@ -163,7 +170,8 @@ def decimal(value: sp.Expr) -> str:
     if not places:
         return str(value)
     digits = str(abs(value.p) * 10**places // value.q).rjust(places + 1, "0")
-    return f"{'-' * (value.p < 0)}{digits[:-places]}.{digits[-places:]}"
+    sign = "-" if value.p < 0 else ""
+    return f"{sign}{digits[:-places]}.{digits[-places:]}"
 
 
 def _number(value: sp.Expr) -> int | float | str:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -17,6 +17,7 @@ from sympy.core.relational import Relational
 from symbolic.algebra.normal import canonical, factored, hides_zero
 from symbolic.algebra.signs import shape_sign
 from symbolic.errors import InputError
+from symbolic.frozen import cached_property
 from symbolic.nodes import (
     free_symbols,
     is_undefined,
@@ -26,7 +27,7 @@ from symbolic.nodes import (
     tree_size,
     value_at,
 )
-from symbolic.normal.signs import Sign, product_sign, required_sign, union
+from symbolic.normal.signs import Oracle, Sign, product_sign, required_sign, union
 from symbolic.sizes import TooLarge
 
 MOST_CHARTS = 16
@@ -44,15 +45,17 @@ class Chart:
     facts: tuple[Fact, ...] = ()
     seen: dict[sp.Expr, Sign] = field(default_factory=dict, compare=False)
 
-    def evident(self, expr: sp.Expr) -> Sign:
+    def evident(self, expr: sp.Expr, underway: tuple[sp.Expr, ...] = ()) -> Sign:
         """The sign that shows on factoring an expression in the new symbols."""
-        if expr not in self.seen:
-            self.seen[expr] = Sign.ANY  # Stops the normal form from asking about the expression itself.
-            sign = shape_sign(expr, self.evident)
-            if not sign.is_strict and expr.is_Add and tree_size(expr) < LARGEST_EXPANDED:
-                sign = sign & self._factor_sign(expr) or sign
-            self.seen[expr] = sign & self.stated(expr) or sign
-        return self.seen[expr]
+        if (sign := self.seen.get(expr)) is not None:
+            return sign
+        if expr in underway:  # The normal form asks about the expression itself.
+            return Sign.ANY
+        part = partial(self.evident, underway=(*underway, expr))
+        sign = shape_sign(expr, part)
+        if not sign.is_strict and expr.is_Add and tree_size(expr) < LARGEST_EXPANDED:
+            sign = sign & self._factor_sign(expr, part) or sign
+        return self.seen.setdefault(expr, sign & self.stated(expr) or sign)
 
     def stated(self, expr: sp.Expr) -> Sign:
         sign = Sign.ANY
@@ -60,14 +63,14 @@ class Chart:
             sign &= known if fact == expr else -known if fact == -expr else Sign.ANY
         return sign
 
-    def _factor_sign(self, expr: sp.Expr) -> Sign:
+    def _factor_sign(self, expr: sp.Expr, part: Oracle) -> Sign:
         try:
-            constant, factors = factored(expr, self.evident)
+            constant, factors = factored(expr, part)
         except InputError:
             return Sign.ANY
-        signs = ((shape_sign(f, self.evident) & self.stated(f) or Sign.ANY).power(n) for f, n in factors)
+        signs = ((shape_sign(f, part) & self.stated(f) or Sign.ANY).power(n) for f, n in factors)
         sign = shape_sign(constant) * product_sign(signs)
-        if sign.is_definite and hides_zero(expr, self.evident):
+        if sign.is_definite and hides_zero(expr, part):
             # A weak sign reaches the zero by continuity, unless a fact sets it apart.
             return Sign.ANY if self.facts else sign | Sign.ZERO
         return sign

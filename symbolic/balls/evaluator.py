@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial, reduce
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 from sympy.core.relational import Relational
 
 from symbolic.balls import implicit, odes, primitives, quadrature, stretches
@@ -35,10 +35,6 @@ Closure = Callable[[Values], Any]
 ELEMENTARY_COST, FUNCTION_COST, SPECIAL_COST = 1, 4, 30
 FEW_BITS = 30  # A number this short is the same ball at every precision.
 SPECIAL = (quadrature.ExpMoment, GammaP, sp.erf, sp.erfc, sp.erfi, sp.lowergamma, sp.uppergamma)
-
-
-def precision(bits: int) -> AbstractContextManager[Any]:
-    return ctx.workprec(bits)
 
 
 def ball(value: Any) -> arb:

@@ -12,10 +12,11 @@ import sympy as sp
 from flint import arb
 from sympy.core.relational import Relational
 
-from symbolic.balls.evaluator import BallFunction, Meter, ball, bound_symbols, precision
+from symbolic.balls.evaluator import BallFunction, Meter, ball, bound_symbols
 from symbolic.balls.primitives import nan
 from symbolic.nodes import Implicit, OdeSolution, inner_first, rewritten, substitute
 from symbolic.sizes import TooLarge
+from symbolic.turns import precision
 
 HIGHEST_PRECISION = 4000
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from flint import arb, ctx
 
+from symbolic.turns import precision
+
 HIGH_ORDER = 500
 SPARE_BITS = 64
 
@@ -11,7 +13,7 @@ SPARE_BITS = 64
 def gamma_shares(a: arb, x: arb) -> tuple[arb, arb]:
     """P(a, x) and 1 - P(a, x), for x > 0. The smaller is a series of falling terms, with a bounded rest."""
     tolerance = arb(2) ** -ctx.prec
-    with ctx.workprec(ctx.prec + SPARE_BITS):
+    with precision(ctx.prec + SPARE_BITS):
         mass = (a * x.log() - x - a.lgamma()).exp()
         if x < a.mid():
             lower = mass * _lower_series(a, x, tolerance)

@@ -33,12 +33,7 @@ def model_for(claim: Claim) -> Model:
     pins = [f.tree for f in claim.assume if f.tree.kind == "relation" and f.tree.text == "="]
     pins = [tree for tree in pins if not tree.free_names() & model.entries.keys()]
     if any(_enters_calculus(model, tree.free_names()) for tree in pins):
-        assume = (*model.assume, *(plain(tree, model.notation) for tree in pins))
-        expandable, model = (
-            model.expandable,
-            Model(model.symbols.values(), model.entries.values(), assume, model.origin),
-        )
-        model.expandable = expandable
+        model = model.assuming(*(plain(tree, model.notation) for tree in pins))
     tree = claim.says.tree
     heads = [side for side in tree.args if side.is_builtin(*EXTREMES)] if tree.kind == "relation" else [tree]
     return model.freeing(*(v.text for head in heads for v in head.args[1:] if v.text in model.entries))

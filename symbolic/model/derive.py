@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
@@ -21,7 +21,8 @@ from symbolic.calculus.powers import neat
 from symbolic.calculus.ranges import at_most
 from symbolic.errors import InputError, located
 from symbolic.model import existence
-from symbolic.model.entries import Declaration, Derived, Entry
+from symbolic.model.derivable import Derivable
+from symbolic.model.entries import Derived, Entry
 from symbolic.model.interpreter import Interpreter
 from symbolic.model.operations import by_cases
 from symbolic.model.variables import domain_of, dummy
@@ -29,13 +30,10 @@ from symbolic.nodes import Exists, Implicit, Root, inner_first, substitute, tree
 from symbolic.reading import Node
 from symbolic.steps import equation
 
-if TYPE_CHECKING:
-    from symbolic.model.model import Model
-
 MOST_OPAQUE_PARTS = 3
 
 
-def entry(model: Model, stated: Entry, argument_domains: tuple[str, ...]) -> Derived:
+def entry(model: Derivable, stated: Entry, argument_domains: tuple[str, ...]) -> Derived:
     usual = tuple(_usual_domain(model, stated, name) for name in stated.arguments)
     variables = {n: dummy(n, d) for n, d in zip(stated.arguments, argument_domains or usual, strict=True)}
     derivation = _Derivation(model, stated, variables)
@@ -60,7 +58,7 @@ def _by_name(guard: sp.Basic, head: sp.Expr) -> sp.Basic:
     return guard.xreplace({e: Exists(head, e.args[1]) for e in guard.atoms(Exists) if e.args[0] == e.args[1]})
 
 
-def _usual_domain(model: Model, stated: Entry, argument: str) -> str:
+def _usual_domain(model: Derivable, stated: Entry, argument: str) -> str:
     declared = model.symbols[argument].domain if argument in model.symbols else ""
     if stated.kind in ("is", "cases") and declared and argument in model.depends_on(stated.name):
         # The argument stands for that symbol in other entries, whose closed forms are for its domain.
@@ -73,12 +71,14 @@ def _usual_domain(model: Model, stated: Entry, argument: str) -> str:
     return "integer" if counts else "real"
 
 
-def as_symbol(model: Model, stated: Entry, domain: str = "") -> Declaration:
-    domain = domain or domain_of(model[stated.name], model.context())
-    return Declaration(stated.name, spellings=stated.spellings, about=stated.about, domain=domain)
+def require_independence(model: Derivable, used: set[str], subject: str) -> None:
+    if random := sorted(filter(model.is_random, used)):
+        raise InputError(
+            f"{subject} on the random variable {random[0]}", "Random variables must be independent."
+        )
 
 
-def law(model: Model, stated: Entry) -> Law:
+def law(model: Derivable, stated: Entry) -> Law:
     derivation = _Derivation(model, stated, {})
     if stated.kind == "density":
         x = sp.Dummy(stated.name, real=True)
@@ -100,26 +100,19 @@ def law(model: Model, stated: Entry) -> Law:
         raise InputError(
             f"no {tree.text} distribution has these parameters", f"Write {tree.text}({parameters})."
         )
-    if random := sorted(
-        n for n in model.depends_on(stated.name) if n in model.entries and model.entries[n].is_random
-    ):
-        raise InputError(
-            f"its parameters depend on the random variable {random[0]}",
-            "Random variables must be independent.",
-        )
+    require_independence(model, model.depends_on(stated.name), "its parameters depend")
     return replace(result, needs=(*result.needs, *derivation.context.guards))
 
 
 class _Derivation:
-    def __init__(self, model: Model, stated: Entry, variables: dict[str, sp.Dummy]) -> None:
+    def __init__(self, model: Derivable, stated: Entry, variables: dict[str, sp.Dummy]) -> None:
         self.model, self.stated, self.variables = model, stated, variables
         self.formulas = model.formulas(stated.name)
         self.context: Context = model.context()
         self.interpreter = Interpreter(model, self.context, dict(variables))
 
     def role(self, role: str, reader: Callable[[Node], Any] | None = None) -> Any:
-        place = f"[model] {self.stated.name}" + f" ({role})" * (role != "is")
-        with located(self.model.place(place), self.formulas[role].text):
+        with located(self.model.place_of(self.stated.name, role), self.formulas[role].text):
             return (reader or self.interpreter.value)(self.formulas[role].tree)
 
     def difference(self, role: str, interpreter: Interpreter) -> sp.Expr:
@@ -258,9 +251,7 @@ class _Derivation:
                 self.model, context, self.variables | {name: sp.Lambda(tuple(self.variables.values()), x)}
             )
         else:
-            interpreter = Interpreter(
-                self.model.variant([as_symbol(self.model, self.stated, domain)]), context, {name: x}
-            )
+            interpreter = Interpreter(self.model.variant([self.stated.as_symbol(domain)]), context, {name: x})
         residual = self.difference("solve", interpreter)
         if not residual.has(x):
             raise InputError(f"the equation does not depend on {name}", f"Write one that fixes {name}.")

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Literal
 
 import sympy as sp
 
 from symbolic.errors import InputError, did_you_mean
+from symbolic.frozen import FrozenDict, cached_property
 from symbolic.nodes import unspecified
+from symbolic.nodes.pickling import Value
 from symbolic.reading import Name
 from symbolic.steps import Step
 
@@ -19,7 +21,7 @@ Kind = Literal["is", "ode", "solve", "cases", "distribution", "density", "recurr
 
 
 @dataclass(frozen=True)
-class Head:
+class Head(Value):
     """A name, with its arguments if it is a function `f(x)` or is `indexed`, as in `h[i]`."""
 
     name: str
@@ -29,8 +31,9 @@ class Head:
     about: str = ""
 
     def reading(self, scalar: Literal["symbol", "entry"]) -> Name:
-        kind = "indexed" if self.indexed else "function" if self.arguments else scalar
-        return Name(self.name, kind, len(self.arguments), self.spellings)
+        if self.indexed:
+            return Name(self.name, "indexed", len(self.arguments), self.spellings)
+        return Name(self.name, "function" if self.arguments else scalar, len(self.arguments), self.spellings)
 
 
 @dataclass(frozen=True)
@@ -50,9 +53,8 @@ class Declaration(Head):
         assumptions = dict.fromkeys(self.domain.split(), True)
         if self.indexed:
             return sp.IndexedBase(sp.Symbol(self.name, **assumptions), **assumptions)
-        return (
-            unspecified(self.name, **assumptions) if self.arguments else sp.Symbol(self.name, **assumptions)
-        )
+        make = unspecified if self.arguments else sp.Symbol
+        return make(self.name, **assumptions)
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,13 @@ class Entry(Head):
     """
 
     kind: Kind = "is"
-    texts: dict[str, str] = field(default_factory=dict)
+    texts: Mapping[str, str] = FrozenDict()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "texts", FrozenDict(self.texts))
+
+    def as_symbol(self, domain: str) -> Declaration:
+        return Declaration(self.name, spellings=self.spellings, about=self.about, domain=domain)
 
     @property
     def is_random(self) -> bool:
@@ -76,7 +84,7 @@ class Entry(Head):
 
 
 @dataclass(frozen=True)
-class Derived:
+class Derived(Value):
     """A value, the conditions for it to be defined, and how it was found.
 
     The value of a function or indexed entry is a Lambda, whose variables the guards may hold.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
@@ -15,14 +15,12 @@ from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.distributions import Law
 from symbolic.calculus.throughout import require_at
 from symbolic.errors import InputError
+from symbolic.model.derivable import Derivable
 from symbolic.model.operations import OPERATIONS
 from symbolic.model.variables import domain_of
 from symbolic.nodes import GammaP, checked, is_undefined, substitute
 from symbolic.normal.signs import Sign
 from symbolic.reading import Node
-
-if TYPE_CHECKING:
-    from symbolic.model.model import Model
 
 CONSTANTS = {"pi": sp.pi, "e": sp.E, "oo": sp.oo}
 RELATIONS = {"=": sp.Eq, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "!=": sp.Ne}
@@ -52,7 +50,7 @@ def exact_number(text: str) -> sp.Rational:
 class Interpreter:
     """`bound` gives the values of names that a binder or a function's head has taken over."""
 
-    model: Model
+    model: Derivable
     context: Context
     bound: dict[str, Any] = field(default_factory=dict)
 
@@ -192,7 +190,7 @@ class Interpreter:
         model, values = self.as_bound(name)
         return model.law(name).at(values)
 
-    def as_bound(self, name: str) -> tuple[Model, dict[sp.Symbol, sp.Expr]]:
+    def as_bound(self, name: str) -> tuple[Derivable, dict[sp.Symbol, sp.Expr]]:
         """A bound name reaches into entries, as T does in integral(TC, T, 0, 1).
 
         This gives the model in which to derive an entry, and the values to put into the result.

@@ -6,10 +6,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Literal
 
 from symbolic.errors import InputError
+from symbolic.frozen import FrozenDict, cached_property
 from symbolic.reading.atoms import Atoms, keys
 from symbolic.reading.layout import arrange_part
 from symbolic.reading.tex import scan
@@ -51,16 +52,26 @@ class Name:
         return self.spellings[0] if self.spellings else self.usual_spellings[0]
 
 
+def _nothing(name: str) -> set[str]:
+    return set()
+
+
 @dataclass(frozen=True)
 class Notation:
     """Declared names. An `open` notation takes every other name as a symbol too."""
 
     names: dict[str, Name] = field(default_factory=dict)
     open: bool = False
-    depends_on: Callable[[str], set[str]] = lambda name: set()
+    depends_on: Callable[[str], set[str]] = field(default=_nothing, compare=False, repr=False)
     _scopes: dict[tuple[str, ...], Notation] = field(
         default_factory=dict, compare=False, repr=False, init=False
     )
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "names", FrozenDict(self.names))
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Notation, (self.names, self.open, self.depends_on)
 
     def with_symbols(self, names: Iterable[str]) -> Notation:
         """The notation inside a binder or a function body, where these names are plain variables."""
