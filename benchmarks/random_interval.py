@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from derivations import load
-from derivations.files.csvfile import write_table
+from derivations.files.csvfile import table_text
 from derivations.papers.random_interval.annealing import Setting, anneal
 from derivations.papers.random_interval.products import Products
 
@@ -32,7 +32,7 @@ def write_products(source: Path, count: int, target: Path) -> None:
     rows, draw = np.resize(table, count), np.random.default_rng(count)
     for column in ("P_i", "D_i") if count > len(table) else ():
         rows[column] = np.round(rows[column] * draw.uniform(0.9, 1.1, count), 2)
-    write_table(target, table.dtype.names, rows.tolist())
+    target.write_text(table_text(table.dtype.names, rows.tolist()))
 
 
 def solve_from_cold(items: Path, room: int) -> tuple[dict, float, float]:

@@ -23,17 +23,9 @@ def load_what_reads(model: str | os.PathLike[str]) -> tuple[Paper, list[InputErr
     """The paper without the claims and examples that cannot be read, and the errors of the whole file."""
     contents, errors = read_model_file(model)
     paper = Paper(**vars(contents))
-    with collecting(errors):
-        _check_examples(paper)
-    return paper, errors
-
-
-def _check_examples(paper: Paper) -> None:
-    """What can be checked without deriving an entry. The rest is checked when an example is used."""
-    errors: list[InputError] = []
+    # This much needs no entry to be derived. The rest is checked when an example is used.
     for scenario in paper.workspace.scenarios.values():
         with collecting(errors):
             solver_module(scenario)
             check_values(scenario, through_entries=False)
-    if errors:
-        raise SeveralErrors(errors)
+    return paper, errors

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,12 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 from derivations.modelfile import data
 from derivations.modelfile.contents import ModelFile
+from derivations.reporting.content.blocks import LINE
+from derivations.solving.evaluating import evaluate
+from derivations.solving.points import compiled_values
 from derivations.solving.scenario import Scenario
+from derivations.solving.solution import Solution
 from derivations.solving.workspace import Workspace
 
 if TYPE_CHECKING:
     from derivations.api.audit import Audit
-    from derivations.solving.solution import Solution
+    from derivations.reporting.plots.canvas import Plot
     from derivations.solving.sweep import Parameters, Sweep
     from derivations.solving.table import SolvedTable
 
@@ -44,9 +48,6 @@ class Paper(ModelFile):
 
     def evaluate(self, formula: str, example: str | None = None, values: Values = None) -> float:
         """A formula's value. A decision that has no value is taken at the optimum."""
-        from derivations.solving.evaluating import evaluate
-        from derivations.solving.points import compiled_values
-
         return evaluate(self.scenario(example, values), formula, compiled_values)
 
     def solve(
@@ -59,7 +60,7 @@ class Paper(ModelFile):
         """The optimum, and a proof that it is global where one can be found."""
         from derivations.solving.optimum import FULL_EFFORT, solve
 
-        return solve(self.scenario(example, values), FULL_EFFORT * certify, progress)
+        return solve(self.scenario(example, values), FULL_EFFORT if certify else 0, progress)
 
     def solve_table(
         self,
@@ -103,20 +104,71 @@ class Paper(ModelFile):
         found = audit(self.workspace, seconds, progress)
         return Audit(self, found.findings, found.examples)
 
-    def latex(self, *names: str, **options: Any) -> str:
-        """Entries, or the whole derivation, as LaTeX. See `derivations.reporting.latex`."""
-        from derivations.reporting.typesetting import latex
+    def latex(
+        self,
+        *names: str,
+        expand: bool = False,
+        keep: Iterable[str] = (),
+        order: int | None = None,
+        small: Iterable[str] = (),
+        steps: bool = False,
+        proofs: Iterable[str] = (),
+        document: bool = False,
+        width: float = LINE,
+    ) -> str:
+        """Entries or formulas as displayed equations, or with none named, the whole derivation as a document.
 
-        return latex(self, *names, **options)
+        `proofs` are labels of claims, each printed as a lemma. The other options are those of the command.
+        """
+        from derivations.reporting.typesetting import form_for, latex
 
-    def plot(self, kind: str, **options: Any) -> Any:
-        """A Matplotlib figure. See `derivations.reporting.plot`."""
-        from derivations.reporting.plots.drawing import plot
+        form = form_for(self, expand, _several(keep), order, _several(small))
+        return latex(self, names, form, _several(proofs), steps=steps, document=document, width=width)
 
-        return plot(self.workspace, kind, **options)
+    def plot(
+        self,
+        kind: str,
+        *,
+        example: str | None = None,
+        values: Values = None,
+        phase: Iterable[str] | None = None,
+        over: Iterable[str] | None = None,
+        parameter: Iterable[str] | None = None,
+        percent: float | None = None,
+        of: str | None = None,
+        order: int | Iterable[int] | None = None,
+        claim: str | None = None,
+        small: Iterable[str] | None = None,
+    ) -> Plot:
+        """A Matplotlib figure: `stock`, `cost`, `tornado` or `truncation`, with the command's options."""
+        from derivations.reporting.plots.drawing import Request, plot
 
-    def export(self, *arguments: Any, **options: Any) -> Any:
-        """Write entries as standalone code. See `derivations.exporting.export`."""
+        phases, decisions, inputs, rates = map(_several, (phase, over, parameter, small))
+        request = Request(kind, phases, decisions, inputs, percent, of, _several(order), claim, rates)
+        return plot(self.workspace, request, example, values)
+
+    def export(
+        self,
+        names: str | Sequence[str],
+        target: str,
+        path: str | os.PathLike[str],
+        *,
+        gradient: bool | Sequence[str] = False,
+        shared: bool = False,
+        example: str | None = None,
+    ) -> list[Path]:
+        """Write the entries, or with none the example's objective, and return the files.
+
+        `target` is "c", "python" or "matlab". `path` is a file or a folder. `gradient` adds derivatives: by
+        the symbols named or, if true, by the example's decisions. `shared` builds the C.
+        """
         from derivations.exporting.entries import export
 
-        return export(self.workspace, *arguments, **options)
+        return export(self.workspace, _several(names), target, Path(path), gradient, shared, example)
+
+
+def _several(given: Any) -> tuple[Any, ...]:
+    """One name or number alone needs no list."""
+    if given is None:
+        return ()
+    return (given,) if isinstance(given, str | int) else tuple(given)

@@ -10,7 +10,7 @@ import sys
 
 import typer
 
-from derivations.cli import catalogue, checking, export, running, solving, starting, typesetting
+from derivations.cli import checking, export, running, solving, starting, typesetting
 from symbolic.errors import InputError
 
 BAD_INPUT = 2
@@ -23,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for commands in (checking, solving, typesetting, export, starting, catalogue, running):
+for commands in (checking, solving, typesetting, export, starting, running):
     commands.register(app)
 
 

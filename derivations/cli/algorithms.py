@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from derivations.cli.shared import settings
+from derivations.cli.shared import PICTURES, settings
+from derivations.files.text import write_file
+from symbolic.errors import InputError
 
 if TYPE_CHECKING:
     from derivations.solving.scenario import Scenario
@@ -36,7 +39,6 @@ def open_scenario(
     from derivations.modelfile.tables import Table
     from derivations.solving.assumptions import check_values
     from derivations.solving.scenario import Scenario
-    from symbolic.errors import InputError
 
     paper = load(model)
     if missing := [name for name in needs if name not in paper.model]:
@@ -68,12 +70,8 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 def save_curves(
     path: Path, curves: Mapping[str, tuple[Sequence[float], Sequence[float]]], x: str, y: str
 ) -> None:
-    import io
-
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
-
-    from derivations.files.text import write_file
 
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.subplots()
@@ -94,7 +92,7 @@ def save_curves(
 
 
 def picture_path(path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+    if path and path.suffix.lower() not in PICTURES:
         raise typer.BadParameter("end the name with .png, .svg or .pdf")
     return path
 

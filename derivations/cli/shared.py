@@ -11,6 +11,7 @@ from rich.console import Console
 from symbolic.errors import InputError
 
 FAULT_FOUND = 1
+PICTURES = (".png", ".svg", ".pdf")
 
 ModelArgument = Annotated[
     str, typer.Argument(metavar="MODEL", help="A model file, or a bundled paper's name.")

@@ -21,6 +21,7 @@ from derivations.cli.shared import (
     print_json,
     settings,
 )
+from derivations.files.text import write_file
 from symbolic.errors import InputError
 
 if TYPE_CHECKING:
@@ -136,8 +137,6 @@ def solve(
 
 
 def _report_table(solved: SolvedTable, table: Path, output: Path | None, as_json: bool) -> None:
-    from derivations.files.text import write_file
-
     if output:
         write_file(output, solved.csv())
     if as_json:
@@ -181,14 +180,16 @@ def sweep(
     as_json: JsonOption = False,
 ) -> None:
     """Optimise again under changed parameters. An example that has rows gives those."""
-    from derivations.files.text import write_file
-
     percents = None if by is None else _percents(by)
     paper, values = _loaded(model, example, assignments, items)
     with _progress("sweeping") as progress:
         found = paper.sweep(_varied(vary or []), percents, example, values, show or (), certify, progress)
     form = form or {".csv": Format.csv, ".tex": Format.latex}.get(output.suffix.lower() if output else "")
-    text = found.csv() if form == Format.csv else found.latex() if form == Format.latex else f"{found}\n"
+    text = f"{found}\n"
+    if form == Format.csv:
+        text = found.csv()
+    elif form == Format.latex:
+        text = found.latex()
     if output:
         write_file(output, text)
     if as_json:

@@ -1,4 +1,4 @@
-"""`stockproof new`."""
+"""`stockproof new` and `stockproof list`."""
 
 from __future__ import annotations
 
@@ -9,6 +9,10 @@ from typing import Annotated
 import typer
 
 from derivations.cli.shared import JsonOption, print_json
+from derivations.files.text import read_text
+from derivations.modelfile.bundled import bundled_papers
+from derivations.modelfile.tables import parse_toml
+from derivations.templates import templates, write_template
 from symbolic.errors import InputError
 
 DEFAULT_TEMPLATE = "constant-decay"
@@ -16,6 +20,7 @@ DEFAULT_TEMPLATE = "constant-decay"
 
 def register(app: typer.Typer) -> None:
     app.command("new")(new)
+    app.command("list")(list_papers)
 
 
 def new(
@@ -27,10 +32,8 @@ def new(
     as_json: JsonOption = False,
 ) -> None:
     """Write a working model file to start from. An existing file is never overwritten."""
-    from derivations.templates import write_template
-
     if listing:
-        _list_templates(as_json)
+        _list("templates", templates(), 20, as_json)
         return
     if file is None:
         raise InputError("no file is named", "Write stockproof new shop.toml, or see stockproof new --list.")
@@ -43,14 +46,15 @@ def new(
         print(f"  stockproof {command} {shlex.quote(str(file))}")
 
 
-def _list_templates(as_json: bool) -> None:
-    from derivations.files.text import read_text
-    from derivations.modelfile.tables import parse_toml
-    from derivations.templates import templates
+def list_papers(as_json: JsonOption = False) -> None:
+    """List the bundled papers."""
+    _list("papers", bundled_papers(), 18, as_json)
 
-    titles = {name: parse_toml(read_text(path), name).text("title") for name, path in templates().items()}
+
+def _list(kind: str, files: dict[str, Path], width: int, as_json: bool) -> None:
+    titles = {name: parse_toml(read_text(path), name).text("title") for name, path in files.items()}
     if as_json:
-        print_json({"templates": [{"name": name, "title": title} for name, title in titles.items()]})
+        print_json({kind: [{"name": name, "title": title} for name, title in titles.items()]})
         return
     for name, title in titles.items():
-        print(f"{name:<20}{title}")
+        print(f"{name:<{width - 1}} {title}")

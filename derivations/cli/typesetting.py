@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from derivations.cli.progress import showing_progress
-from derivations.cli.shared import ExampleOption, JsonOption, ModelArgument, SetOption, print_json, settings
+from derivations.cli.shared import (
+    PICTURES,
+    ExampleOption,
+    JsonOption,
+    ModelArgument,
+    SetOption,
+    print_json,
+    settings,
+)
 from derivations.cli.solving import ItemsOption
+from derivations.files.outputs import check_output
 from derivations.files.text import write_file
-
-PICTURES = (".png", ".svg", ".pdf")
 
 SmallOption = Annotated[
     list[str] | None, typer.Option("--small", metavar="X", help="Truncate in this rate, not in the file's.")
@@ -49,21 +56,20 @@ def latex(
 ) -> None:
     """Regenerate formulas, proofs or the whole derivation as LaTeX."""
     from derivations import load
-    from derivations.files.outputs import check_output
     from derivations.reporting import typesetting
 
     paper = load(model)
     if output:
         check_output(output, paper.path)
-    form: dict[str, Any] = {"expand": expand, "keep": keep or (), "order": order, "small": small or ()}
+    form = typesetting.form_for(paper, expand, keep or (), order, small or ())
     source = typesetting.latex(
-        paper, *names or (), **form, steps=steps, proofs=proof or (), document=document, width=width
+        paper, names or (), form, proof or (), steps=steps, document=document, width=width
     )
     if output:
         write_file(output, source.rstrip("\n") + "\n")
     if as_json:
         wanted = names or (() if proof else paper.model.entries)
-        entries = typesetting.entries_as_json(paper, wanted, typesetting.form_for(paper, **form), width)
+        entries = typesetting.entries_as_json(paper, wanted, form, width)
         print_json({"latex": source, "entries": entries})
     else:
         print(f"wrote {output}" if output else source.rstrip("\n"))
@@ -100,17 +106,17 @@ def plot(
 ) -> None:
     """Draw the stock over time, the cost, a tornado chart, or the exact against the truncated cost."""
     from derivations import load
-    from derivations.files.outputs import check_output
-    from derivations.reporting.plots import canvas
+    from derivations.reporting.plots import canvas, drawing
 
     paper = load(model)
     check_output(output, paper.path, PICTURES)
-    options: dict[str, Any] = {"phase": phase, "over": over, "parameter": parameter, "percent": percent}
-    options |= {"of": of, "order": order, "claim": claim, "small": small}
     values = (paper.items(items, example) if items else {}) | settings(assignments)
+    request = drawing.Request(
+        kind, phase or (), over or (), parameter or (), percent, of, order or (), claim, small or ()
+    )
     with showing_progress() as progress:
         progress(0, 1, f"{kind} plot")
-        figure = paper.plot(kind, example=example, values=values, **options)
+        figure = drawing.plot(paper.workspace, request, example, values)
         write_file(output, canvas.picture_bytes(figure, output.suffix.lower()[1:]))
     if as_json:
         print_json({"file": str(output), "caption": figure.caption})

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,25 +28,18 @@ LIBRARY_NAMES = {"win32": "{}.dll", "darwin": "lib{}.dylib"}
 
 def export(
     workspace: Workspace,
-    names: str | Sequence[str],
+    names: Sequence[str],
     target: str,
-    path: str | os.PathLike[str],
-    *,
-    gradient: bool | Sequence[str] = False,
-    shared: bool = False,
-    example: str | None = None,
+    path: Path,
+    gradient: bool | Sequence[str],
+    shared: bool,
+    example: str | None,
 ) -> list[Path]:
-    """Write the entries, or with none the example's objective, and return the files.
-
-    `target` is "c", "python" or "matlab". `path` is a file or a folder. `gradient` adds a function that also
-    gives derivatives: by the symbols named or, if true, by the example's decisions. `shared` builds the C.
-    """
-    paper = workspace.paper
-    target, path = _target(target), Path(path)
+    paper, target = workspace.paper, _target(target)
     if shared and target != "c":
         raise InputError("only C can be built into a shared library", "Export to c, or leave that out.")
-    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
-    functions = [_function(workspace, example, name) for name in wanted or _usual_names(paper, example)]
+    wanted = list(dict.fromkeys(names)) or _usual_names(paper, example)
+    functions = [_function(workspace, example, name) for name in wanted]
     folder, stem, is_file = _destination(paper, path, target)
     if target == "matlab" and is_file:
         functions = [_named_after_file(functions, path)]
@@ -123,7 +115,9 @@ def _with_gradients(
 ) -> list[Function]:
     if not gradient:
         return functions
-    by = decisions if gradient is True else [gradient] if isinstance(gradient, str) else list(gradient)
+    if isinstance(gradient, str):
+        gradient = [gradient]
+    by = decisions if gradient is True else list(gradient)
     known = {split_name(a.symbol.name)[0] for function in functions for a in function.arguments}
     known |= {argument.symbol.name for function in functions for argument in function.arguments}
     for name in () if gradient is True else by:
@@ -156,14 +150,16 @@ def _named_after_file(functions: list[Function], path: Path) -> Function:
 def _notes(paper: ModelFile, example: str | None) -> tuple[str, ...]:
     """The first is ours, since Python would read an encoding from the opening lines of a file."""
     assumed = "; ".join(paper.example(example).model.assume)
-    notes = (
+    notes = [
         "Written by stockproof export. To change it, change the model and export again.",
         "",
         f"Model: {paper.title}",
         f"File: {paper.path.name if Path(paper.name).suffix else paper.name}",
-        *[f"Source: {paper.source}"] * bool(paper.source),
-        *[f"Assumes: {assumed}"] * bool(assumed),
-    )
+    ]
+    if paper.source:
+        notes.append(f"Source: {paper.source}")
+    if assumed:
+        notes.append(f"Assumes: {assumed}")
     return (*notes, "")
 
 

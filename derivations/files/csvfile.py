@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 from derivations.files.numerals import are_plain, decimal_marks, is_number, normalised
-from derivations.files.text import read_text, write_file
+from derivations.files.text import read_text
 from symbolic import sizes
 from symbolic.errors import InputError
 from symbolic.reading.notation import ascii_name
@@ -113,7 +113,9 @@ def _known(word: str, names: Collection[str]) -> str:
     """The known name that a heading stands for, or else the heading."""
     name = ascii_name(word)
     alike = [known for known in names if known.casefold() == name.casefold()]
-    return name if name in alike else alike[0] if len(alike) == 1 else word
+    if name in alike:
+        return name
+    return alike[0] if len(alike) == 1 else word
 
 
 def _columns(header: _Record, names: Collection[str], path: Path) -> dict[str, int]:
@@ -145,10 +147,6 @@ def table_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     writer.writerow(map(_inert, columns))
     writer.writerows(map(_inert, row) for row in rows)
     return text.getvalue()
-
-
-def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    write_file(path, table_text(columns, rows))
 
 
 def _inert(cell: object) -> object:

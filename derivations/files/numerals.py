@@ -29,7 +29,9 @@ def _readings(text: str) -> dict[str, str]:
     for mark, pattern in PATTERNS.items():
         if found := pattern.match(text):
             sign, whole, fraction, exponent, percent = found.groups("")
-            number = sign.strip("+") + (re.sub(r"\D", "", whole) or "0") + "." * bool(fraction) + fraction
+            number = sign.strip("+") + (re.sub(r"\D", "", whole) or "0")
+            if fraction:
+                number += f".{fraction}"
             readings[mark] = f"{Decimal(number + exponent).scaleb(-2):f}" if percent else number + exponent
     return readings
 
@@ -47,7 +49,8 @@ def _marks_shown(texts: Iterable[str]) -> set[str]:
     marks: set[str] = set()
     for text in texts:
         if PLAIN.match(text):
-            marks.update("." * ("." in text))
+            if "." in text:
+                marks.add(".")
         elif len(readings := _readings(text)) == 1:
             marks.update(readings)
     return marks

@@ -61,7 +61,8 @@ def _western(run: re.Match[str], path: Path) -> str:
     beside = run.string[max(run.start() - 1, 0) : run.start()] + run.string[run.end() : run.end() + 1]
     letters = [c for c in text if c not in PUNCTUATION]
     in_word = re.search("[A-Za-z]", beside) or text == "à"
-    if len(data) <= 3 and (not letters or (len(letters) <= 2 and "".join(letters).isalpha() and in_word)):
+    are_accents = len(letters) <= 2 and "".join(letters).isalpha() and in_word
+    if len(data) <= 3 and (are_accents or not letters):
         return text
     line = len(re.findall(r"\r\n?|\n", run.string[: run.start()])) + 1
     cause = (

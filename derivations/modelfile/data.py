@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import numbers
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
+
+import sympy as sp
 
 from derivations.files.csvfile import CsvTable, read_table
 from derivations.modelfile.tables import Table
@@ -89,6 +92,17 @@ def values(table: Table, model: Model) -> dict[str, Value]:
         else:
             found[name] = _nested(table, key, stated)
     return found
+
+
+def as_stated(name: str, value: Any) -> Value:
+    """A value from Python, as a model file would hold it. A float is the decimal that it prints as."""
+    if isinstance(value, str | Feed):
+        return value.strip() if isinstance(value, str) else value
+    if isinstance(value, numbers.Number | sp.Number) and not isinstance(value, bool | complex):
+        return str(value)
+    if isinstance(value, list | tuple) or len(getattr(value, "shape", ())) > 0:
+        return tuple(as_stated(name, item) for item in value)
+    raise InputError(f"{value!r} is not a value for {name}", "Give a number, a formula as text, or a list.")
 
 
 def _nested(table: Table, key: str, stated: Any) -> Value:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from derivations.modelfile.contents import ModelFile
 from derivations.reporting.content import derivation
-from derivations.reporting.content.blocks import LINE, Block, Lemma
-from derivations.reporting.content.claims import lemma, several
+from derivations.reporting.content.blocks import Block, Lemma
+from derivations.reporting.content.claims import lemma
 from derivations.reporting.content.entries import Form, regenerate
 from derivations.reporting.formats import tex
 from symbolic import printing
@@ -29,26 +29,19 @@ class Latex(str):
 
 def latex(
     paper: ModelFile,
-    *names: str,
-    expand: bool = False,
-    keep: Iterable[str] = (),
-    order: int | None = None,
-    small: Iterable[str] = (),
-    steps: bool = False,
-    proofs: Iterable[str] = (),
-    document: bool = False,
-    width: float = LINE,
+    names: Sequence[str],
+    form: Form,
+    proofs: Sequence[str],
+    *,
+    steps: bool,
+    document: bool,
+    width: float,
 ) -> Latex:
-    """Entries or formulas as displayed equations, or with none named, the whole derivation as a document.
-
-    `proofs` are labels of claims, each printed as a lemma. The other options are those of the command.
-    """
     if not width >= NARROWEST:
         raise InputError(
             f"a line {width:g} wide is too narrow", f"Give {NARROWEST} or more.", place="--width"
         )
-    form = form_for(paper, expand, keep, order, small)
-    lemmas = _lemmas(paper, several(proofs))
+    lemmas = _lemmas(paper, proofs)
     if not names and not lemmas:
         return Latex(tex.document(derivation.whole(paper, form), limit=width))
     blocks: list[Block] = []
@@ -74,14 +67,14 @@ def entries_as_json(paper: ModelFile, names: Iterable[str], form: Form, width: f
 def form_for(
     paper: ModelFile, expand: bool, keep: Iterable[str], order: int | None, small: Iterable[str]
 ) -> Form:
-    kept, rates = (tuple(map(ascii_name, several(names))) for names in (keep, small))
+    kept, rates = (tuple(map(ascii_name, names)) for names in (keep, small))
     if order is None and rates:
         raise InputError("small symbols are for a truncation", "Add --order 1.", place="--small")
     form = Form(expand or bool(kept), kept)
     return form if order is None else replace(form, order=order, small=paper.small_rates(rates))
 
 
-def _lemmas(paper: ModelFile, labels: tuple[str, ...]) -> list[Lemma]:
+def _lemmas(paper: ModelFile, labels: Sequence[str]) -> list[Lemma]:
     if not labels:
         return []
     from symbolic.judging import judge

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import sympy as sp
@@ -25,6 +25,14 @@ def split_name(text: str) -> tuple[str, tuple[int, ...]]:
 
 def element(base: sp.IndexedBase, index: tuple[int, ...]) -> sp.Symbol:
     return sp.Symbol(element_name(base.name, index), **base.label.assumptions0)
+
+
+def elements(value: Any, index: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], sp.Expr]]:
+    if isinstance(value, list | tuple):
+        for i, item in enumerate(value, 1):
+            yield from elements(item, (*index, i))
+    else:
+        yield index, value
 
 
 class Flattener:

@@ -10,10 +10,10 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from derivations.solving.confirming import confirmed
-from derivations.solving.indexed import split_name
+from derivations.solving.indexed import elements, split_name
 from derivations.solving.points import WHY_UNDEFINED, Point, exact
 from derivations.solving.posing import Posed, pose, search_for
-from derivations.solving.scenario import Scenario, elements, shown
+from derivations.solving.scenario import Scenario, shown
 from derivations.solving.solution import Solution
 from derivations.solving.solvers import own_solution
 from numeric.optimise import NoOptimum, Optimum, Outcome, Problem, minimise
@@ -109,9 +109,8 @@ def no_optimum(scenario: Scenario, outcome: Outcome, proved: bool = False) -> tu
             f"{name} has no optimum: it keeps improving along an endless range",
             "Give each decision two finite ends.",
         )
-    limits = " and ".join(
-        filter(None, ["the assumptions" * bool(scenario.model.assume), *scenario.example.subject_to])
-    )
+    assumed = ["the assumptions"] if scenario.model.assume else []
+    limits = " and ".join([*assumed, *scenario.example.subject_to])
     found = "no point in the ranges meets" if proved else "no point was found in the ranges that meets"
     return (
         f"the problem is infeasible: {found} {limits or 'them all'}",

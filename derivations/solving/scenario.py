@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import numbers
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from derivations.modelfile.data import Feed, Value, check_settable
+from derivations.modelfile.data import Feed, Value, as_stated, check_settable
 from derivations.modelfile.examples import Example
 from derivations.solving.existence import beside, testable
-from derivations.solving.indexed import Flattener, element, element_name, split_name
+from derivations.solving.indexed import Flattener, element, element_name, elements, split_name
 from derivations.solving.points import failing_guard
 from derivations.solving.solution import Solution
 from symbolic.calculus.specialising import specialised
@@ -57,13 +56,14 @@ class Scenario:
             name, index = split_name(ascii_name(str(key)))
             with located(self.place):
                 check_settable(name, self.model)
-                self.changes[element_name(name, index)] = _as_stated(name, value)
+                self.changes[element_name(name, index)] = as_stated(name, value)
         self.stated = example.values | self.changes
         self.decisions = tuple(name for name in example.over if name not in self.changes)
         self.flattened = Flattener(self._known, self.length)
         self.solution: Solution | None = None
         self.effort_spent = 0
         self._values: dict[tuple[str, tuple[int, ...]], sp.Expr] = {}
+        self._formulas: dict[str, Derived] = {}
         self._sources: dict[str, Scenario] = {}
         self._underway: list[str] = []
         self._fed: tuple[str, ...] = ()
@@ -224,7 +224,12 @@ class Scenario:
         return ": ".join(filter(None, (self.example.label, part)))
 
     def derived(self, text: str, part: str = "") -> Derived:
-        """A formula and the conditions for it to be defined, in plain symbols."""
+        """A formula and the conditions for it to be defined, in plain symbols. It is worked out once."""
+        if text not in self._formulas:
+            self._formulas[text] = self._flat(text, part)
+        return self._formulas[text]
+
+    def _flat(self, text: str, part: str) -> Derived:
         found = self.model.expression(text, self._part(part))
         for node in inner_first(found.value):
             if isinstance(node, sp.core.function.AppliedUndef):
@@ -279,30 +284,13 @@ class Scenario:
         return low, high
 
 
-def _as_stated(name: str, value: Any) -> Value:
-    """A value from Python, as a model file would hold it. A float is the decimal that it prints as."""
-    if isinstance(value, str | Feed):
-        return value.strip() if isinstance(value, str) else value
-    if isinstance(value, numbers.Number | sp.Number) and not isinstance(value, bool | complex):
-        return str(value)
-    if isinstance(value, list | tuple) or len(getattr(value, "shape", ())) > 0:
-        return tuple(_as_stated(name, item) for item in value)
-    raise InputError(f"{value!r} is not a value for {name}", "Give a number, a formula as text, or a list.")
-
-
-def elements(value: Any, index: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], sp.Expr]]:
-    if isinstance(value, list | tuple):
-        for i, item in enumerate(value, 1):
-            yield from elements(item, (*index, i))
-    else:
-        yield index, value
-
-
 def in_domain(declared: Declaration, value: sp.Expr) -> bool:
     words = declared.domain.split()
     if "integer" in words and not value.is_Integer:
         return False
-    return bool(value > 0) if "positive" in words else bool(value >= 0) if "nonnegative" in words else True
+    if "positive" in words:
+        return bool(value > 0)
+    return "nonnegative" not in words or bool(value >= 0)
 
 
 def outside_domain(declared: Declaration, label: str, value: str) -> tuple[str, str]:

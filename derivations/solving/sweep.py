@@ -76,7 +76,7 @@ class Sweep:
             ]
             numbers = [digits(row.results[x], count) if row.results else "" for x in self.columns]
             change = "" if row.change is None else f"{row.change:+.{max(2, count - 4)}f}"
-            yield [row.parameter, *lead * varied, *numbers, change, row.problem]
+            yield [row.parameter, *(lead if varied else ()), *numbers, change, row.problem]
 
     def csv(self) -> str:
         head, *rows = self.cells(12)
@@ -89,19 +89,17 @@ class Sweep:
         heads = [*map(latex_text, head[:lead]), *map(self._math, self.columns)]
         heads.append(rf"{self._math(self.base.name)} change \%")
         lines = [rf"\begin{{tabular}}{{l{'r' * (len(heads) - 1)}}}", r"\toprule", " & ".join(heads) + r" \\"]
-        previous = None
+        previous, is_varied = None, lead > 1
         for i, (name, *numbers, problem) in enumerate(rows):
             new = name != previous
-            lines += [r"\midrule"] * (new and (lead > 1 or i < 2))
-            label = (
-                self._math(name)
-                if name in self.notation.names and lead > 1 and i
-                else "{}" + latex_text(name)
-            )
+            if new and (is_varied or i < 2):
+                lines.append(r"\midrule")
+            is_symbol = is_varied and i > 0 and name in self.notation.names
+            label = self._math(name) if is_symbol else "{}" + latex_text(name)
             cells = [_number(number) for number in numbers]
             if problem:
                 cells[lead - 1 :] = [rf"\multicolumn{{{len(heads) - lead}}}{{l}}{{no optimum}}"]
-            lines.append(" & ".join([label * new, *cells]) + r" \\")
+            lines.append(" & ".join([label if new else "", *cells]) + r" \\")
             previous = name
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
@@ -129,8 +127,9 @@ class Sweep:
 
 def _number(text: str) -> str:
     mantissa, _, exponent = text.partition("e")
-    scientific = exponent and "[" not in text
-    return rf"${mantissa} \times 10^{{{int(exponent)}}}$" if scientific else f"${text}$" * bool(text)
+    if exponent and "[" not in text:
+        return rf"${mantissa} \times 10^{{{int(exponent)}}}$"
+    return f"${text}$" if text else ""
 
 
 Trial = tuple[str, float | None, float | None, Changes]

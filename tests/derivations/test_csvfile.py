@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from derivations.files.csvfile import read_table, write_table
+from derivations.files.csvfile import read_table, table_text
 from symbolic.errors import InputError
 
 NAMES = ("D", "theta")
@@ -92,6 +92,8 @@ def test_a_table_that_cannot_be_used_is_refused(table, text, cause):
 
 
 def test_written_text_never_runs_in_a_spreadsheet(tmp_path):
-    write_table(tmp_path / "t.csv", ["=a", "b"], [["=1+1", -2.5], ["@x", "-1e-3"], ['a,"b"', "-x"]])
+    (tmp_path / "t.csv").write_text(
+        table_text(["=a", "b"], [["=1+1", -2.5], ["@x", "-1e-3"], ['a,"b"', "-x"]])
+    )
     with open(tmp_path / "t.csv", encoding="utf-8", newline="") as file:
         assert list(csv.reader(file)) == [["'=a", "b"], ["'=1+1", "-2.5"], ["'@x", "-1e-3"], ['a,"b"', "'-x"]]

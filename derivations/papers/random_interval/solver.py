@@ -30,11 +30,12 @@ def exact_solution(products: Products) -> Solution:
     proof = (
         "each profit is proved concave, and dynamic programming over space tried every level that could pay"
     )
+    is_full = products.room - products.space(plan.levels) < min(products.sizes)
     return Solution(
         values={"R_i": list(plan.levels)},
         objective=plan.profit,
         optimality="searched" if doubt else "certified",
         gap=None if doubt else plan.gap,
         reason=doubt or proof,
-        binding=("space <= F",) * (products.room - products.space(plan.levels) < min(products.sizes)),
+        binding=("space <= F",) if is_full else (),
     )

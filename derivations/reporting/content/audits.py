@@ -117,7 +117,10 @@ def _findings(audit: AuditRecord) -> Iterator[Block]:
 
 def _example_fault(check: ExampleCheck) -> tuple[Text, ...]:
     differing = [figure for figure in check.figures if figure.verdict == "differs"]
-    named = [f"{f.name}{f' in row {f.row}' * bool(f.row)} is {f.shown}, not {f.printed}" for f in differing]
+    named = []
+    for figure in differing:
+        row = f" in row {figure.row}" if figure.row else ""
+        named.append(f"{figure.name}{row} is {figure.shown}, not {figure.printed}")
     if not differing:
         words = check.problem or examples.faults(check)[0].problem
     elif len(named) > MOST_FIGURES_NAMED:

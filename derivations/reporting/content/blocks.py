@@ -166,7 +166,7 @@ def listed(parts: Iterable[Text], last: str = ", ") -> Text:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def sentence(step: Step, notation: Notation) -> Text:

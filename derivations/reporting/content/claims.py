@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from derivations.reporting.content.blocks import Lemma, Math, Text, listed, name, proof, relation
 from symbolic.printing import conjunction
@@ -14,16 +14,12 @@ from symbolic.verdicts import Judgement
 COMPARISONS = {"positive": ">", "nonnegative": ">="}
 
 
-def several(names: Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
-
-
 def worded(tree: Node, notation: Notation) -> Text:
     """`convex(TC, T)` as "TC is convex in T". An equation or inequality stays a formula."""
     if not tree.is_builtin(*CURVATURES, *TRENDS):
         return (Math(tree, notation),)
     subject, *variables = (Math(arg, notation) for arg in tree.args)
-    jointly = " jointly" * (len(variables) > 1)
+    jointly = " jointly" if len(variables) > 1 else ""
     words = f" is {tree.text.replace('_', ' ')}{jointly} in "
     return (subject, words, *listed(((v,) for v in variables), " and "))
 

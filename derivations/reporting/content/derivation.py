@@ -59,7 +59,8 @@ def _with_steps(model: Model, found: Regenerated) -> Iterator[Block]:
     is_written = entry is None or entry.kind in ("is", "cases")
     result = Math(found.equations[0], notation)
     conclusion = by_cases(result) if found.value else ()
-    if is_written and len(conclusion) == 1 and found.operator == "=" and len(found.steps) < 2:
+    is_one_equation = len(conclusion) == 1 and found.operator == "="
+    if is_written and is_one_equation and len(found.steps) < 2:
         # One step is plain from the two ends of the chain.
         sides = found.stated[0].args if entry else found.stated
         yield Display(Math(relation("=", *sides, result.tree.args[1]), notation))

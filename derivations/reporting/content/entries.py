@@ -93,7 +93,9 @@ def _whole_formula(model: Model, text: str) -> Node:
 
 def head_of(entry: Head) -> Node:
     arguments = tuple(Node("name", argument) for argument in entry.arguments)
-    return Node("index" if entry.indexed else "call" if arguments else "name", entry.name, arguments)
+    if not arguments:
+        return Node("name", entry.name)
+    return Node("index" if entry.indexed else "call", entry.name, arguments)
 
 
 def _entry(model: Model, entry: Entry, form: Form) -> Regenerated:
@@ -104,7 +106,8 @@ def _entry(model: Model, entry: Entry, form: Form) -> Regenerated:
     is_written = entry.kind in ("is", "cases")
     others = [name for name in naming.written_out - {entry.name} if not model.entries[name].is_random]
     solved = any(model.entries[n].kind in SOLVED for n in model.uses(entry.name) & model.entries.keys())
-    is_final = is_written and not (operations or solved or (form.expand and others))
+    has_work = operations or solved or (form.expand and others)
+    is_final = is_written and not has_work
     if entry.is_random or (is_final and form.order is None):
         return Regenerated(entry.name, head, stated)
     named, derived = _derived(naming.named_model(), model, entry.name)
@@ -120,7 +123,8 @@ def _entry(model: Model, entry: Entry, form: Form) -> Regenerated:
     tree = to_tree(polished(value), model.notation)
     still_open = value.has(sp.Integral, sp.Sum) and any(n.is_builtin("integral", "sum") for n in operations)
     no_better = value.has(Implicit) or (is_written and still_open)
-    if (no_better and not (form.expand and is_written)) or relation("=", head, tree) in stated:
+    must_expand = form.expand and is_written
+    if (no_better and not must_expand) or relation("=", head, tree) in stated:
         return Regenerated(entry.name, head, stated, None, derived.steps)
     # With other entries named, a condition may follow from what they hide.
     guards = unassumed(derived.guards, named) if unassumed(whole.guards, model) else ()

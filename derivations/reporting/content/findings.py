@@ -83,7 +83,8 @@ def _evidence(finding: Finding) -> Iterator[Block]:
     claim, judgement = finding.row, finding.judgement
     notation = claim.model.notation
     if judgement.verdict == Verdict.PROVED:
-        yield from [proof(judgement.steps, judgement.notation)] * bool(judgement.steps)
+        if judgement.steps:
+            yield proof(judgement.steps, judgement.notation)
         return
     if judgement.row:
         yield Field("row", (f"this is the verdict on number {judgement.row} of {len(finding.claim.rows)}",))
@@ -116,7 +117,8 @@ def _truncation(judgement: Judgement) -> str:
 
 def _truncation_fields(finding: Finding) -> Iterator[Field]:
     judgement = finding.judgement
-    yield Field("order", (f"{judgement.order}" + f": {judgement.reason}" * bool(judgement.reason),))
+    reason = f": {judgement.reason}" if judgement.reason else ""
+    yield Field("order", (f"{judgement.order}{reason}",))
     if judgement.dropped is not None:
         yield Field("dropped", (Math.of(judgement.dropped, judgement.notation), " and beyond"))
     if finding.errors:

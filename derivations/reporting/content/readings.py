@@ -28,7 +28,8 @@ def of_paper(paper: ModelFile) -> list[Reading]:
     found = [_reading("assume", model.read(text), model) for text in model.assume]
     for name in model.entries:
         for role, formula in model.formulas(name).items():
-            found.append(_reading(f"[model] {name}" + f" ({role})" * (role != "is"), formula, model))
+            place = f"[model] {name}" if role == "is" else f"[model] {name} ({role})"
+            found.append(_reading(place, formula, model))
     return found + of_claims(paper.claims)
 
 

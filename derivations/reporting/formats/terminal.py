@@ -30,7 +30,8 @@ def render(blocks: Iterable[b.Block]) -> Text:
     lines: list[Text] = []
     for block in blocks:
         stands_apart = isinstance(block, b.Heading | b.Card | b.Paragraph)
-        if lines and (stands_apart or (isinstance(block, b.Table) and not block.head)):
+        is_headless = isinstance(block, b.Table) and not block.head
+        if lines and (stands_apart or is_headless):
             lines.append(Text())
         lines += _lines(block)
     for line in lines:
@@ -46,7 +47,7 @@ def _lines(block: b.Block) -> Iterator[Text]:
     elif isinstance(block, b.Field):
         yield _labelled(block.label, _text(block.text))
     elif isinstance(block, b.Proof):
-        yield from (_labelled("proof" * (not i), step) for i, step in enumerate(_steps(block.steps)))
+        yield from (_labelled("" if i else "proof", step) for i, step in enumerate(_steps(block.steps)))
     elif isinstance(block, b.Table):
         yield from _table(block)
     elif isinstance(block, b.Card):
@@ -82,9 +83,8 @@ def _labelled(label: str, text: Text) -> Text:
 
 def _steps(items: tuple[b.Item, ...], depth: int = 0) -> Iterator[Text]:
     for place, item in enumerate(items, 1):
-        yield Text.assemble(
-            "   " * depth, "- " if depth else f"{place}. " * (len(items) > 1), _text(item.text)
-        )
+        number = f"{place}. " if len(items) > 1 else ""
+        yield Text.assemble("   " * depth, "- " if depth else number, _text(item.text))
         yield from _steps(item.parts, depth + 1)
 
 

@@ -56,7 +56,8 @@ class _Writer:
         for block in blocks:
             # A blank line before a display would set it in a paragraph of its own.
             runs_on = isinstance(block, b.Display) and isinstance(previous, b.Paragraph | b.Display)
-            source += "" if previous is None else "\n" if runs_on else "\n\n"
+            if previous is not None:
+                source += "\n" if runs_on else "\n\n"
             source += getattr(self, type(block).__name__.lower())(block)
             previous = block
         return source
@@ -167,7 +168,9 @@ def _cell_width(cell: b.Text) -> float:
 
 
 def _letter_width(letter: str) -> float:
-    return 1.5 if letter.isupper() or letter in "mw%&@<>" else 1.05 if ord(letter) < 0x400 else 10
+    if letter.isupper() or letter in "mw%&@<>":
+        return 1.5
+    return 1.05 if ord(letter) < 0x400 else 10
 
 
 def _shares(sizes: list[float]) -> list[float]:

@@ -78,7 +78,9 @@ class _View:
     def caption(self, *drawn: Axis) -> str:
         held = ", ".join(f"{axis.symbol} = {axis.best:.6g}" for axis in self.all if axis not in drawn)
         against = " and ".join(axis.symbol.name for axis in drawn)
-        rest = "" if not held else f", with {held}" if len(held) < 60 else ", with the rest at their optimum"
+        if len(held) >= 60:
+            held = "the rest at their optimum"
+        rest = f", with {held}" if held else ""
         return f"{self.name} against {against}{of_example(self.scenario)}{rest}."
 
     def optimum_label(self, *drawn: Axis) -> str:
@@ -93,9 +95,7 @@ class _View:
         allowed = self.along(self.allowed, *moving)(points, *held) > 0
         allowed |= (points == x.best) & all(axis.best == value for axis, value in other)
         axes.plot(points, values, ":", color=style["color"], linewidth=1)
-        axes.plot(
-            points, np.where(allowed, values, np.nan), marker="o" * x.is_integer, markersize=3.5, **style
-        )
+        axes.plot(points, np.where(allowed, values, np.nan), marker=x.marker, markersize=3.5, **style)
         if x.is_integer:
             axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
         return values
@@ -124,9 +124,9 @@ class _View:
         caption = (
             f"{self.name} against each decision{of_example(self.scenario)}, with the rest at their optimum."
         )
-        plot = new_plot(
-            caption + " A dotted part breaks a constraint." * bool(self.posed.labels), 1 + 1.9 * rows
-        )
+        if self.posed.labels:
+            caption += " A dotted part breaks a constraint."
+        plot = new_plot(caption, 1 + 1.9 * rows)
         for place, x in enumerate(chosen, 1):
             axes = plot.add_subplot(rows, -(-len(chosen) // rows), place)
             self.line(axes, x, color=COLOURS[0], linewidth=1.1)
@@ -171,5 +171,7 @@ class _View:
         """A bound that is another decision moves with it, so the window reaches past where it now stands."""
         (decision,) = (d for d in self.posed.problem.decisions if d.symbol == axis.symbol)
         low, high = self.window(axis)
-        moves = [bool(end.has(*self.posed.problem.symbols)) for end in (decision.low, decision.high)]
-        return low - moves[0] * min(high - low, abs(low)) / 2, high + moves[1] * (high - low) / 2
+        others = self.posed.problem.symbols
+        below = min(high - low, abs(low)) / 2 if decision.low.has(*others) else 0
+        above = (high - low) / 2 if decision.high.has(*others) else 0
+        return low - below, high + above

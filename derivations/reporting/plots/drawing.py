@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from derivations.reporting.content.claims import several
 from derivations.reporting.plots.canvas import Plot, styled
 from derivations.reporting.plots.cost import cost
 from derivations.reporting.plots.stock import stock
@@ -25,47 +25,54 @@ OPTIONS = {
 USUAL_PERCENT = 25.0
 
 
+@dataclass(frozen=True)
+class Request:
+    """A kind of plot, with the options of the command. One that is not given is empty or None."""
+
+    kind: str
+    phase: Sequence[str] = ()
+    over: Sequence[str] = ()
+    parameter: Sequence[str] = ()
+    percent: float | None = None
+    of: str | None = None
+    order: Sequence[int] = ()
+    claim: str | None = None
+    small: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind not in OPTIONS:
+            remedy = f"{did_you_mean(self.kind, OPTIONS)}Use one of: {', '.join(OPTIONS)}."
+            raise InputError(f"{self.kind!r} is not a kind of plot", remedy)
+        given = {option for option, value in vars(self).items() if value not in (None, ())}
+        if foreign := given - {"kind", *OPTIONS[self.kind]}:
+            known = ", ".join(f"--{option}" for option in OPTIONS[self.kind])
+            raise InputError(f"a {self.kind} plot has no --{min(foreign)}", f"Its own options are: {known}.")
+
+
 def plot(
     workspace: Workspace,
-    kind: str,
+    request: Request,
     example: str | None = None,
     values: Mapping[str, Any] | None = None,
-    **options: Any,
 ) -> Plot:
-    """A matplotlib figure of one of the four kinds. The `options` are those of the command."""
-    if kind not in OPTIONS:
-        raise InputError(
-            f"{kind!r} is not a kind of plot",
-            f"{did_you_mean(kind, OPTIONS)}Use one of: {', '.join(OPTIONS)}.",
-        )
-    options = {key: value for key, value in options.items() if value is not None}
-    for key in sorted(options.keys() - {*OPTIONS[kind]}):
-        known = ", ".join(f"--{option}" for option in OPTIONS[kind])
-        raise InputError(f"a {kind} plot has no --{key}", f"Its own options are: {known}.")
     paper, scenario = workspace.paper, workspace.scenario(example, values)
-
-    def names(key: str) -> Sequence[str]:
-        return [ascii_name(name) for name in several(options.get(key, ()))]
-
+    over, small = _names(request.over), _names(request.small)
     with styled():
-        if kind == "stock":
-            return stock(scenario, several(options.get("phase", ())))
-        if kind == "cost":
-            return cost(scenario, names("over"))
-        if kind == "tornado":
-            percent = options.get("percent", USUAL_PERCENT)
+        if request.kind == "stock":
+            return stock(scenario, request.phase)
+        if request.kind == "cost":
+            return cost(scenario, over)
+        if request.kind == "tornado":
+            percent = USUAL_PERCENT if request.percent is None else request.percent
             if not 0 < percent < 100:
-                raise InputError(
-                    f"{percent:g} is not a change", "Give one above 0 and below 100.", place="--percent"
-                )
-            changes = sweep(scenario, names("parameter"), (-percent, percent), (), False, None)
-            return tornado(scenario, changes, percent)
-        if "claim" in options:
-            claim = paper.claims_labelled([options["claim"]])[0]
-            small = paper.small_rates(names("small") or claim.small)
-            return printed_truncation(scenario, claim, small, names("over"))
-        orders = options.get("order", (1, 2))
-        orders = [orders] if isinstance(orders, int) else orders
-        return truncation(
-            scenario, paper.small_rates(names("small")), options.get("of", ""), orders, names("over")
-        )
+                remedy = "Give one above 0 and below 100."
+                raise InputError(f"{percent:g} is not a change", remedy, place="--percent")
+            return tornado(scenario, sweep(scenario, _names(request.parameter), (-percent, percent)), percent)
+        if request.claim is not None:
+            claim = paper.claims_labelled([request.claim])[0]
+            return printed_truncation(scenario, claim, paper.small_rates(small or claim.small), over)
+        return truncation(scenario, paper.small_rates(small), request.of or "", request.order or (1, 2), over)
+
+
+def _names(given: Sequence[str]) -> list[str]:
+    return [ascii_name(name) for name in given]

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
+from derivations.auditing.results import AuditRecord
 from derivations.reporting.content.blocks import Block, Paragraph, Picture
-from derivations.reporting.plots.drawing import plot
+from derivations.reporting.plots.drawing import Request, plot
 from derivations.solving.workspace import Workspace
 from symbolic.guarding import Failure, guarded
 from symbolic.verdicts import Verdict
-
-if TYPE_CHECKING:
-    from derivations.auditing.results import AuditRecord
 
 SECONDS_FOR_A_PLOT = 60
 MOST_PRINTED_TRUNCATIONS = 3
@@ -26,9 +23,10 @@ def gallery(
     paper = audit.paper
     if not paper.examples:
         return []
-    wanted: dict[str, dict[str, Any]] = {"stock": {}}
+    kinds = ["stock"]
     if paper.examples[0].objective:
-        wanted |= {"cost": {}, "tornado": {}} | ({"truncation": {}} if paper.small else {})
+        kinds += ["cost", "tornado", "truncation"] if paper.small else ["cost", "tornado"]
+    wanted = {kind: Request(kind) for kind in kinds}
     # A function of time has no one value at the example.
     approximate = [
         finding.claim.label
@@ -38,17 +36,16 @@ def gallery(
         and not finding.claim.further
     ]
     for place, label in enumerate(approximate[:MOST_PRINTED_TRUNCATIONS], 1):
-        wanted[f"truncation-{place}"] = {"claim": label}
+        wanted[f"truncation-{place}"] = Request("truncation", claim=label)
     pictures: list[Block] = []
     missing: list[Block] = []
-    for done, (name, options) in enumerate(wanted.items()):
-        kind = name.partition("-")[0]
+    for done, (name, request) in enumerate(wanted.items()):
         if progress:
-            progress(done, len(wanted), f"{kind} plot")
-        figure = guarded(partial(plot, workspace, kind, **options), SECONDS_FOR_A_PLOT)
+            progress(done, len(wanted), f"{request.kind} plot")
+        figure = guarded(partial(plot, workspace, request), SECONDS_FOR_A_PLOT)
         if isinstance(figure, Failure):
-            subject = "".join(f" of {label}" for label in options.values())
-            missing.append(Paragraph((f"There is no {kind} plot{subject}: {figure.reason}.",)))
+            subject = f" of {request.claim}" if request.claim else ""
+            missing.append(Paragraph((f"There is no {request.kind} plot{subject}: {figure.reason}.",)))
         else:
             pictures.append(Picture(name, figure, figure.caption))
     return pictures + missing

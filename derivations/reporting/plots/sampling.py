@@ -62,6 +62,10 @@ class Axis:
     def is_integer(self) -> bool:
         return bool(self.symbol.is_integer)
 
+    @property
+    def marker(self) -> str:
+        return "o" if self.is_integer else ""
+
     def grid(self, low: float, high: float, count: int = POINTS) -> np.ndarray:
         points = np.linspace(low, high, MOST_INTEGERS if self.is_integer else count)
         return np.union1d(np.round(points) if self.is_integer else points, [self.best])
@@ -103,7 +107,8 @@ def _axis(scenario: Scenario, symbol: sp.Symbol, best: float) -> Axis:
     # An endless range is cut short, and more so for an integer, where each point is shown.
     reach = max(abs(best) / 2, 4) if symbol.is_integer else 10 * max(abs(best), 1)
     low = max(low, 0) if symbol.is_nonnegative else low
-    low, high = (low if np.isfinite(low) else best - reach), (high if np.isfinite(high) else best + reach)
+    low = low if np.isfinite(low) else best - reach
+    high = high if np.isfinite(high) else best + reach
     if symbol.is_integer:
         low, high = max(np.ceil(low), 1 if symbol.is_positive else -np.inf), np.floor(high)
     return Axis(symbol, best, min(low, best), max(high, best))

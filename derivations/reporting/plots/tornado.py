@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from derivations.reporting.plots.canvas import COLOURS, QUIET, Plot, new_plot, of_example, typeset
 from derivations.solving.scenario import Scenario
-
-if TYPE_CHECKING:
-    from derivations.solving.sweep import Sweep
+from derivations.solving.sweep import Sweep
 
 MOST_BARS = 20
 
@@ -34,8 +30,9 @@ def tornado(scenario: Scenario, sweep: Sweep, percent: float) -> Plot:
         bars = [(i, changes[name]) for i, name in enumerate(names) if raised in changes[name]]
         # Two bars on one side share the row.
         shared = [len(both) == 2 and both[True] * both[False] > 0 for _, both in bars]
+        shift = 0.18 if raised else -0.18
         axes.barh(
-            [i + (0.18 if raised else -0.18) * half for (i, _), half in zip(bars, shared, strict=True)],
+            [i + shift if half else i for (i, _), half in zip(bars, shared, strict=True)],
             [both[raised] for _, both in bars],
             height=[0.36 if half else 0.72 for half in shared],
             color=colour,

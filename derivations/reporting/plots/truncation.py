@@ -120,7 +120,7 @@ class _Comparison:
         assert x
         points = x.grid(*x.window(lambda places: self.exact(places, 1)), POINTS)
         for function, style in drawn:
-            axes.plot(points, function(points, 1), marker="o" * x.is_integer, markersize=3.5, **style)
+            axes.plot(points, function(points, 1), marker=x.marker, markersize=3.5, **style)
         mark_optimum(axes, x.best, float(self.exact(x.best, 1)), "at the optimum")
         axes.set(xlabel=described(self.scenario, x.symbol.name), ylabel=described(self.scenario, self.text))
 
