@@ -18,10 +18,12 @@ from numeric.graph.functions import call, sign
 from numeric.graph.nodes import CONDITIONS, Graph, Node
 from numeric.graph.program import Call, CannotCompile, Loop, Program
 from symbolic.nodes import GammaP, Iterate, OdeSolution, Root, inner_first
+from symbolic.nodes.building import ConstantIntegral, ConstantSum
 
 Functions = Mapping[str, Callable[..., Any]]
+
 LOOP_KINDS = {sp.Integral: "integral", sp.Sum: "total", Root: "root", OdeSolution: "ode", Iterate: "iterate"}
-LOOP_KINDS[loops.Varied] = "ode"
+LOOP_KINDS |= {loops.Varied: "ode", ConstantIntegral: "integral", ConstantSum: "total"}
 OPERATIONS = {
     sp.exp: "exp", sp.log: "log", sp.Abs: "abs", sp.floor: "floor", sp.sin: "sin", sp.cos: "cos",
     sp.tan: "tan", sp.atan: "atan", sp.erf: "erf", sp.erfc: "erfc", sp.erfi: "erfi", sp.gamma: "gamma",

@@ -20,6 +20,7 @@ from symbolic.calculus.powers import neat
 from symbolic.calculus.ranges import at_most, either_way, split_range
 from symbolic.calculus.validity import where_valid
 from symbolic.nodes import GammaP, differentiated, inner_first, is_undefined, substitute, tree_size
+from symbolic.nodes.building import standing_integral
 from symbolic.nodes.cases import as_cases, conditions
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import line, singular_bases, split_terms, take_apart
@@ -46,7 +47,7 @@ def integrate(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context:
             if body.has(x):
                 shown = equation(sp.Integral(body, (x, low, high)), result)
                 context.note("Integrating, and checking by differentiation: {}.", shown)
-            return where_valid(result, trial, integrate, sp.Integral, (body, x, low, high), context)
+            return where_valid(result, trial, integrate, standing_integral, (body, x, low, high), context)
     return transforms.left_standing(body, x, low, high, context)
 
 

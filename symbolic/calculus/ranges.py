@@ -15,6 +15,7 @@ from symbolic.algebra.tidy import tidy
 from symbolic.calculus.context import Context, negation
 from symbolic.calculus.equalities import pinned
 from symbolic.nodes import outermost, rewritten, substitute
+from symbolic.nodes.building import standing_integral
 from symbolic.nodes.cases import as_cases, choose, conditions
 from symbolic.normal.signs import RELATIONS, Sign, required_sign
 from symbolic.normal.terms import line, singular_bases
@@ -151,7 +152,7 @@ def from_singular_end(expr: sp.Expr) -> sp.Expr:
             return None
         u = sp.Dummy(x.name, **x.assumptions0)
         turned = substitute(body.xreplace({bases[0]: -bases[0].diff(x) * u}), {x: high - u})
-        return sp.Integral(turned, (u, 0, high))
+        return standing_integral(turned, (u, 0, high))
 
     return rewritten(expr, rule) if expr.has(sp.Integral) else expr
 

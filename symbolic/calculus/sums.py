@@ -13,6 +13,7 @@ from symbolic.calculus.poles import without_removable_poles
 from symbolic.calculus.ranges import at_most, first_case, split_range
 from symbolic.calculus.validity import where_valid
 from symbolic.nodes import GammaP, differentiated, is_undefined, rewritten, substitute, tree_size
+from symbolic.nodes.building import standing_sum
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import line, split_terms
 from symbolic.steps import equation
@@ -37,11 +38,11 @@ def summate(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: C
         None if low.is_infinite else _closed(without_removable_poles(body, k, context), k, low, high, trial)
     )
     if result is None or is_undefined(result) or sp.false in trial.validity:
-        return sp.Sum(body, (k, low, high))
+        return standing_sum(body, (k, low, high))
     result = tidy(result)
 
     def filled(inside: Context) -> sp.Expr:
-        return where_valid(result, trial, summate, sp.Sum, (body, k, low, high), inside)
+        return where_valid(result, trial, summate, standing_sum, (body, k, low, high), inside)
 
     context.note("Summing: {}.", equation(sp.Sum(body, (k, low, high)), result))
     return first_case([([at_most(low, high + 1)], filled), ([], lambda inside: sp.S.Zero)], context)

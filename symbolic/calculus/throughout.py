@@ -14,6 +14,7 @@ from symbolic.algebra.normal import canonical
 from symbolic.calculus.context import Context, negation
 from symbolic.calculus.ranges import at_most, boundary
 from symbolic.nodes import Exists, Implicit, differentiated, inner_first, substitute, value_at
+from symbolic.nodes.building import standing_integral
 from symbolic.nodes.cases import as_cases, choose, conditions
 from symbolic.normal.signs import Sign, required_sign
 from symbolic.normal.terms import singular_bases, split_terms
@@ -213,7 +214,7 @@ class _Range:
             return condition
         failures = sp.Piecewise((0, condition), (1, True))
         if not self.whole:
-            return sp.Le(sp.Integral(failures, (x, low, high)), 0, evaluate=False)
+            return sp.Le(standing_integral(failures, (x, low, high)), 0, evaluate=False)
         if (high - low).is_Integer and high - low < WRITTEN_OUT:
             return sp.And(*(condition_at(condition, {x: low + j}) for j in range(int(high - low) + 1)))
         return sp.Lt(sp.Sum(failures, (x, low, high)), 1, evaluate=False)

@@ -12,6 +12,7 @@ from symbolic.calculus.powers import neat
 from symbolic.calculus.ranges import Accumulate
 from symbolic.calculus.throughout import require_at
 from symbolic.nodes import OdeSolution, inner_first, is_undefined, ordered_symbols, outermost, substitute
+from symbolic.nodes.building import standing_integral
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import line, singular_bases
 
@@ -36,7 +37,7 @@ def left_standing(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, cont
     constant, rest = constant / kept, rest * kept
     if constant.could_extract_minus_sign() and context.sign(high - low) not in Sign.NONNEGATIVE:
         constant, low, high = -constant, high, low
-    return constant * sp.Integral(rest, (x, low, high))
+    return constant * standing_integral(rest, (x, low, high))
 
 
 def _may_cancel(factor: sp.Expr, body: sp.Expr) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from symbolic.algebra.domain import Domain
 from symbolic.calculus.context import negation
@@ -80,7 +81,17 @@ def _in_case(case: Case, wanted: Sign, domain: Domain) -> Comparison:
         return (Comparison if is_safe else Unprovable)(left, right, wanted, domain)
     if case.unsettled:
         raise Unsupported("an integral or sum here has no closed form, and may or may not be finite")
-    return Unbounded(left, right, wanted, domain)
+    return Unbounded(left, right, wanted, Domain().given(*(_decided(c, domain) for c in domain.conditions)))
+
+
+def _decided(condition: sp.Basic, domain: Domain) -> sp.Basic:
+    """A condition on an infinite sum, such as that it be positive under a logarithm, cannot be evaluated."""
+    if not isinstance(condition, Relational) or not standing(condition):
+        return condition
+    case, *others = by_finiteness(condition.args, domain)
+    if others or case.is_finite or case.unsettled or sp.nan in case.sides:
+        return condition
+    return condition.func(*map(_rank, case.sides))
 
 
 def _holds_if_infinite(case: Case, node: sp.Expr, wanted: Sign, domain: Domain) -> bool:

@@ -77,3 +77,38 @@ def _digits(number: sp.Rational) -> float:
 def _limit_digits(digits: Any) -> None:
     if digits > NUMBER_DIGITS:
         raise TooLarge(f"a number here would have more than {NUMBER_DIGITS:,} digits", "Check the exponents.")
+
+
+class _Unestimated:
+    """SymPy would compare a constant by a numerical estimate, which may miss a peak or a divergence."""
+
+    is_number = False
+    args: tuple[Any, ...]
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        kind = sp.Sum if isinstance(self, sp.Sum) else sp.Integral
+        try:
+            return kind(*self.args).evalf(prec // 3)
+        except ValueError:  # It diverges.
+            return None
+
+
+class ConstantSum(_Unestimated, sp.Sum):
+    pass
+
+
+class ConstantIntegral(_Unestimated, sp.Integral):
+    pass
+
+
+def standing_sum(body: sp.Expr, limits: tuple[sp.Symbol, sp.Expr, sp.Expr]) -> sp.Expr:
+    _, low, high = limits
+    if (high - low).is_Integer and high < low:
+        return sp.S.Zero
+    node = sp.Sum(body, limits)
+    return ConstantSum(*node.args) if node.is_number else node
+
+
+def standing_integral(body: sp.Expr, limits: tuple[sp.Symbol, sp.Expr, sp.Expr]) -> sp.Expr:
+    node = sp.Integral(body, limits)
+    return ConstantIntegral(*node.args) if isinstance(node, sp.Integral) and node.is_number else node

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic.nodes.building import checked, power
+from symbolic.nodes.building import checked, power, standing_integral, standing_sum
 from symbolic.sizes import TooLarge
 
 
@@ -50,7 +50,9 @@ def substitute(expr: Any, values: Mapping[Any, Any]) -> Any:
             low, high = visit(low), visit(high)
             if body == 0 or (isinstance(node, sp.Integral) and low == high):
                 return sp.S.Zero
-            return node.func(body, (variable, low, high))
+            return (standing_sum if isinstance(node, sp.Sum) else standing_integral)(
+                body, (variable, low, high)
+            )
         if isinstance(node, sp.Derivative | sp.Subs):
             return node.subs(values, simultaneous=True)
         if isinstance(node, sp.Piecewise):

@@ -173,4 +173,4 @@ class Antiderivative(sp.Expr):
 def _up_to(form: NormalForm, kind: type, kernel: sp.Expr, name: sp.Symbol, end: sp.Expr) -> Ratio:
     if kernel == 1 and not end.is_infinite:
         return form.of(end)
-    return form.atom(Antiderivative(sp.Integer(kind is sp.Sum), sp.Lambda(name, kernel), end))
+    return form.atom(Antiderivative(sp.Integer(issubclass(kind, sp.Sum)), sp.Lambda(name, kernel), end))

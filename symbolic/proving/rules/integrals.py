@@ -65,7 +65,7 @@ def by_integrand(goal: Goal, tools: Tools) -> Reductions:
     """Gather everything over one range under one sign."""
     nodes = [k for k in kernels(goal.expr) if isinstance(k, sp.Integral | sp.Sum)]
     for kind, low, high in dict.fromkeys((node.func, *outermost(node)[2:]) for node in nodes):
-        whole = kind is sp.Sum
+        whole = issubclass(kind, sp.Sum)
         nonnegative = all(end is sp.oo or goal.evident(end) in Sign.NONNEGATIVE for end in (low, high))
         own = "real" if not nonnegative else "nonnegative" if whole else "positive"
         t = tools.names.fresh(goal, "kjm" if whole else "suv", integer=whole or None, **{own: True})
@@ -83,7 +83,7 @@ def by_integrand(goal: Goal, tools: Tools) -> Reductions:
 def _over_range(
     goal: Goal, kind: type, body: sp.Expr, rest: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr
 ) -> Reductions:
-    whole, endless = kind is sp.Sum, bool(low.is_infinite or high.is_infinite)
+    whole, endless = issubclass(kind, sp.Sum), bool(low.is_infinite or high.is_infinite)
     if low is sp.oo or high is -sp.oo:
         return
     length = Sign.POSITIVE if endless else goal.domain.sign(high - low + int(whole))
