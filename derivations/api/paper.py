@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -34,9 +34,14 @@ class Paper(ModelFile):
     fixed.
     """
 
-    @cached_property
+    _thread: threading.local = field(default_factory=threading.local, init=False, repr=False, compare=False)
+
+    @property
     def workspace(self) -> Workspace:
-        return Workspace(self)
+        """What this thread has worked out and compiled so far. It is never pickled."""
+        if not hasattr(self._thread, "workspace"):
+            self._thread.workspace = Workspace(self)
+        return self._thread.workspace
 
     def scenario(self, example: str | None = None, values: Values = None) -> Scenario:
         return self.workspace.scenario(example, values)

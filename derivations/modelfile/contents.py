@@ -9,11 +9,12 @@ from pathlib import Path
 from derivations.modelfile.examples import Example
 from symbolic.errors import InputError, did_you_mean
 from symbolic.model import Model
+from symbolic.nodes.pickling import Value
 from symbolic.statement import Claim
 
 
 @dataclass(frozen=True)
-class ModelFile:
+class ModelFile(Value):
     """`name` is what was given to `load`; `path` is the file that it named."""
 
     name: str

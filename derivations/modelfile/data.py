@@ -15,6 +15,7 @@ import sympy as sp
 from derivations.files.csvfile import CsvTable, read_table
 from derivations.modelfile.tables import Table
 from symbolic.errors import InputError, did_you_mean, located
+from symbolic.frozen import freeze
 from symbolic.model import Model
 from symbolic.reading.notation import ascii_name
 
@@ -59,6 +60,9 @@ class Row:
     name: str
     values: dict[str, Value] = field(default_factory=dict)
     printed: tuple[Printed, ...] = ()
+
+    def __post_init__(self) -> None:
+        freeze(self, "values")
 
 
 def check_settable(name: str, model: Model) -> None:

@@ -11,6 +11,7 @@ from derivations.modelfile.data import Feed, Printed, Row, Value
 from derivations.modelfile.definitions import varied
 from derivations.modelfile.tables import Table
 from symbolic.errors import InputError, SeveralErrors, collecting, did_you_mean, located
+from symbolic.frozen import freeze
 from symbolic.model import Model
 from symbolic.reading.notation import ascii_name
 
@@ -47,6 +48,9 @@ class Example:
     show: tuple[str, ...] = ()
     printed: tuple[Printed, ...] = ()
     rows: tuple[Row, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        freeze(self, "values", "over")
 
     @property
     def label(self) -> str:

@@ -7,9 +7,12 @@ from typing import Any, Literal
 
 import sympy as sp
 
+from symbolic.frozen import freeze, thawed
+from symbolic.nodes.pickling import Value
+
 
 @dataclass(frozen=True)
-class Solution:
+class Solution(Value):
     """`certified` means that no feasible point is better than `objective` by more than `gap`.
 
     `reason` says how that was proved, or why it was not. `binding` lists the bounds, constraints and joins
@@ -31,9 +34,12 @@ class Solution:
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict, repr=False)
     point: dict[sp.Symbol, sp.Expr] = field(default_factory=dict, repr=False)
 
+    def __post_init__(self) -> None:
+        freeze(self, "values", "ranges", "point")
+
     def as_json(self) -> dict[str, Any]:
         return {
-            "values": self.values,
+            "values": thawed(self.values),
             "objective": self.objective,
             "optimality": self.optimality,
             **({} if self.confirmed is None else {"confirmed": self.confirmed}),

@@ -17,6 +17,7 @@ from derivations.solving.rows import Changes, Progress, results, used_inputs
 from derivations.solving.scenario import Scenario
 from derivations.solving.solution import Solution, digits
 from symbolic.errors import located
+from symbolic.frozen import freeze, thawed
 from symbolic.printing import latex, latex_text, plain
 from symbolic.reading import Notation, read
 from symbolic.reading.notation import ascii_name
@@ -41,6 +42,9 @@ class SweepRow:
     optimality: str
     problem: str
 
+    def __post_init__(self) -> None:
+        freeze(self, "results")
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -57,10 +61,11 @@ class Sweep:
             head = {"parameter": row.parameter, "percent": row.percent, "value": row.value}
             if row.problem:
                 return head | {"error": row.problem}
-            values = {x: v for x, v in row.results.items() if x in self.base.values}
-            shown = {x: v for x, v in row.results.items() if x not in (*values, self.base.name)}
-            found = {"values": values, "objective": row.objective, "change": row.change, "shown": shown}
-            return head | found | {"optimality": row.optimality}
+            found = thawed(row.results)
+            values = {x: v for x, v in found.items() if x in self.base.values}
+            shown = {x: v for x, v in found.items() if x not in (*values, self.base.name)}
+            body = {"values": values, "objective": row.objective, "change": row.change, "shown": shown}
+            return head | body | {"optimality": row.optimality}
 
         return {"base": self.base.as_json(), "rows": [entry(row) for row in self.rows]}
 

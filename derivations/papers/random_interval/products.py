@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
@@ -19,6 +19,7 @@ from numeric import lambdify
 from symbolic.algebra.domain import Domain
 from symbolic.balls import BallFunction, ball, holds, precision
 from symbolic.errors import InputError
+from symbolic.frozen import cached_property
 from symbolic.model import Model
 from symbolic.nodes import ordered_symbols, substitute, without_exists
 from symbolic.printing import plain

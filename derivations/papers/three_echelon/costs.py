@@ -8,7 +8,6 @@ what is owed. Every sum then has terms of one sign, and nothing cancels in float
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -19,6 +18,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from derivations.papers.three_echelon.network import Branch, Network
 from symbolic.balls import BallFunction, ball, precision
 from symbolic.errors import InputError
+from symbolic.frozen import cached_property
 from symbolic.model import Model
 from symbolic.nodes import GammaP, substitute
 

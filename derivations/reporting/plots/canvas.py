@@ -15,6 +15,7 @@ from matplotlib.mathtext import MathTextParser
 from derivations.solving.scenario import Scenario
 from symbolic.printing import latex
 from symbolic.reading import Node
+from symbolic.turns import turn
 
 COLOURS = ("#1f5fa8", "#d9730d", "#1b7340", "#6b3fa0", "#0e8a96", "#a8457c", "#7a6a3a")
 OPTIMUM, QUIET = "#b3261e", "#5f6670"
@@ -54,7 +55,8 @@ class Plot(Figure):
 
 @contextmanager
 def styled() -> Iterator[None]:
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+    """Matplotlib keeps one style for the whole process, so threads take turns."""
+    with turn(), matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
