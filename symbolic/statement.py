@@ -62,9 +62,8 @@ class Claim:
 def _counting(model: Model, names: Iterable[str]) -> Model:
     """The model with these symbols as integers, as `i = 1, ..., n` makes them."""
     symbols = [model.symbols[name] for name in names if name in model.symbols]
-    return model.variant(
-        replace(s, domain=f"{s.domain} integer") for s in symbols if "integer" not in s.domain
-    )
+    whole = (replace(s, domain=f"{s.domain} integer") for s in symbols if "integer" not in s.domain)
+    return model.variant(whole)
 
 
 def _check_form(tree: Node) -> None:

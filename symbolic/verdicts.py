@@ -147,9 +147,8 @@ class Judgement(Value):
             headline += f" in row {self.row}"
         lines = [f"{headline}: {self.reason}" if self.reason else headline, *map(self.show, self.steps)]
         if self.witness:
-            lines.append(
-                "at " + ", ".join(f"{name} = {decimal(value)}" for name, value in self.witness.items())
-            )
+            point = (f"{name} = {decimal(value)}" for name, value in self.witness.items())
+            lines.append(f"at {', '.join(point)}")
         return "\n".join(lines)
 
     def _repr_markdown_(self) -> str:

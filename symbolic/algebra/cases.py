@@ -11,7 +11,6 @@ from symbolic.algebra.domain import Domain
 from symbolic.algebra.signs import shape_sign
 from symbolic.nodes import inner_first, rewritten
 from symbolic.nodes.cases import choose, conditions
-from symbolic.normal.signs import Sign
 
 
 def settle(expr: sp.Basic, domain: Domain) -> Any:
@@ -42,8 +41,5 @@ def frozen_cases(
         free = expr.free_symbols - set(variables)
         for node in inner_first(expr):
             if isinstance(node, sp.Piecewise) and node.free_symbols <= free and node not in names:
-                sign = {Sign.POSITIVE: "positive", Sign.NONNEGATIVE: "nonnegative"}.get(
-                    shape_sign(node), "real"
-                )
-                names[node] = sp.Dummy("c", **{sign: True}, integer=node.is_integer)
+                names[node] = sp.Dummy("c", **{shape_sign(node).domain: True}, integer=node.is_integer)
     return [expr.xreplace(names) for expr in exprs], {name: node for node, name in names.items()}

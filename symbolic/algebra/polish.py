@@ -40,15 +40,16 @@ def _parts(factor: sp.Expr) -> list[sp.Expr]:
 def _with_log_turned(factors: list[sp.Expr]) -> list[sp.Expr]:
     """(t - 1 - m) log(a/b) as (1 + m - t) log(b/a)."""
     ratio = next((f for f in factors if isinstance(f, sp.log) and sp.denom(f.args[0]) != 1), None)
-    negative = (
-        f
-        for f in factors
-        if f.is_Add and 2 * sum(t.as_coeff_Mul()[0].is_negative for t in f.args) > len(f.args)
-    )
-    bracket = next(negative, None)
+    bracket = next(filter(_is_mostly_negative, factors), None)
     if ratio is None or bracket is None:
         return factors
-    return [sp.log(1 / f.args[0]) if f is ratio else -f if f is bracket else f for f in factors]
+    turned = list(factors)
+    turned[factors.index(ratio)], turned[factors.index(bracket)] = sp.log(1 / ratio.args[0]), -bracket
+    return turned
+
+
+def _is_mostly_negative(expr: sp.Expr) -> bool:
+    return expr.is_Add and 2 * sum(t.as_coeff_Mul()[0].is_negative for t in expr.args) > len(expr.args)
 
 
 def _with_logs_joined(total: sp.Add) -> sp.Expr | None:
@@ -57,9 +58,8 @@ def _with_logs_joined(total: sp.Add) -> sp.Expr | None:
         logs = [factor for factor in sp.Mul.make_args(term) if isinstance(factor, sp.log)]
         if len(logs) == 1:
             number, rest = sp.Mul(*(f for f in sp.Mul.make_args(term) if f != logs[0])).as_coeff_Mul()
-            arguments.setdefault(sp.Tuple(abs(number), rest), []).append(
-                (term, logs[0].args[0] ** sp.sign(number))
-            )
+            argument = logs[0].args[0] ** sp.sign(number)
+            arguments.setdefault(sp.Tuple(abs(number), rest), []).append((term, argument))
     joined = {key: found for key, found in arguments.items() if len(found) > 1}
     used = {term for found in joined.values() for term, _ in found}
     new = (sp.Mul(*key, sp.log(sp.Mul(*(a for _, a in found)))) for key, found in joined.items())

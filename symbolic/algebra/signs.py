@@ -18,4 +18,6 @@ def _constant_sign(expr: sp.Expr) -> Sign:
     if free_symbols(expr):
         return Sign.ANY
     ball = enclose(expr, {}, bits=10)
-    return Sign.POSITIVE if ball > 0 else Sign.NEGATIVE if ball < 0 else Sign.ANY
+    if ball > 0:
+        return Sign.POSITIVE
+    return Sign.NEGATIVE if ball < 0 else Sign.ANY

@@ -41,8 +41,10 @@ def weight(expr: sp.Expr) -> int:
         return weight(-expr)
     if expr.is_Pow and expr.exp == -1:
         return weight(expr.base)
-    own = 0 if expr.is_Mul else 1 if expr.is_Atom or expr.is_Add or expr.is_Pow else 3
-    return own + sum(map(weight, expr.args))
+    parts = sum(map(weight, expr.args))
+    if expr.is_Mul:
+        return parts
+    return parts + (1 if expr.is_Atom or expr.is_Add or expr.is_Pow else 3)
 
 
 @lru_cache(maxsize=4096)
@@ -85,11 +87,8 @@ def _candidates(form: _Outer, expr: sp.Expr) -> list[sp.Expr]:
 
 @lru_cache(maxsize=16384)
 def _is_transcendental(expr: sp.Expr) -> bool:
-    return _is_kernel(expr) or any(map(_is_transcendental, expr.args))
-
-
-def _is_kernel(node: sp.Expr) -> bool:
-    return not (node.is_Atom or node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Rational))
+    is_algebraic = expr.is_Atom or expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational)
+    return not is_algebraic or any(map(_is_transcendental, expr.args))
 
 
 def _product(constant: sp.Rational, factors: list[sp.Expr]) -> sp.Expr:

@@ -39,10 +39,8 @@ def _by_gauss(f: Callable[[arb], arb], low: arb, high: arb) -> arb | None:
     length, before = high - low, None
     for count in (ctx.prec // 7 + 2, ctx.prec // 5 + 3, ctx.prec // 3 + 4):
         terms = [f(low + length * x) * weight * length for x, weight in gauss_rule(count, ctx.prec)]
-        value, allowed = (
-            sum(terms, arb(0)),
-            (sum(map(abs, terms)) * arb(2) ** (SPARE_BITS - ctx.prec)).upper(),
-        )
+        value = sum(terms, arb(0))
+        allowed = (sum(map(abs, terms)) * arb(2) ** (SPARE_BITS - ctx.prec)).upper()
         if not value.is_finite():
             return None
         if before is not None and not abs(value - before) > allowed:

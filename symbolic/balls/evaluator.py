@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,11 +14,11 @@ from typing import Any
 
 import sympy as sp
 from flint import arb, fmpq
-from sympy.core.relational import Relational
 
 from symbolic.balls import implicit, odes, primitives, quadrature, stretches
 from symbolic.balls.openings import GAP, Opening
-from symbolic.balls.primitives import Ball, nan, real_part
+from symbolic.balls.operations import Closure, Values, cases, constant, operation
+from symbolic.balls.primitives import Ball, nan
 from symbolic.nodes import (
     Exists,
     GammaP,
@@ -30,10 +31,7 @@ from symbolic.nodes import (
     outermost,
 )
 
-Values = dict[int, Any]
-Closure = Callable[[Values], Any]
-ELEMENTARY_COST, FUNCTION_COST, SPECIAL_COST = 1, 4, 30
-FEW_BITS = 30  # A number this short is the same ball at every precision.
+ELEMENTARY_COST, FUNCTION_COST, SPECIAL_COST = 1, 4, 34
 SPECIAL = (quadrature.ExpMoment, GammaP, sp.erf, sp.erfc, sp.erfi, sp.lowergamma, sp.uppergamma)
 
 
@@ -81,10 +79,7 @@ class BallFunction:
     ) -> None:
         self.estimate, self.meter = estimate, meter or Meter()
         self.closures: dict[sp.Basic, Closure] = {s: operator.itemgetter(i) for i, s in enumerate(symbols)}
-        self.uses: dict[sp.Basic, int] = {}
-        for node in inner_first(expr):
-            for arg in node.args:
-                self.uses[arg] = self.uses.get(arg, 0) + 1
+        self.uses = Counter(arg for node in inner_first(expr) for arg in node.args)
         self.slots = len(symbols)
         self.cost = 1
         self.root = self._compile(expr)
@@ -98,11 +93,9 @@ class BallFunction:
     def _compile(self, node: sp.Basic) -> Closure:
         if node not in self.closures:
             closure = self._build(node)
-            self.cost += ELEMENTARY_COST if node.is_Add or node.is_Mul or node.is_Atom else FUNCTION_COST
-            self.cost += SPECIAL_COST * isinstance(node, SPECIAL)
-            self.closures[node] = (
-                self._remembered(closure) if node.args and self.uses.get(node, 0) > 1 else closure
-            )
+            self.cost += _cost(node)
+            is_shared = node.args and self.uses[node] > 1
+            self.closures[node] = self._remembered(closure) if is_shared else closure
         return self.closures[node]
 
     def _remembered(self, closure: Closure) -> Closure:
@@ -117,7 +110,7 @@ class BallFunction:
 
     def _build(self, node: Any) -> Closure:
         if not node.args:
-            return _constant(node)
+            return constant(node)
         if isinstance(node, sp.Tuple):
             items = [self._compile(arg) for arg in node.args]
             return lambda values: [item(values) for item in items]
@@ -134,17 +127,18 @@ class BallFunction:
         if isinstance(node, Root | OdeSolution | Iterate):
             return self._implicit(node)
         if isinstance(node, sp.Piecewise):
-            return _cases([(self._compile(branch.expr), self._compile(branch.cond)) for branch in node.args])
+            return cases([(self._compile(branch.expr), self._compile(branch.cond)) for branch in node.args])
         if node.is_Pow and node.exp.is_Integer:
             if node.exp == -1 and isinstance(node.base, sp.gamma | sp.factorial):
-                order = self._compile(node.base.args[0] + int(isinstance(node.base, sp.factorial)))
+                shift = 1 if isinstance(node.base, sp.factorial) else 0
+                order = self._compile(node.base.args[0] + shift)
                 return lambda values: order(values).rgamma()
             base, n = self._compile(node.base), int(node.exp)
             return lambda values: primitives.whole_power(base(values), n)
         if isinstance(node, sp.ITE):
             test, yes, no = node.args
             return self._compile(sp.Or(sp.And(test, yes), sp.And(sp.Not(test), no)))
-        function = _operation(node)
+        function = operation(node)
         if function is None:
             return lambda values: None if isinstance(node, sp.logic.boolalg.BooleanFunction) else nan()
         parts = [self._compile(arg) for arg in node.args]
@@ -239,6 +233,12 @@ class BallFunction:
         return lambda values: method(bind(values), *(end(values) for end in ends))
 
 
+def _cost(node: sp.Basic) -> int:
+    if isinstance(node, SPECIAL):
+        return SPECIAL_COST
+    return ELEMENTARY_COST if node.is_Add or node.is_Mul or node.is_Atom else FUNCTION_COST
+
+
 def bound_symbols(expr: sp.Basic) -> set[sp.Symbol]:
     return {variable for node in inner_first(expr) if binds(node) for variable in node.variables}
 
@@ -248,70 +248,3 @@ def _is_curve(solution: OdeSolution, t: sp.Symbol, body: sp.Expr) -> bool:
     others = sp.Tuple(*solution.args[:3]).free_symbols
     rebound = bound_symbols(body.xreplace({solution: sp.Dummy()}))
     return solution.args[3] == t and t not in others and not (others | {t}) & rebound
-
-
-def _constant(node: Any) -> Closure:
-    if node in (sp.true, sp.false):
-        return lambda values: bool(node)
-    if node.is_Float:
-        node = sp.Rational(node)
-    if node.is_Rational:
-        exact = fmpq(node.p, node.q)
-        if (whole := arb(exact)).is_exact() and whole.bits() < FEW_BITS:
-            return lambda values: whole
-        return lambda values: arb(exact)
-    special = {sp.pi: arb.pi, sp.E: arb.const_e, sp.oo: arb.pos_inf, -sp.oo: arb.neg_inf}.get(node, nan)
-    return lambda values: special()
-
-
-def _compare(kind: str) -> Callable[[Ball, Ball], bool | None]:
-    test, opposite = {
-        "<": (operator.lt, operator.ge), "<=": (operator.le, operator.gt), "==": (operator.eq, operator.ne),
-        ">": (operator.gt, operator.le), ">=": (operator.ge, operator.lt), "!=": (operator.ne, operator.eq),
-    }[kind]  # fmt: skip
-
-    def compare(x: Ball, y: Ball) -> bool | None:
-        if not (isinstance(x, arb) and isinstance(y, arb)):
-            x, y = real_part(x - y), arb(0)
-            if x.contains(0):
-                return None
-        return True if test(x, y) else False if opposite(x, y) else None
-
-    return compare
-
-
-def _operation(node: Any) -> Callable[..., Any] | None:
-    if node.is_Add or node.is_Mul or node.is_Pow:
-        return operator.add if node.is_Add else operator.mul if node.is_Mul else primitives.power
-    if isinstance(node, Relational):
-        return _compare(node.rel_op)
-    if isinstance(node, sp.And | sp.Or):
-        decisive = isinstance(node, sp.Or)
-        return lambda a, b: decisive if decisive in (a, b) else None if None in (a, b) else not decisive
-    if isinstance(node, sp.Not):
-        return lambda a: None if a is None else not a
-    if isinstance(node, sp.Max):
-        return primitives.larger
-    if isinstance(node, sp.Min):
-        return lambda a, b: -primitives.larger(-a, -b)
-    if isinstance(node, quadrature.ExpMoment):
-        return quadrature.exp_moment
-    return primitives.FUNCTIONS.get(node.func)
-
-
-def _cases(branches: list[tuple[Closure, Closure]]) -> Closure:
-    def select(values: Values) -> Ball:
-        possible = []
-        for value, condition in branches:
-            truth = condition(values)
-            if truth is not False:
-                possible.append(value(values))
-            if truth:
-                if len(possible) == 1:
-                    return possible[0]
-                # Across a join nothing is smooth, so only real balls can be merged.
-                real = all(isinstance(v, arb) or v is None or isinstance(v, bool) for v in values.values())
-                return reduce(primitives.interval, possible) if real else nan()
-        return nan()
-
-    return select

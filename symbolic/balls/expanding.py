@@ -100,7 +100,13 @@ class JetFunctions:
     def _constant(self, node: sp.Expr) -> Rule:
         value = BallFunction((), node, meter=self.meter)
         known: dict[int, Jet] = {}
-        return lambda box: known.get(ctx.prec) or known.setdefault(ctx.prec, Jet.constant(value()))
+
+        def recall(box: Box) -> Jet:
+            if ctx.prec not in known:
+                known[ctx.prec] = Jet.constant(value())
+            return known[ctx.prec]
+
+        return recall
 
     def _rough(self, node: sp.Expr) -> Rule:
         """Bounds alone, for a box that a join or a step may cross."""
@@ -162,9 +168,7 @@ def _whole_power(x: Jet, n: int) -> Jet:
 
 def _is_closed(node: Any, free: set[sp.Symbol]) -> bool:
     """Whether a part of an integral, sum or rule is taken as one of its inputs."""
-    return bool(
-        (node.is_Symbol or isinstance(node, Implicit)) and node.free_symbols and node.free_symbols <= free
-    )
+    return isinstance(node, sp.Symbol | Implicit) and bool(node.free_symbols) and node.free_symbols <= free
 
 
 class _Outer:

@@ -32,33 +32,18 @@ class Jet:
         return cls(value, value, {}, {}, {})
 
     def __add__(self, other: Jet) -> Jet:
+        centre, over = self.centre + other.centre, self.range + other.range
         if not (self.slopes and other.slopes):
             moving = self if self.slopes else other
-            return Jet(
-                self.centre + other.centre,
-                self.range + other.range,
-                moving.slope,
-                moving.slopes,
-                moving.bends,
-            )
-        return Jet(
-            self.centre + other.centre,
-            self.range + other.range,
-            _added(self.slope, other.slope),
-            _added(self.slopes, other.slopes),
-            _added(self.bends, other.bends),
-        )
+            return Jet(centre, over, moving.slope, moving.slopes, moving.bends)
+        slope, slopes = _added(self.slope, other.slope), _added(self.slopes, other.slopes)
+        return Jet(centre, over, slope, slopes, _added(self.bends, other.bends))
 
     def __mul__(self, other: Jet) -> Jet:
         if not (self.slopes and other.slopes):
             x, factor = (self, other.range) if self.slopes else (other, self.range)
-            return Jet(
-                x.centre * factor,
-                x.range * factor,
-                _scaled(x.slope, factor),
-                _scaled(x.slopes, factor),
-                _scaled(x.bends, factor),
-            )
+            derivatives = _scaled(x.slope, factor), _scaled(x.slopes, factor), _scaled(x.bends, factor)
+            return Jet(x.centre * factor, x.range * factor, *derivatives)
         bends = _added(_scaled(self.bends, other.range), _scaled(other.bends, self.range))
         _add_cross_terms(bends, self.slopes, other.slopes)
         return Jet(
@@ -136,5 +121,6 @@ def _added(first: Terms, second: Terms) -> Terms:
 def _add_cross_terms(bends: Terms, first: Terms, second: Terms) -> None:
     for i, a in first.items():
         for j, b in second.items():
-            key, term = ((i, j), a * b) if i > j else ((j, i), a * b * 2 if i == j else a * b)
+            key = (i, j) if i > j else (j, i)
+            term = a * b * 2 if i == j else a * b
             bends[key] = bends[key] + term if key in bends else term

@@ -37,10 +37,8 @@ def _exactly_at(expr: sp.Basic, values: Mapping[Any, Any]) -> sp.Basic:
 
 
 def _is_rational_function(expr: sp.Basic) -> bool:
-    return all(
-        n.is_Atom or n.is_Add or n.is_Mul or (n.is_Pow and n.exp.is_Integer and abs(n.exp) < 50)
-        for n in inner_first(expr)
-    )
+    others = (n for n in inner_first(expr) if not (n.is_Atom or n.is_Add or n.is_Mul))
+    return all(n.is_Pow and n.exp.is_Integer and abs(n.exp) < 50 for n in others)
 
 
 def enclose(

@@ -14,6 +14,7 @@ from flint import acb, arb, arb_series, ctx
 
 from symbolic.balls.tails import HIGH_ORDER, gamma_shares
 from symbolic.nodes import GammaP
+from symbolic.turns import precision
 
 Ball = Any
 STALLING_ORDER = 100_000
@@ -95,7 +96,9 @@ def power(x: Ball, y: Ball) -> Ball:
         if x > 0:
             return x**y if x.rad() < x.lower() * 0.001 else interval(x.lower() ** y, x.upper() ** y)
         # A whole power of the negative part has a value too, which this would leave out.
-        if y > 0 and x.is_finite() and x.upper() >= 0 and not (y.is_integer() and x.lower() < 0):
+        if y.is_integer() and x.lower() < 0:
+            return nan()
+        if y > 0 and x.is_finite() and x.upper() >= 0:
             return interval(arb(0), x.upper() ** y if x.upper() > 0 else arb(0))
         return nan()
     return (log(x) * y).exp()
@@ -124,7 +127,7 @@ def _real_only(method: str) -> Callable[[Ball], Ball]:
 def magnitude(x: Ball) -> Ball:
     if isinstance(x, arb):
         return abs(x)
-    return x if real_part(x) > 0 else -x if real_part(x) < 0 else nan()
+    return _by_sign(real_part(x), x, -x)
 
 
 def larger(x: Ball, y: Ball) -> Ball:
@@ -132,8 +135,13 @@ def larger(x: Ball, y: Ball) -> Ball:
         return nan()
     if isinstance(x, arb) and isinstance(y, arb):
         return x.max(y)
-    gap = real_part(x - y)
-    return x if gap > 0 else y if gap < 0 else nan()
+    return _by_sign(real_part(x - y), x, y)
+
+
+def _by_sign(gap: arb, above: Ball, below: Ball) -> Ball:
+    if gap > 0:
+        return above
+    return below if gap < 0 else nan()
 
 
 def _step(method: str) -> Callable[[Ball], Ball]:
@@ -181,7 +189,7 @@ def gamma_p(a: Ball, x: Ball) -> Ball:
         return arb(0.5, 0.5) if isinstance(x, arb) and x >= 0 else nan()
     if isinstance(x, arb) and isinstance(a, arb) and a.is_integer() and a < LOW_ORDER and x > 0:
         # The upper function is then a short sum, and many times quicker. It serves unless it cancels.
-        with ctx.workprec(ctx.prec + SPARE_BITS):
+        with precision(ctx.prec + SPARE_BITS):
             share = 1 - x.gamma_upper(a, 1)
         if share.rel_accuracy_bits() >= max(min(ctx.prec, x.rel_accuracy_bits()) - 6, SPARE_BITS // 2):
             return +share

@@ -47,11 +47,11 @@ def exp_moment(s: Ball, z: Ball) -> Ball:
     if not isinstance(s, arb) or not s > 0 or isinstance(z, arb_series) or not z.is_finite():
         return nan()
     if isinstance(z, acb):
+        if not z.rad() > WIDE:
+            return z.hypgeom_1f1(s, s + 1) / s
         # Only a bound is wanted on a wide complex ball, and the series would give a poor one.
-        size = z.real.upper().max(arb(0)).exp() / s
-        return (
-            acb(arb(0, size.upper()), arb(0, size.upper())) if z.rad() > WIDE else z.hypgeom_1f1(s, s + 1) / s
-        )
+        bound = arb(0, (z.real.upper().max(arb(0)).exp() / s).upper())
+        return acb(bound, bound)
     ends = [z] if z.rad() < WIDE else [z.lower(), z.upper()]
     values = [end.hypgeom_1f1(s, s + 1) / s for end in ends]
     return interval(values[0], values[-1])
@@ -93,19 +93,15 @@ def integrate(body: Body, low: Ball, high: Ball, estimate: bool) -> Ball:
         return _unbounded(body, low, high) if estimate and low < high else nan()
     if not all(x.is_finite() for x in body.fixed):
         return _crude(body, low, high)
-    if (
-        estimate
-        and body.is_at_a_point(low, high)
-        and (quick := estimated_integral(body, low, high)) is not None
-    ):
-        return quick
+    if estimate and body.is_at_a_point(low, high):
+        quick = estimated_integral(body, low, high)
+        if quick is not None:
+            return quick
     # Inexact ends are integrated apart, since FLINT would keep subdividing to resolve them.
     start, end = low.mid(), high.mid()
-    fringes = [
-        _crude(body, a, b) for a, b in ((low, start), (end, high)) if not (a.is_exact() and b.is_exact())
-    ]
+    gaps = ((low, start), (end, high))
+    fringes = [_crude(body, a, b) for a, b in gaps if not (a.is_exact() and b.is_exact())]
     width = max([2.0 ** -min(ctx.prec, 1000), *map(_width, body.fixed)])
-
     limit = 300 if width > WIDE else 60 * ctx.prec
     size = (abs(end - start) * abs(body((start + 2 * end) / 3))).upper()
     floor = (size * width).upper() if size.is_finite() else None

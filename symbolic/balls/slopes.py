@@ -30,12 +30,14 @@ def slope(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
             slopes[node] = sp.Add(*map(of, node.args))
         elif node.is_Mul:
             args = node.args
-            slopes[node] = sp.Add(
-                *(sp.Mul(*args[:i], of(arg), *args[i + 1 :]) for i, arg in enumerate(args) if of(arg) != 0)
-            )
+            terms = (sp.Mul(*args[:i], of(a), *args[i + 1 :]) for i, a in enumerate(args) if of(a) != 0)
+            slopes[node] = sp.Add(*terms)
         elif node.is_Pow:
-            slopes[node] = node.exp * node.base ** (node.exp - 1) * of(node.base) if of(node.base) != 0 else 0
-            slopes[node] += node * sp.log(node.base) * of(node.exp) if of(node.exp) != 0 else sp.S.Zero
+            slopes[node] = sp.S.Zero
+            if of(node.base) != 0:
+                slopes[node] += node.exp * node.base ** (node.exp - 1) * of(node.base)
+            if of(node.exp) != 0:
+                slopes[node] += node * sp.log(node.base) * of(node.exp)
         elif isinstance(node, sp.Piecewise):
             slopes[node] = sp.Piecewise(*((of(value), condition) for value, condition in node.args))
         elif isinstance(node, sp.Abs):

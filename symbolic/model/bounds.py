@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from symbolic.reading import Formula, Node
 from symbolic.reading.tree import builtin
@@ -30,9 +31,7 @@ def _bounds(condition: Node, symbols: set[str]) -> Iterator[tuple[str, Node]]:
             yield from _bounds(part, symbols)
     if condition.kind != "relation":
         return
-    for operator, left, right in zip(
-        condition.text.split(), condition.args, condition.args[1:], strict=False
-    ):
+    for operator, (left, right) in zip(condition.text.split(), pairwise(condition.args), strict=True):
         if operator not in ("<", "<=", ">", ">="):
             continue
         lesser, greater = (left, right) if "<" in operator else (right, left)

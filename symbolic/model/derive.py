@@ -38,12 +38,9 @@ def entry(model: Derivable, stated: Entry, argument_domains: tuple[str, ...]) ->
     variables = {n: dummy(n, d) for n, d in zip(stated.arguments, argument_domains or usual, strict=True)}
     derivation = _Derivation(model, stated, variables)
     if not argument_domains:
-        derivation.context.require(
-            *(shape_sign(x).relation(x) for x in variables.values() if x.is_nonnegative)
-        )
-    value = getattr(
-        derivation, {"is": "definition", "density": "distribution"}.get(stated.kind, stated.kind)
-    )()
+        signed = (x for x in variables.values() if x.is_nonnegative)
+        derivation.context.require(*(shape_sign(x).relation(x) for x in signed))
+    value = METHODS[stated.kind](derivation)
     if tree_size(value) > sizes.EXPRESSION_NODES:
         raise sizes.TooLarge(
             f"written out, this has more than {sizes.EXPRESSION_NODES:,} parts", "Simplify it."
@@ -63,12 +60,8 @@ def _usual_domain(model: Derivable, stated: Entry, argument: str) -> str:
     if stated.kind in ("is", "cases") and declared and argument in model.depends_on(stated.name):
         # The argument stands for that symbol in other entries, whose closed forms are for its domain.
         return declared
-    counts = (
-        stated.indexed
-        or declared.endswith("integer")
-        or (stated.kind == "recurrence" and argument == stated.arguments[0])
-    )
-    return "integer" if counts else "real"
+    is_counter = stated.kind == "recurrence" and argument == stated.arguments[0]
+    return "integer" if is_counter or stated.indexed or declared.endswith("integer") else "real"
 
 
 def require_independence(model: Derivable, used: set[str], subject: str) -> None:
@@ -90,16 +83,14 @@ def law(model: Derivable, stated: Entry) -> Law:
         return Law(((sp.Lambda(x, density), low, high),), tuple(derivation.context.guards))
     tree = derivation.formulas["distribution"].tree
     build, parameters = LAWS[tree.text]
+    remedy = f"Write {tree.text}({parameters})."
     if [arg.kind == "list" for arg in tree.args] != ["[" in name for name in parameters.split(",")]:
-        raise InputError(f"{tree.text} has the wrong parameters", f"Write {tree.text}({parameters}).")
+        raise InputError(f"{tree.text} has the wrong parameters", remedy)
     value = derivation.interpreter.value
-    result = build(
-        *(sp.Tuple(*map(value, arg.args)) if arg.kind == "list" else value(arg) for arg in tree.args)
-    )
+    given = [sp.Tuple(*map(value, arg.args)) if arg.kind == "list" else value(arg) for arg in tree.args]
+    result = build(*given)
     if any(model.base_domain.truth(need) is False for need in result.needs):
-        raise InputError(
-            f"no {tree.text} distribution has these parameters", f"Write {tree.text}({parameters})."
-        )
+        raise InputError(f"no {tree.text} distribution has these parameters", remedy)
     require_independence(model, model.depends_on(stated.name), "its parameters depend")
     return replace(result, needs=(*result.needs, *derivation.context.guards))
 
@@ -154,9 +145,8 @@ class _Derivation:
             return neat(self.role(f"is {i}", inner.value))
 
         count = sum(role.startswith("is") for role in self.formulas)
-        return by_cases(
-            self.interpreter, [(partial(condition, i), partial(value, i)) for i in range(1, count + 1)]
-        )
+        readers = [(partial(condition, i), partial(value, i)) for i in range(1, count + 1)]
+        return by_cases(self.interpreter, readers)
 
     def distribution(self) -> sp.Expr:
         found = law(self.model, self.stated)
@@ -170,14 +160,10 @@ class _Derivation:
             raise InputError("this entry needs a variable", f'Name it like "{self.stated.name}(t)".')
         function = unspecified(self.stated.name)
         context = self.context.branch()
-        residual = self.difference(
-            role, Interpreter(self.model, context, self.variables | {self.stated.name: function})
-        )
-        found = sorted(
-            (f for f in residual.atoms(sp.Function) if f.func.__name__.split("'")[0] == self.stated.name),
-            key=sp.default_sort_key,
-        )
-        return function, residual, found, context.guards
+        name = self.stated.name
+        residual = self.difference(role, Interpreter(self.model, context, self.variables | {name: function}))
+        found = [f for f in residual.atoms(sp.Function) if f.func.__name__.split("'")[0] == name]
+        return function, residual, sorted(found, key=sp.default_sort_key), context.guards
 
     def isolated(self, residual: sp.Expr, unknown: sp.Expr, remedy: str) -> sp.Expr:
         u = sp.Dummy("u", real=True)
@@ -247,23 +233,29 @@ class _Derivation:
         context = self.context.branch()
         if self.variables:
             # The equation names the unknown with its arguments, as in "I(next(s), s) = W/4".
-            interpreter = Interpreter(
-                self.model, context, self.variables | {name: sp.Lambda(tuple(self.variables.values()), x)}
-            )
+            unknown = sp.Lambda(tuple(self.variables.values()), x)
+            interpreter = Interpreter(self.model, context, self.variables | {name: unknown})
         else:
             interpreter = Interpreter(self.model.variant([self.stated.as_symbol(domain)]), context, {name: x})
         residual = self.difference("solve", interpreter)
         if not residual.has(x):
             raise InputError(f"the equation does not depend on {name}", f"Write one that fixes {name}.")
         root = existence.first_root(residual, context.guards, x, low, high, self.context, self.head)
+        note, head = self.context.note, self.head
         if isinstance(root, Root):
-            self.context.note(
-                "{} is the root of {}, which has no closed form.", self.head, equation(residual, 0)
-            )
+            note("{} is the root of {}, which has no closed form.", head, equation(residual, 0))
         else:
-            self.context.note(
-                "Solving {}, and checking by substitution: {}.",
-                equation(tidy(residual), 0),
-                equation(self.head, root),
-            )
+            solved = equation(tidy(residual), 0)
+            note("Solving {}, and checking by substitution: {}.", solved, equation(head, root))
         return root
+
+
+METHODS = {
+    "is": _Derivation.definition,
+    "cases": _Derivation.cases,
+    "distribution": _Derivation.distribution,
+    "density": _Derivation.distribution,
+    "ode": _Derivation.ode,
+    "recurrence": _Derivation.recurrence,
+    "solve": _Derivation.solve,
+}

@@ -134,9 +134,11 @@ def first_root(
     if root.has(Root) and not residual.has(*root.atoms(Root)):
         context.require(Exists(root if name is None else name, root))
     require_at((without_exists(g) if g.has_free(x) else g for g in guards), {x: root}, context)
-    if x.is_positive and value_at(residual, {x: 0}) is None and not isinstance(root, Root):
+    if isinstance(root, Root):
+        return root
+    if x.is_positive and value_at(residual, {x: 0}) is None:
         context.require_sign(root, Sign.POSITIVE)
-    for face in () if isinstance(root, Root) else faces(root, context.domain):
+    for face in faces(root, context.domain):
         value = continued_or_none(root, {face.symbol: face.value}, face.domain)
         if value is None or value.is_infinite:
             context.require(sp.Ne(face.symbol, face.value))

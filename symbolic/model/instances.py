@@ -56,7 +56,8 @@ def _shape(symbol: Declaration, case: int, constant: int) -> str:
     first, *others = symbol.arguments
     weighted = " + ".join([first, *(f"{n}*{name}" for n, name in enumerate(others, 2))])
     shapes = WHOLE_SHAPES if symbol.domain.endswith("integer") else SHAPES[symbol.domain]
-    shapes = SHAPES["positive"] if symbol.indexed and shapes is SHAPES["nonnegative"] else shapes
+    if symbol.indexed and symbol.domain == "nonnegative":
+        shapes = SHAPES["positive"]
     return shapes[case].format(x=f"({weighted})" if others else first, k=constant)
 
 
@@ -75,8 +76,10 @@ def _density(model: Model, symbol: Declaration, case: int) -> str:
         ((_, low, high),) = model.law(name).pieces
         if low.is_infinite and high.is_infinite:
             return f"{rate}*exp(-{rate}*abs({x}))/2"
-        if low.is_infinite or high.is_infinite:
-            distance = plain(high) + f" - {x}" if low.is_infinite else f"{x} - ({plain(low)})" if low else x
-            return f"{rate}*exp(-{rate}*{distance if distance == x else f'({distance})'})"
+        if low.is_infinite:
+            return f"{rate}*exp(-{rate}*({plain(high)} - {x}))"
+        if high.is_infinite:
+            distance = x if low == 0 else f"({x} - ({plain(low)}))"
+            return f"{rate}*exp(-{rate}*{distance})"
         return f"1/({plain(high - low)})"
     return ""

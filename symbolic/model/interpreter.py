@@ -36,14 +36,16 @@ FUNCTIONS = {
 
 def exact_number(text: str) -> sp.Rational:
     digits, _, exponent = text.lower().partition("e")
-    if (
-        len(digits) > sizes.NUMBER_DIGITS
-        or len(exponent) > 6
-        or abs(int(exponent or 0)) > sizes.NUMBER_DIGITS
-    ):
+    if len(exponent) > 6 or max(len(digits), abs(int(exponent or 0))) > sizes.NUMBER_DIGITS:
         raise sizes.TooLarge(f"this number has more than {sizes.NUMBER_DIGITS:,} digits", "Check it.")
     whole, _, fraction = digits.partition(".")
     return sp.Rational(int(whole + fraction), 10 ** len(fraction)) * sp.Integer(10) ** int(exponent or 0)
+
+
+def _compared(operator: str, left: sp.Expr, right: sp.Expr) -> sp.Basic:
+    """SymPy decides a comparison of constants in floating point, so those are left to the domain."""
+    gap = left - right
+    return RELATIONS[operator](left, right, evaluate=gap.is_Number or not gap.is_number)
 
 
 @dataclass
@@ -105,7 +107,9 @@ class Interpreter:
             return checked(sp.Mul, args[0], 1 / args[1])
         if node.kind == "pow":
             return self.power(*args)
-        return -args[0] if node.kind == "neg" else checked(sp.Add if node.kind == "add" else sp.Mul, *args)
+        if node.kind == "neg":
+            return -args[0]
+        return checked(sp.Add if node.kind == "add" else sp.Mul, *args)
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if base is sp.E:
@@ -161,19 +165,16 @@ class Interpreter:
                 "a comparison is needed here", "Write one, such as T <= M.", position=node.position
             )
         sides = [self.value(side) for side in node.args]
-        links = zip(node.text.split(), sides, sides[1:], strict=False)
-        # SymPy decides a comparison of constants in floating point, so those are left to the domain.
-        built = (
-            RELATIONS[op](a, b, evaluate=(a - b).is_Number or not (a - b).is_number) for op, a, b in links
-        )
-        return sp.And(*built)
+        return sp.And(*map(_compared, node.text.split(), sides, sides[1:]))
 
     def named(self, name: str, args: list[sp.Expr]) -> sp.Expr:
         if name in self.bound:
             return self.bound[name](*args) if args else self.bound[name]
         if name in self.model.symbols:
             symbol, declared = self.model[name], self.model.symbols[name]
-            return symbol[tuple(args)] if declared.indexed else symbol(*args) if args else symbol
+            if declared.indexed:
+                return symbol[tuple(args)]
+            return symbol(*args) if args else symbol
         reused = self.model.entries[name].kind in ("is", "cases")
         model, values = self.as_bound(name)
         derived = model.derived(name, tuple(domain_of(arg, self.context) for arg in args if reused))
@@ -212,9 +213,6 @@ class Interpreter:
 
     def inside(self, name: str, x: sp.Symbol, *conditions: sp.Basic) -> Interpreter:
         """The interpreter for a body in which `name` is the variable x."""
-        model = (
-            self.model.freeing(name)
-            if name in self.model.entries and not self.model.entries[name].arguments
-            else self.model
-        )
+        is_scalar_entry = name in self.model.entries and not self.model.entries[name].arguments
+        model = self.model.freeing(name) if is_scalar_entry else self.model
         return Interpreter(model, self.context.branch(*conditions), self.bound | {name: x})

@@ -40,7 +40,8 @@ def _diff(outer: Interpreter, body: Node, variable: Node, order: Node | None = N
     name, here = variable.text, outer.value(variable)
     is_entry = name in outer.model.entries and name not in outer.bound
     is_declared = name in outer.model.symbols and here == outer.model[name]
-    if not is_entry and not here.is_integer and (is_declared or here.is_positive or not here.is_nonnegative):
+    is_open = here.is_positive or not here.is_nonnegative
+    if not (is_entry or here.is_integer) and (is_declared or is_open):
         x = here
     else:
         x = dummy(name, "positive" if outer.context.sign(here) == Sign.POSITIVE else "real")
@@ -83,11 +84,8 @@ def _limit(outer: Interpreter, body: Node, variable: Node, point: Node) -> sp.Ex
     name, target = variable.text, outer.value(point)
     declared = outer.model.symbols[name].domain if name in outer.model.symbols else "real"
     is_signed = declared.startswith(("positive", "nonnegative"))
-    sign = (
-        "positive"
-        if target is sp.oo or (is_signed and outer.context.sign(target) in Sign.NONNEGATIVE)
-        else "real"
-    )
+    from_above = target is sp.oo or (is_signed and outer.context.sign(target) in Sign.NONNEGATIVE)
+    sign = "positive" if from_above else "real"
     x = dummy(name, f"{sign} integer" if declared.endswith("integer") and target.is_infinite else sign)
 
     def taken(inner: Interpreter) -> sp.Expr:
@@ -119,21 +117,12 @@ def _root(outer: Interpreter, body: Node, variable: Node, low: Node, high: Node)
     x = dummy(variable.text, "real")
     inner = outer.inside(variable.text, x)
     residual = inner.value(body)
-    return existence.first_root(
-        residual, inner.context.guards, x, outer.value(low), outer.value(high), outer.context
-    )
-
-
-def _ode(outer: Interpreter, *parts: Node) -> sp.Expr:
-    return _first_order(outer, solve_ode, "real", *parts)
-
-
-def _iterate(outer: Interpreter, *parts: Node) -> sp.Expr:
-    return _first_order(outer, solve_recurrence, "integer", *parts)
+    ends = outer.value(low), outer.value(high)
+    return existence.first_root(residual, inner.context.guards, x, *ends, outer.context)
 
 
 def _first_order(
-    outer: Interpreter, solve: Any, domain: str, body: Node, clock: Node, state: Node, *ends: Node
+    solve: Any, domain: str, outer: Interpreter, body: Node, clock: Node, state: Node, *ends: Node
 ) -> sp.Expr:
     t, y = dummy(clock.text, domain), dummy(state.text, "real")
     start, initial, end = map(outer.value, ends)
@@ -146,13 +135,15 @@ def _first_order(
 
 
 def _cases(outer: Interpreter, *parts: Node) -> sp.Expr:
-    def reader(method: str, node: Node) -> Reader:
-        return lambda interpreter: getattr(interpreter, method)(node)
+    def value(node: Node) -> Reader:
+        return lambda inner: inner.value(node)
 
-    pairs = zip(parts[::2], parts[1::2], strict=False)
-    cases = [(reader("condition", condition), reader("value", value)) for condition, value in pairs]
+    def condition(node: Node) -> Reader:
+        return lambda inner: inner.condition(node)
+
+    cases = list(zip(map(condition, parts[::2]), map(value, parts[1::2]), strict=False))
     if len(parts) % 2:
-        cases.append((lambda _: sp.true, reader("value", parts[-1])))
+        cases.append((lambda _: sp.true, value(parts[-1])))
     return by_cases(outer, cases)
 
 
@@ -200,8 +191,8 @@ OPERATIONS: dict[str, Callable[..., sp.Expr]] = {
     "limit": _limit,
     "subs": _subs,
     "root": _root,
-    "ode": _ode,
-    "iterate": _iterate,
+    "ode": partial(_first_order, solve_ode, "real"),
+    "iterate": partial(_first_order, solve_recurrence, "integer"),
     "cases": _cases,
     "expect": _expect,
     "prob": _prob,

@@ -5,14 +5,12 @@ from __future__ import annotations
 import sympy as sp
 
 from symbolic.calculus.context import Context
-from symbolic.normal.signs import Sign
 
 NARROWING = ("real", "nonnegative", "positive")
 
 
 def domain_of(expr: sp.Expr, context: Context) -> str:
-    sign = context.sign(expr)
-    word = "positive" if sign == Sign.POSITIVE else "nonnegative" if sign in Sign.NONNEGATIVE else "real"
+    word = context.sign(expr).domain
     return f"{word} integer" if expr.is_integer else word
 
 

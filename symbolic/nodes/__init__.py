@@ -28,27 +28,9 @@ from symbolic.nodes.walking import (
 )
 
 __all__ = [
-    "Exists",
-    "GammaP",
-    "Implicit",
-    "Iterate",
-    "OdeSolution",
-    "Root",
-    "binds",
-    "checked",
-    "differentiated",
-    "free_symbols",
-    "inner_first",
-    "is_abstract",
-    "is_undefined",
-    "ordered_symbols",
-    "outermost",
-    "rewritten",
-    "substitute",
-    "tree_size",
-    "unspecified",
-    "value_at",
-    "without_exists",
-]
+    "Exists", "GammaP", "Implicit", "Iterate", "OdeSolution", "Root", "binds", "checked", "differentiated",
+    "free_symbols", "inner_first", "is_abstract", "is_undefined", "ordered_symbols", "outermost",
+    "rewritten", "substitute", "tree_size", "unspecified", "value_at", "without_exists",
+]  # fmt: skip
 
 keep_bound_cases_in_place()

@@ -19,11 +19,12 @@ def checked(function: Any, *args: Any) -> Any:
     if function is sp.Pow:
         _limit_power(*args)
         return power(*args)
-    elif function is sp.exp:
+    if function is sp.exp:
         _limit_exponential(args[0])
     elif function in (sp.factorial, sp.gamma, sp.binomial, sp.lowergamma, sp.uppergamma):
         for size in args if function is sp.binomial else args[:1]:
-            _limit_digits(abs(size) * _digits(size) if size.is_Rational else 0)
+            if size.is_Rational:
+                _limit_digits(abs(size) * _digits(size))
     elif function in (sp.floor, sp.ceiling):
         _limit_digits(sp.log(_magnitude(args[0]) + 1) / math.log(10))
     result = function(*args)
@@ -58,7 +59,8 @@ def _limit_power(base: sp.Expr, exponent: sp.Expr) -> None:
 def _limit_exponential(exponent: sp.Expr) -> None:
     for term in sp.Add.make_args(exponent):
         coefficient, rest = term.as_coeff_Mul()
-        _limit_digits(abs(coefficient) if rest.has(sp.log) and coefficient.is_Rational else 0)
+        if rest.has(sp.log) and coefficient.is_Rational:
+            _limit_digits(abs(coefficient))
     if _magnitude(exponent) > TOWER:
         _limit_digits(math.inf)
 

@@ -79,11 +79,13 @@ class Root(Implicit):
         return True if self.args[1].is_nonnegative else None
 
 
-class OdeSolution(Implicit):
-    """OdeSolution(Lambda((t, y), slope), t0, y0, t1): y(t1), where y' = slope and y(t0) = y0."""
-
+class _FromInitialValue(Implicit):
     def __new__(cls, rule: sp.Lambda, start: Any, initial: Any, end: Any) -> sp.Expr:
         return sp.S(initial) if start == end else super().__new__(cls, rule, start, initial, end)
+
+
+class OdeSolution(_FromInitialValue):
+    """OdeSolution(Lambda((t, y), slope), t0, y0, t1): y(t1), where y' = slope and y(t0) = y0."""
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         """By the variational equation, which is linear and so solved by an integrating factor."""
@@ -105,11 +107,8 @@ class OdeSolution(Implicit):
         return result
 
 
-class Iterate(Implicit):
+class Iterate(_FromInitialValue):
     """Iterate(Lambda((k, y), step), k0, y0, n): y(n), where y(k + 1) = step and y(k0) = y0, for n >= k0."""
-
-    def __new__(cls, rule: sp.Lambda, start: Any, initial: Any, end: Any) -> sp.Expr:
-        return sp.S(initial) if start == end else super().__new__(cls, rule, start, initial, end)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         rule, start, initial, end = self.args
@@ -117,9 +116,8 @@ class Iterate(Implicit):
             return sp.Derivative(self, symbol)
         (k, y), step = rule.variables, rule.expr
         j, change = sp.Dummy("j", integer=True), sp.Dummy("dy", real=True)
-        tangent = substitute(
-            step.diff(symbol) + step.diff(y) * change, {k: j, y: Iterate(rule, start, initial, j)}
-        )
+        rate = step.diff(symbol) + step.diff(y) * change
+        tangent = substitute(rate, {k: j, y: Iterate(rule, start, initial, j)})
         return Iterate(sp.Lambda((j, change), tangent), start, initial.diff(symbol), end)
 
 

@@ -137,7 +137,8 @@ def rewritten(expr: sp.Basic, rule: Callable[[Any], Any]) -> Any:
     done: dict[sp.Basic, sp.Basic] = {}
     for node in inner_first(expr):
         args = tuple(map(done.__getitem__, node.args))
-        rebuilt = node if args == node.args else power(*args) if node.is_Pow else node.func(*args)
+        build = power if node.is_Pow else node.func
+        rebuilt = node if args == node.args else build(*args)
         result = rule(rebuilt)
         done[node] = rebuilt if result is None else result
     return done[expr]

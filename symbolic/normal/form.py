@@ -6,6 +6,7 @@ A normal form other than zero proves nothing. See `hides_zero` for where only th
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -72,10 +73,7 @@ class NormalForm(Field):
         if expr.is_Add:
             return sum(map(self.of, expr.args), self.zero)
         if expr.is_Mul:
-            result = self.one
-            for factor in expr.args:
-                result *= self.of(factor)
-            return result
+            return math.prod(map(self.of, expr.args), start=self.one)
         if expr.is_Pow:
             return self.power(expr.base, expr.exp)
         if isinstance(expr, sp.exp) or expr is sp.E:
@@ -137,9 +135,8 @@ class NormalForm(Field):
         apart = self.split or (of_root and len(factors) > 1 and self._masks_a_sign(factors))
         result, unknown = self.zero, sp.sign(constant)
         for prime, n in sp.factorrat(abs(constant), limit=LARGEST_PRIME_SOUGHT).items():
-            result += self.number(sp.Integer(n)) * self._log_atom(
-                sp.Integer(prime), self.number(sp.Integer(prime))
-            )
+            base = sp.Integer(prime)
+            result += self.number(sp.Integer(n)) * self._log_atom(base, self.number(base))
         for p, n in factors:
             factor = self.polynomial(p)
             size, scale = self.whole(p), sp.Integer(n)

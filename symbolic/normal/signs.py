@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from enum import Flag
+from functools import reduce
+from operator import mul, or_
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -23,7 +25,8 @@ class Sign(Flag):
     ANY = 7
 
     def __neg__(self) -> Sign:
-        return Sign(self.value & 2 | self.value >> 2 | (self.value & 1) << 2)
+        is_symmetric = (Sign.NEGATIVE in self) == (Sign.POSITIVE in self)
+        return self if is_symmetric else self ^ Sign.NONZERO
 
     def __mul__(self, other: Sign) -> Sign:
         result = (self | other) & Sign.ZERO
@@ -40,6 +43,17 @@ class Sign(Flag):
     def power(self, exponent: int) -> Sign:
         sign = self if exponent % 2 else self.magnitude()
         return (sign & Sign.NONZERO or Sign.ANY) if exponent < 0 else sign
+
+    def narrowed(self, other: Sign) -> Sign:
+        """The signs that both allow or, for a value that is nowhere defined and so has none, these."""
+        return self & other or self
+
+    @property
+    def domain(self) -> str:
+        """The narrowest domain of a symbol that holds these signs."""
+        if self == Sign.POSITIVE:
+            return "positive"
+        return "nonnegative" if self in Sign.NONNEGATIVE else "real"
 
     def magnitude(self) -> Sign:
         return self & Sign.ZERO | (Sign.POSITIVE if self & Sign.NONZERO else Sign.ZERO)
@@ -68,10 +82,7 @@ def required_sign(relation: sp.core.relational.Relational) -> tuple[sp.Expr, Sig
 
 
 def product_sign(signs: Iterable[Sign]) -> Sign:
-    result = Sign.POSITIVE
-    for sign in signs:
-        result *= sign
-    return result
+    return reduce(mul, signs, Sign.POSITIVE)
 
 
 def sum_sign(signs: Iterable[Sign]) -> Sign:
@@ -153,19 +164,14 @@ def _function_sign(expr: sp.Expr, part: Oracle, constant: Oracle) -> Sign:
     if isinstance(expr, sp.Abs):
         return part(expr.args[0]).magnitude()
     if isinstance(expr, sp.gamma | sp.factorial):
-        return (
-            Sign.POSITIVE
-            if part(expr.args[0] + int(isinstance(expr, sp.factorial))) == Sign.POSITIVE
-            else Sign.ANY
-        )
+        order = expr.args[0] + 1 if isinstance(expr, sp.factorial) else expr.args[0]
+        return Sign.POSITIVE if part(order) == Sign.POSITIVE else Sign.ANY
     if isinstance(expr, GammaP):
         sign = part(expr.args[1])
         return sign | Sign.POSITIVE if sign in Sign.NONNEGATIVE else Sign.ANY
     if isinstance(expr, sp.Max | sp.Min):
-        signs = [part(arg) if isinstance(expr, sp.Max) else -part(arg) for arg in expr.args]
-        floor = Sign.POSITIVE if Sign.POSITIVE in signs else Sign.ANY
-        floor &= Sign.NONNEGATIVE if any(s in Sign.NONNEGATIVE for s in signs) else Sign.ANY
-        return floor & union(signs) if isinstance(expr, sp.Max) else -(floor & union(signs))
+        signs = list(map(part, expr.args))
+        return _largest(signs) if isinstance(expr, sp.Max) else -_largest([-sign for sign in signs])
     if isinstance(expr, sp.Piecewise):
         return union(part(branch.expr) for branch in expr.args)
     if isinstance(expr, Root):
@@ -175,11 +181,14 @@ def _function_sign(expr: sp.Expr, part: Oracle, constant: Oracle) -> Sign:
     return constant(expr)
 
 
+def _largest(signs: list[Sign]) -> Sign:
+    if Sign.POSITIVE in signs:
+        return Sign.POSITIVE
+    return union(signs) & (Sign.NONNEGATIVE if any(s in Sign.NONNEGATIVE for s in signs) else Sign.ANY)
+
+
 def union(signs: Iterable[Sign]) -> Sign:
-    result = Sign(0)
-    for sign in signs:
-        result |= sign
-    return result
+    return reduce(or_, signs, Sign(0))
 
 
 def _accumulated_sign(expr: sp.Integral | sp.Sum, part: Oracle) -> Sign:
@@ -191,13 +200,11 @@ def _accumulated_sign(expr: sp.Integral | sp.Sum, part: Oracle) -> Sign:
         sign = part(substitute(body, {x: low + sp.Dummy("j", integer=True, nonnegative=True)}))
         filled = high is sp.oo or part(high - low) in Sign.NONNEGATIVE
         return (sign if filled else sign | Sign.ZERO) if sign.is_definite else Sign.ANY
-    if high is sp.oo or low is -sp.oo:
-        inside = (
-            sp.Dummy("u", real=True)
-            if low.is_infinite and high.is_infinite
-            else (low + p if high is sp.oo else high - p)
-        )
-        length = Sign.POSITIVE
+    length = Sign.POSITIVE
+    if high is sp.oo:
+        inside = sp.Dummy("u", real=True) if low.is_infinite else low + p
+    elif low is -sp.oo:
+        inside = sp.Dummy("u", real=True) if high.is_infinite else high - p
     elif low.is_infinite or high.is_infinite:
         return Sign.ANY
     else:

@@ -42,9 +42,8 @@ def special_form(form: NormalForm, expr: sp.Expr) -> Ratio:
 def _in_plainer_terms(form: NormalForm, expr: sp.Expr) -> sp.Expr | None:
     if isinstance(expr, sp.sinh | sp.cosh | sp.tanh):
         up, down = sp.exp(expr.args[0]), sp.exp(-expr.args[0])
-        return {sp.sinh: (up - down) / 2, sp.cosh: (up + down) / 2, sp.tanh: (up - down) / (up + down)}[
-            expr.func
-        ]
+        forms = {sp.sinh: (up - down) / 2, sp.cosh: (up + down) / 2, sp.tanh: (up - down) / (up + down)}
+        return forms[expr.func]
     if isinstance(expr, sp.erfc):
         return 1 - sp.erf(expr.args[0])
     if isinstance(expr, sp.tan):
@@ -97,9 +96,8 @@ def _shifted(form: NormalForm, expr: sp.gamma | GammaP) -> Ratio:
     order, rest = form.expression(ratio), [form.canonical(arg) for arg in expr.args[1:]]
     shift = int(sp.floor(rational((ratio.top // ratio.bottom)[(0,) * form.size])))
     if order.is_Rational and (order <= 0 or expr.func(order, *rest).func != expr.func):
-        return (
-            form.of(expr.func(order, *rest)) if order.is_Integer or rest or order.q == 2 else form.atom(expr)
-        )
+        has_value = order.is_Integer or rest or order.q == 2
+        return form.of(expr.func(order, *rest)) if has_value else form.atom(expr)
     if not form.split or shift == 0 or abs(shift) > LARGEST_SHIFT:
         return form.atom(expr.func(order, *rest, evaluate=False))
     lower = order - 1 if shift > 0 else order
@@ -146,16 +144,16 @@ def _accumulated(form: NormalForm, expr: sp.Integral | sp.Sum) -> Ratio:
             divisor *= form.polynomial(p) ** n
         else:
             outside *= form.whole(p) ** -n
-    additive = (
-        not is_sum or high is sp.oo or (low.is_finite and form.sign(high - low + 1) in Sign.NONNEGATIVE)
-    )
+    additive = True
+    if is_sum and high is not sp.oo:
+        additive = low.is_finite and form.sign(high - low + 1) in Sign.NONNEGATIVE
     result = form.zero
     for exponents, coefficient in ratio.top.terms():
         fixed, kernel = form.monomial(exponents).as_independent(inner, as_Add=False)
         name = _bound_name(kernel / divisor, inner)
         kernel = substitute(kernel / divisor, {inner: name})
         if additive:
-            above = _up_to(form, expr.func, kernel, name, high + int(is_sum))
+            above = _up_to(form, expr.func, kernel, name, high + 1 if is_sum else high)
             piece = above + -_up_to(form, expr.func, kernel, name, low)
         else:
             piece = form.atom(sp.Sum(kernel, (name, low, high)))

@@ -39,13 +39,10 @@ def split_terms(expr: sp.Expr, x: sp.Symbol) -> Terms:
             ((kernel, coefficient),) = inside.items()
             parts = (f.as_base_exp() for f in sp.Mul.make_args(kernel))
             return {sp.Mul(*(b ** (e * expr.exp) for b, e in parts)): coefficient**expr.exp}
-    if (
-        isinstance(expr, sp.log)
-        and len(inside := split_terms(expr.args[0], x)) == 1
-        and x in inside
-        and x.is_positive
-    ):
-        return {sp.log(x): sp.S.One, sp.S.One: sp.log(inside[x])}
+    if isinstance(expr, sp.log) and x.is_positive:
+        inside = split_terms(expr.args[0], x)
+        if set(inside) == {x}:
+            return {sp.log(x): sp.S.One, sp.S.One: sp.log(inside[x])}
     return {expr: sp.S.One}
 
 
@@ -107,9 +104,8 @@ def power_exponential_terms(
         return None
     u = sp.Dummy("u", positive=True)
     found = []
-    for kernel, k in split_terms(
-        substitute(expr.xreplace({bases[0]: u}), {x: (u - straight[0]) / straight[1]}), u
-    ).items():
+    in_u = substitute(expr.xreplace({bases[0]: u}), {x: (u - straight[0]) / straight[1]})
+    for kernel, k in split_terms(in_u, u).items():
         p, exponent, others = take_apart(kernel, u)
         (inner, c), *more = exponent.items() or [(u, sp.S.Zero)]
         base, b = inner.as_base_exp()

@@ -10,7 +10,8 @@ from itertools import chain, count
 
 import sympy as sp
 
-from symbolic.algebra.domain import Chart, Domain, Fact, domain_of_facts
+from symbolic.algebra.charts import Chart, Fact
+from symbolic.algebra.domain import Domain, domain_of_facts
 from symbolic.nodes import ordered_symbols, value_at
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import line

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.algebra.domain import Domain, Fact
+from symbolic.algebra.charts import Fact
+from symbolic.algebra.domain import Domain
 from symbolic.errors import Unsupported
 from symbolic.nodes import differentiated, inner_first
 from symbolic.nodes.cases import as_cases, choose, conditions_in_turn

@@ -9,7 +9,8 @@ import sympy as sp
 from flint import arb
 from sympy.core.function import AppliedUndef
 
-from symbolic.algebra.domain import Fact, domain_of_facts
+from symbolic.algebra.charts import Fact
+from symbolic.algebra.domain import domain_of_facts
 from symbolic.balls import BallFunction, precision
 from symbolic.nodes import Iterate, is_abstract, ordered_symbols, rewritten
 from symbolic.normal.signs import Sign

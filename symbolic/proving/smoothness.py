@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.algebra.domain import Fact
+from symbolic.algebra.charts import Fact
 from symbolic.algebra.signs import shape_sign
 from symbolic.nodes import GammaP, Implicit, Root, binds, inner_first, outermost, substitute, value_at
 from symbolic.normal.signs import Sign

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 from flint import arb
 
-from symbolic.algebra.domain import Chart, Domain
+from symbolic.algebra.charts import Chart
+from symbolic.algebra.domain import Domain
 from symbolic.balls import BallFunction
 from symbolic.nodes import ordered_symbols, value_at
 from symbolic.refuting.assertion import Point

@@ -9,7 +9,7 @@ import flint
 import pytest
 import sympy as sp
 
-from symbolic.algebra.domain import Chart
+from symbolic.algebra.charts import Chart
 from symbolic.balls import enclose, precision
 from symbolic.judging import judge
 from symbolic.model import Declaration, Entry, Model
@@ -95,6 +95,6 @@ def test_an_interrupted_question_leaves_no_answer_behind(monkeypatch):
     chart, x = Chart(), sp.Symbol("x", positive=True)
     expr = (x + 1) ** 2 - 1
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("symbolic.algebra.domain.factored", interrupted)
+        patch.setattr("symbolic.algebra.charts.factored", interrupted)
         chart.evident(expr)
     assert chart.evident(expr) == Sign.POSITIVE

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
-from symbolic.algebra.domain import Chart, Fact, with_whole_exponents
+from symbolic.algebra.charts import Chart, Fact, with_whole_exponents
 from symbolic.algebra.normal import is_zero
 from symbolic.calculus.equations import all_roots, definedness
 from symbolic.calculus.faces import continued

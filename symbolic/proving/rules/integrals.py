@@ -6,7 +6,8 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic.algebra.domain import Domain, Fact
+from symbolic.algebra.charts import Fact
+from symbolic.algebra.domain import Domain
 from symbolic.nodes import outermost, rewritten, substitute
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import split_terms
