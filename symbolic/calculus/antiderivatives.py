@@ -40,7 +40,7 @@ def _power(
 ) -> sp.Expr | None:
     if exponent or others:
         return None
-    return sp.log(x if x.is_positive else abs(x)) if is_zero(p + 1) else x ** (p + 1) / (p + 1)
+    return sp.log(abs(x)) if is_zero(p + 1) else x ** (p + 1) / (p + 1)
 
 
 def _power_exponential(

@@ -153,7 +153,7 @@ def _with_tails_apart(body: sp.Expr, y: sp.Symbol, domain: Domain) -> sp.Expr:
         u = node.args[-1]
         if not u.has(y) or sp.Tuple(*node.args[:-1]).has(y):
             continue
-        side = 1 if asymptotics.tends_to_infinity(u) else -1 if asymptotics.tends_to_infinity(-u) else 0
+        side = next((s for s in (1, -1) if asymptotics.tends_to_infinity(s * u)), 0)
         # sin(y) stands for a factor that is only known to be bounded.
         bounded = sp.sin((len(tails) + 1) * y)
         if isinstance(node, GammaP) and side == 1:

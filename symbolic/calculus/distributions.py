@@ -58,7 +58,9 @@ class Law:
             return [sp.Or(*(sp.Eq(x, value) for value, _ in self.outcomes))]
         low, high = self.pieces[0][1], self.pieces[-1][2]
         ends = [side for side, end in ((x >= low, low), (x <= high, high)) if not end.is_infinite]
-        return [*ends, sp.Or(self.stages > 0, x <= 0), *([sp.Eq(sp.floor(x), x)] * self.whole)]
+        if self.whole:
+            ends.append(sp.Eq(sp.floor(x), x))
+        return [*ends, sp.Or(self.stages > 0, x <= 0)]
 
 
 def _uniform(low: sp.Expr, high: sp.Expr) -> Law:

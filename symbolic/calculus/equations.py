@@ -110,7 +110,9 @@ def _time_to_level(f: sp.Expr, x: sp.Symbol, context: Context) -> sp.Expr | None
     if x not in (start, end) or sp.Tuple(rule, initial, end if x == start else start).has_free(x):
         return None
     duration = travel_time(integrate, stock, -constant / terms[stock], context)
-    return None if duration is None else end - duration if x == start else start + duration
+    if duration is None:
+        return None
+    return end - duration if x == start else start + duration
 
 
 def definedness(expr: sp.Expr) -> list[sp.Basic]:

@@ -108,7 +108,7 @@ def face_of(divisor: sp.Expr, domain: Domain) -> Face | None:
         straight = line(divisor, x)
         if straight and plain_part(domain).sign(straight[1]).is_strict:
             value = canonical(-straight[0] / straight[1])
-            own = [value > 0] if x.is_positive else [value >= 0] if x.is_nonnegative else []
+            own = [value > 0 if x.is_positive else value >= 0] if x.is_nonnegative else []
             own += [sp.Eq(sp.floor(value), value)] if x.is_integer else []
             moved = [continued_or_none(c, {x: value}, Domain()) for c in domain.conditions]
             return Face(

@@ -123,8 +123,7 @@ class Asymptotics:
             if order == Sign.POSITIVE:
                 largest = part
             elif order == Sign.ZERO:
-                both_exact = largest.sign.is_strict and part.sign.is_strict
-                doubt = None if both_exact else part.doubt if largest.doubt is None else largest.doubt
+                doubt = part.doubt if largest.doubt is None else largest.doubt
                 largest = replace(largest, sign=largest.sign + part.sign, doubt=doubt)
         if not largest.sign.is_strict and len(parts) > 1:
             # The smaller terms decide the sign wherever the largest vanishes.

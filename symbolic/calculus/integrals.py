@@ -128,7 +128,12 @@ def _side(
     Past a root's end, or across a pole of odd order, the integral has no value. Across another it may have.
     """
     signs = [context.sign(end) for end in ends]
-    side = 1 if rooted or Sign.POSITIVE in signs else -1 if Sign.NEGATIVE in signs else ends[0] or ends[1]
+    if rooted or Sign.POSITIVE in signs:
+        side = 1
+    elif Sign.NEGATIVE in signs:
+        side = -1
+    else:
+        side = ends[1] if ends[0] == 0 else ends[0]
     for end in ends:
         if _fades_at(end, body, x, base, context):
             context.valid_if(end / side, Sign.POSITIVE)
@@ -160,7 +165,7 @@ def _end(base: sp.Expr, x: sp.Symbol, end: sp.Expr, context: Context) -> sp.Expr
         value = substitute(base, {x: end})
         return sp.S.Zero if is_zero(value) else neat(value)
     sign = context.sign(differentiated(base, x))
-    return end if sign == Sign.POSITIVE else -end if sign == Sign.NEGATIVE else None
+    return {Sign.POSITIVE: end, Sign.NEGATIVE: -end}.get(sign)
 
 
 def _without_crossings(

@@ -109,7 +109,8 @@ def by_parts(
         for end in (low, high):
             context.require_sign(substitute(inner[0].args[0], {x: end}), Sign.NONNEGATIVE)
     edge = substitute(inner[0], {x: far})
-    edge = edge * substitute(gathered, {x: far}) * (1 if far == high else -1) if edge != 0 else edge
+    if edge != 0:
+        edge *= substitute(gathered, {x: far}) * (1 if far == high else -1)
     if is_undefined(edge):
         return None
     parts = [integrate(part, x, low, high, context) for part in (rest, neat(-gathered * slope))]

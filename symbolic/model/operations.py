@@ -45,6 +45,9 @@ def _diff(outer: Interpreter, body: Node, variable: Node, order: Node | None = N
         x = here
     else:
         x = dummy(name, "positive" if outer.context.sign(here) == Sign.POSITIVE else "real")
+    if any(isinstance(c, sp.Eq) and c.has(x) for c in outer.model.base_domain.conditions):
+        # With M = T/2 assumed, an entry in M alone may have been written in T, and must not move with it.
+        x = sp.Dummy(name, **x.assumptions0)
     inner = outer.inside(name, x)
     inner.context.domain = Domain(tuple(c for c in inner.context.domain.conditions if holds_nearby(c, x)))
     slope = derivative(inner.value(body), x, outer.order(order) if order else 1, inner.context)

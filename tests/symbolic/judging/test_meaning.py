@@ -58,6 +58,12 @@ def test_an_assumed_equation_waits_for_the_derivative_of_a_mean(verdicts):
     assert verdicts(model, ("diff(C, Q) = 0", "Q = m/2"), *claims) == ["refuted", "proved", "proved"]
 
 
+def test_an_assumed_equation_does_not_tie_an_entry_to_another_symbol(verdicts):
+    model = 'symbols = { T = "positive", M = "positive" }\nmodel.g = "integral(t, t, 0, M)"'
+    claims = ("diff(g, T) = 0", "M = T/2"), ("diff(g, M) = M", "M = T/2")
+    assert verdicts(model, *claims) == ["proved", "proved"]
+
+
 def test_a_files_assumption_does_not_reach_a_bound_variable(verdicts):
     model = """
         assume = ["T > M"]
