@@ -1,8 +1,9 @@
-"""`check` of each bundled paper in a new process, beside the time that importing SymPy alone takes."""
+"""`check` of each bundled paper in a new process, as a multiple of the time that importing SymPy takes."""
 
 from __future__ import annotations
 
 import json
+import statistics
 import subprocess
 import sys
 import time
@@ -11,23 +12,35 @@ from collections import Counter
 from derivations.modelfile.bundled import bundled_papers
 
 VERDICTS = ("proved", "supported", "approximate", "refuted", "undecided")
+HEADS = ("paper", *VERDICTS, "confirmed", "SymPy's import", "one job", "two jobs")
+RUNS = 3
 
 
 def timed(*arguments: str) -> tuple[str, float]:
-    start = time.perf_counter()
-    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=False)
-    return done.stdout, time.perf_counter() - start
+    """The output, and the median time on the clock."""
+    seconds = []
+    for _ in range(RUNS):
+        start = time.perf_counter()
+        done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=False)
+        seconds.append(time.perf_counter() - start)
+    return done.stdout, statistics.median(seconds)
 
 
 def main() -> None:
-    _, floor = timed("-c", "import sympy")
-    print(f"| paper | {' | '.join(VERDICTS)} | seconds | times SymPy's import |")
-    print("|---" * (len(VERDICTS) + 3) + "|")
+    print(f"| {' | '.join(HEADS)} |\n{'|---' * len(HEADS)}|")
     for name in bundled_papers():
-        output, seconds = timed("-m", "derivations", "check", name, "--json")
-        counts = Counter(claim["verdict"] for claim in json.loads(output)["claims"])
-        cells = " | ".join(str(counts[verdict]) for verdict in VERDICTS)
-        print(f"| {name} | {cells} | {seconds:.1f} | {seconds / floor:.0f} |")
+        _, floor = timed("-c", "import sympy")
+        one, two = (timed("-m", "derivations", "check", name, "--json", "--jobs", jobs) for jobs in "12")
+        if one[0] != two[0]:
+            sys.exit(f"{name}: one job and two give different results")
+        audit = json.loads(two[0])
+        counts = Counter(claim["verdict"] for claim in audit["claims"])
+        results = [*audit["claims"], *(example.get("optimum", {}) for example in audit["examples"])]
+        confirmed = [result["confirmed"] for result in results if "confirmed" in result]
+        cells = [name, *(str(counts[verdict]) for verdict in VERDICTS)]
+        cells += [f"{sum(confirmed)} of {len(confirmed)}", f"{floor:.2f} s"]
+        cells += [f"{seconds:.1f} s, {seconds / floor:.1f} times" for _, seconds in (one, two)]
+        print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -5,9 +5,11 @@ import functools
 import gc
 import io
 import json
+import multiprocessing
 import os
 import textwrap
 from dataclasses import dataclass
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -100,7 +102,9 @@ def cli():
 
     def run(*arguments):
         out, err, status = io.StringIO(), io.StringIO(), 0
-        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        # With one core, a test's patches and the watch for disagreements see all the work.
+        one_core = mock.patch("derivations.workers.usable_cores", lambda: 1)
+        with one_core, contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
             try:
                 main([str(argument) for argument in arguments])
             except SystemExit as stop:
@@ -122,6 +126,15 @@ def bundled():
 def audited(bundled):
     """`audited("vendor-buyer")` is that paper's Audit, made once."""
     return functools.cache(lambda name: bundled(name).check())
+
+
+@pytest.fixture(params=["fork", "spawn"])
+def start_method(request):
+    if request.param not in multiprocessing.get_all_start_methods():
+        pytest.skip(f"this system cannot {request.param}")
+    multiprocessing.set_start_method(request.param, force=True)
+    yield request.param
+    multiprocessing.set_start_method(None, force=True)
 
 
 @pytest.fixture

@@ -75,12 +75,13 @@ class Paper(ModelFile):
         show: Sequence[str] = (),
         certify: bool = False,
         progress: Callable[[int, int], None] | None = None,
+        jobs: int | None = 1,
     ) -> SolvedTable:
         """The optimum for each row of a CSV file, and the formulas of `show` there."""
         from derivations.solving.table import solve_table
 
         return solve_table(
-            self.workspace.scenario(example, values, partial=True), Path(path), show, certify, progress
+            self.workspace.scenario(example, values, partial=True), Path(path), show, certify, progress, jobs
         )
 
     def sweep(
@@ -92,6 +93,7 @@ class Paper(ModelFile):
         show: Sequence[str] = (),
         certify: bool = False,
         progress: Callable[[int, int], None] | None = None,
+        jobs: int | None = 1,
     ) -> Sweep:
         """The optimum as each parameter changes: by -50, -25, 25 and 50 percent, if not told otherwise.
 
@@ -99,14 +101,22 @@ class Paper(ModelFile):
         """
         from derivations.solving.sweep import sweep
 
-        return sweep(self.scenario(example, values), parameters, percents, show, certify, progress)
+        return sweep(self.scenario(example, values), parameters, percents, show, certify, progress, jobs)
 
-    def check(self, seconds: float = 30, progress: Callable[[int, int, str], None] | None = None) -> Audit:
-        """A verdict on each claim and printed figure. `seconds` limits each claim."""
+    def check(
+        self,
+        seconds: float = 30,
+        progress: Callable[[int, int, str], None] | None = None,
+        jobs: int | None = 1,
+    ) -> Audit:
+        """A verdict on each claim and printed figure. `seconds` limits each claim.
+
+        `jobs` is the number of processes, here and for tables. None uses every core that will help.
+        """
         from derivations.api.audit import Audit
         from derivations.auditing.audit import audit
 
-        found = audit(self.workspace, seconds, progress)
+        found = audit(self, seconds, progress, jobs)
         return Audit(self, found.findings, found.examples)
 
     def latex(

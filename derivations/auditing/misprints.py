@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
-import sympy as sp
-
+from derivations.auditing.results import PrintedOptimum, Truncation
 from derivations.modelfile.data import Printed
 from derivations.solving.evaluating import evaluate
 from derivations.solving.indexed import split_name
@@ -19,6 +17,7 @@ from derivations.solving.rows import is_integer_decision
 from derivations.solving.scenario import Scenario
 from derivations.solving.solution import Solution, digits
 from symbolic.errors import InputError
+from symbolic.frozen import FrozenDict
 from symbolic.model import Entry, Model
 from symbolic.nodes import substitute
 from symbolic.printing import plain
@@ -28,63 +27,34 @@ MOST_CANDIDATES = 8
 ALIKE = 0.25
 
 
-@dataclass(frozen=True)
-class Truncation:
-    """A claim that was found approximate. `entry_name` is the entry that it stands for, if it names one."""
-
-    label: str
-    exact: sp.Expr
-    printed: sp.Expr
-    entry_name: str = ""
-
-
-@dataclass(frozen=True)
-class PrintedOptimum:
-    """`objective` is the exact model's at the printed `values`, and `excess` is how much worse that is."""
-
-    values: dict[str, float]
-    objective: float | None
-    excess: float | None
-    feasible: bool
-    optimum_of: str
-    sentence: str
-
-    def as_json(self) -> dict[str, Any]:
-        keys = ("values", "objective", "excess", "feasible", "optimum_of")
-        return {key: getattr(self, key) for key in keys}
-
-
 def explain(
-    scenario: Scenario,
-    best: Solution,
-    differing: Sequence[Printed],
-    truncations: Sequence[Truncation],
-    small: Sequence[str],
-) -> PrintedOptimum | None:
-    """None unless a printed decision differs. Decisions that are not printed are optimised anew."""
+    scenario: Scenario, best: Solution, truncations: Sequence[Truncation], small: Sequence[str]
+) -> PrintedOptimum:
+    """Decisions that are not printed are optimised anew."""
     printed = [p for p in scenario.example.printed if split_name(p.formula)[0] in scenario.decisions]
-    if not any(figure in differing for figure in printed):
-        return None
     objective, feasible = _cost_at(scenario, best, printed)
-    excess = None if objective is None else (objective - best.objective) * (-1 if best.maximise else 1)
-    source = "" if scenario.example.solver else _source(scenario, best, printed, truncations, small)
     listed = ", ".join(f"{p.formula} = {p.text}" for p in printed)
-    if objective is None or excess is None:
-        sentence = f"The printed {listed} gives no feasible value of {best.name}."
+    if objective is None:
+        excess, sentence = None, f"The printed {listed} gives no feasible value of {best.name}."
     else:
+        excess = best.objective - objective if best.maximise else objective - best.objective
         sentence = f"At the printed {listed}, {best.name} is really {digits(objective, 8)}"
-        share = f" ({100 * abs(excess / best.objective):.2g}%)" if best.objective else ""
-        sentence += (
-            f": {digits(excess, 4)}{share} worse than the optimum, {digits(best.objective, 8)}."
-            if feasible and excess >= 0
-            else f", but that point is not feasible. The optimum is {digits(best.objective, 8)}."
-            if not feasible
-            else f", which is better than the {digits(best.objective, 8)} that the search found."
-        )
-    sentence += f" It is the optimum of {source}." * bool(source)
-    return PrintedOptimum(
-        {p.formula: float(p.number) for p in printed}, objective, excess, feasible, source, sentence
-    )
+        sentence += _against_the_optimum(best, excess, feasible)
+    source = "" if scenario.example.solver else _source(scenario, best, printed, truncations, small)
+    if source:
+        sentence += f" It is the optimum of {source}."
+    values = FrozenDict({p.formula: float(p.number) for p in printed})
+    return PrintedOptimum(values, objective, excess, feasible, source, sentence)
+
+
+def _against_the_optimum(best: Solution, excess: float, feasible: bool) -> str:
+    optimum = digits(best.objective, 8)
+    if not feasible:
+        return f", but that point is not feasible. The optimum is {optimum}."
+    if excess < 0:
+        return f", which is better than the {optimum} that the search found."
+    share = f" ({100 * abs(excess / best.objective):.2g}%)" if best.objective else ""
+    return f": {digits(excess, 4)}{share} worse than the optimum, {optimum}."
 
 
 def _cost_at(scenario: Scenario, best: Solution, printed: Sequence[Printed]) -> tuple[float | None, bool]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -19,15 +18,17 @@ from symbolic.judging.judge import PosedClaim
 from symbolic.sizes import TooLarge
 from symbolic.statement import Claim
 
-Progress = Callable[[int, int, str], None]
-# Deriving is mostly over at once, and then needs no mention.
-QUIET_SECONDS = 2.0
-
 
 def pose(
-    workspace: Workspace, seconds: float, errors: list[InputError], progress: Progress | None = None
-) -> list[PosedClaim]:
-    """The claims, ready to be judged. Each fault is added to `errors` as it is found."""
+    workspace: Workspace,
+    seconds: float,
+    errors: list[InputError],
+    before: Callable[[int], None] | None = None,
+) -> dict[int, PosedClaim]:
+    """The claims by number, ready to be judged. Each fault is added to `errors`.
+
+    `before` is told which claim is next, as long as no fault is known.
+    """
     paper = workspace.paper
     model = paper.model
     assumed = _faults(lambda: model.domain, seconds) or _faults(
@@ -35,25 +36,24 @@ def pose(
     )
     errors += assumed
     if assumed:
-        return []  # Every claim and example would only repeat it.
-    posed, start = [], time.thread_time()
-    for done, claim in enumerate(paper.claims):
-        if progress and time.thread_time() - start > QUIET_SECONDS:
-            progress(done, len(paper.claims), f"deriving {claim.label}")
-        with collecting(errors), naming_claim(claim.place, claim.model, model):
-            posed.append(PosedClaim(claim, seconds))
-            continue
-        for derivation in or_else([], partial(_derivations, claim)):
-            for error in _faults(derivation, seconds):
-                with collecting(errors), naming_claim(claim.place, claim.model, model):
-                    raise error
-    errors += example_faults(workspace)
+        return {}  # Every claim and example would only repeat it.
+    # The examples come first, so that they can be solved while the claims are posed.
+    of_examples = [e for x in paper.examples for e in _example_faults(workspace.scenarios[x.name])]
+    posed = {}
+    try:
+        for number, claim in enumerate(paper.claims):
+            if before and not errors and not of_examples:
+                before(number)
+            with collecting(errors), naming_claim(claim.place, claim.model, model):
+                posed[number] = PosedClaim(claim, seconds)
+                continue
+            for derivation in or_else([], partial(_derivations, claim)):
+                for error in _faults(derivation, seconds):
+                    with collecting(errors), naming_claim(claim.place, claim.model, model):
+                        raise error
+    finally:
+        errors += of_examples
     return posed
-
-
-def example_faults(workspace: Workspace) -> Iterator[InputError]:
-    for example in workspace.paper.examples:
-        yield from _example_faults(workspace.scenarios[example.name])
 
 
 def _faults(

@@ -2,13 +2,98 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
-from derivations.auditing.figures import ExampleCheck
+import sympy as sp
+
 from derivations.modelfile.contents import ModelFile
+from derivations.modelfile.data import Printed
+from derivations.solving.solution import Solution
+from symbolic.frozen import FrozenDict
+from symbolic.nodes.pickling import Value
 from symbolic.statement import Claim
 from symbolic.verdicts import Judgement
+
+
+@dataclass(frozen=True)
+class Truncation(Value):
+    """A claim that was found approximate. `entry_name` is the entry that it stands for, if it names one."""
+
+    label: str
+    exact: sp.Expr
+    printed: sp.Expr
+    entry_name: str = ""
+
+
+@dataclass(frozen=True)
+class PrintedOptimum:
+    """`objective` is the exact model's at the printed `values`, and `excess` is how much worse that is."""
+
+    values: Mapping[str, float]
+    objective: float | None
+    excess: float | None
+    feasible: bool
+    optimum_of: str
+    sentence: str
+
+    def as_json(self) -> dict[str, Any]:
+        keys = ("values", "objective", "excess", "feasible", "optimum_of")
+        return {key: getattr(self, key) for key in keys}
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`row` is its row's name in a table. A figure is undecided where its formula has a `problem`."""
+
+    name: str
+    printed: str
+    computed: float | None
+    verdict: Literal["matches", "differs", "undecided"]
+    shown: str = ""
+    row: str = ""
+    problem: str = ""
+
+    @classmethod
+    def undecided(cls, printed: Printed, problem: str, row: str = "") -> Figure:
+        return cls(printed.formula, printed.text, None, "undecided", row=row, problem=problem)
+
+    def as_json(self) -> dict[str, Any]:
+        extra = {"row": self.row, "reason": self.problem}
+        found = {
+            "name": self.name,
+            "printed": self.printed,
+            "computed": self.computed,
+            "verdict": self.verdict,
+        }
+        return found | {key: text for key, text in extra.items() if text}
+
+
+@dataclass(frozen=True)
+class ExampleCheck(Value):
+    """`point` holds the exact inputs and the optimum. `problem` says why the example has no optimum."""
+
+    name: str
+    about: str
+    figures: tuple[Figure, ...]
+    solution: Solution | None
+    point: Mapping[sp.Symbol, sp.Expr] = field(repr=False)
+    problem: str = ""
+    printed_optimum: PrintedOptimum | None = None
+
+    @property
+    def has_fault(self) -> bool:
+        return any(figure.verdict != "matches" for figure in self.figures)
+
+    def as_json(self) -> dict[str, Any]:
+        extra = {
+            "optimum": self.solution and self.solution.as_json(),
+            "printed_optimum": self.printed_optimum and self.printed_optimum.as_json(),
+            "problem": self.problem,
+        }
+        figures = [figure.as_json() for figure in self.figures]
+        return {"name": self.name, "printed": figures} | {key: part for key, part in extra.items() if part}
 
 
 @dataclass(frozen=True)
@@ -21,7 +106,7 @@ class Finding:
     claim: Claim
     judgement: Judgement
     inherits: str = ""
-    errors: dict[str, float] = field(default_factory=dict)
+    errors: Mapping[str, float] = FrozenDict()
 
     @property
     def row(self) -> Claim:

@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from derivations.cli.progress import showing_progress
-from derivations.cli.shared import FAULT_FOUND, JsonOption, ModelArgument, console, print_json
+from derivations.cli.shared import FAULT_FOUND, JobsOption, JsonOption, ModelArgument, console, print_json
 from symbolic.errors import InputError, SeveralErrors
 
 if TYPE_CHECKING:
+    from derivations.auditing.results import AuditRecord, Finding
+    from derivations.modelfile.contents import ModelFile
     from derivations.reporting.content.blocks import Block
     from derivations.reporting.content.readings import Reading
 
@@ -48,14 +50,14 @@ def check(
     proofs: Annotated[bool, typer.Option("--proofs", help="Show each proof too.")] = False,
     reading: ReadingOption = False,
     time_limit: TimeOption = None,
+    jobs: JobsOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Judge each claim and printed figure of a paper."""
     from derivations.api.loading import load_what_reads
-    from derivations.auditing.audit import audit
     from derivations.auditing.posing import pose
     from derivations.reporting import reports
-    from derivations.reporting.content import audits, readings
+    from derivations.reporting.content import readings
     from symbolic.guarding import guarded
 
     seconds = _seconds(time_limit)
@@ -74,10 +76,7 @@ def check(
         return
     if report:
         reports.check_path(report, paper)
-    with showing_progress() as progress:
-        result = audit(paper.workspace, seconds=seconds, progress=progress)
-    if not as_json:
-        _show(audits.for_terminal(result, proofs))
+    result = _audited(paper, seconds, jobs, proofs, as_json)
     if report:
         options = [word for label in only or () for word in ("--only", label)]
         options += ["--time-limit", f"{time_limit:g}"] if time_limit else []
@@ -88,7 +87,29 @@ def check(
         print_json(result.as_json())
     elif report:
         print(f"wrote {report}")
-    raise typer.Exit(FAULT_FOUND * result.has_fault)
+    if result.has_fault:
+        raise typer.Exit(FAULT_FOUND)
+
+
+def _audited(paper: ModelFile, seconds: float, jobs: int | None, proofs: bool, quietly: bool) -> AuditRecord:
+    """Unless it is done `quietly`, each verdict is printed as it is reached, and the details at the end."""
+    from derivations.auditing.audit import audit
+    from derivations.reporting.content import audits
+    from derivations.reporting.content.blocks import Heading
+
+    def announce(finding: Finding) -> None:
+        progress.wipe()
+        line = audits.verdicts(paper, [finding])
+        _show([Heading(paper.title), line] if finding.claim is paper.claims[0] else [line])
+
+    with showing_progress() as progress:
+        result = audit(paper, seconds, progress, jobs, None if quietly else announce)
+    if not quietly:
+        if not paper.claims:
+            _show([Heading(paper.title)])
+        print()
+        _show(audits.details(result, proofs))
+    return result
 
 
 def prove(
@@ -133,7 +154,8 @@ def prove(
         print(lemma)
     else:
         _show([findings.card(1, finding, heading="claim")])
-    raise typer.Exit(FAULT_FOUND * verdict.is_fault)
+    if verdict.is_fault:
+        raise typer.Exit(FAULT_FOUND)
 
 
 def _seconds(seconds: float | None) -> float:

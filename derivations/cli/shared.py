@@ -17,6 +17,10 @@ ModelArgument = Annotated[
     str, typer.Argument(metavar="MODEL", help="A model file, or a bundled paper's name.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+JobsOption = Annotated[
+    int | None,
+    typer.Option("--jobs", metavar="N", min=1, help="How many processes. One for each core, if not given."),
+]
 ExampleOption = Annotated[
     str | None, typer.Option("--example", metavar="NAME", help="The first, if not named.")
 ]

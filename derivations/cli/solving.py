@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from derivations.cli.progress import showing_progress
 from derivations.cli.shared import (
     ExampleOption,
+    JobsOption,
     JsonOption,
     ModelArgument,
     SetOption,
-    console,
     print_json,
     settings,
 )
@@ -65,15 +66,13 @@ def _loaded(
 
 @contextmanager
 def _progress(label: str) -> Iterator[Callable[..., None] | None]:
-    """A bar on a terminal, which is gone when the work is done."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.progress import Progress
-
-    with Progress(console=console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total=1.0: bar.update(task, completed=done, total=total)
+    """On a terminal alone, as a percentage."""
+    with showing_progress() as line:
+        yield (
+            (lambda done, total=1: line(round(100 * done / total), 100, label))
+            if sys.stderr.isatty()
+            else None
+        )
 
 
 def evaluate(
@@ -107,6 +106,7 @@ def solve(
         bool | None,
         typer.Option("--certify/--no-certify", help="Seek a proof. On for one problem, off for a table."),
     ] = None,
+    jobs: JobsOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Find an example's optimum, and prove it global where that can be done."""
@@ -121,7 +121,7 @@ def solve(
     paper, values = _loaded(model, example, assignments, items)
     if table:
         with _progress("solving rows") as progress:
-            solved = paper.solve_table(table, example, values, show or (), bool(certify), progress)
+            solved = paper.solve_table(table, example, values, show or (), bool(certify), progress, jobs)
         _report_table(solved, table, output, as_json)
         return
     scenario = paper.scenario(example, values)
@@ -177,13 +177,16 @@ def sweep(
     ] = None,
     output: OutputOption = None,
     certify: Annotated[bool, typer.Option("--certify", help="Seek a proof for each row.")] = False,
+    jobs: JobsOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Optimise again under changed parameters. An example that has rows gives those."""
     percents = None if by is None else _percents(by)
     paper, values = _loaded(model, example, assignments, items)
     with _progress("sweeping") as progress:
-        found = paper.sweep(_varied(vary or []), percents, example, values, show or (), certify, progress)
+        found = paper.sweep(
+            _varied(vary or []), percents, example, values, show or (), certify, progress, jobs
+        )
     form = form or {".csv": Format.csv, ".tex": Format.latex}.get(output.suffix.lower() if output else "")
     text = f"{found}\n"
     if form == Format.csv:

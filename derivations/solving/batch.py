@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -23,14 +23,8 @@ from symbolic.nodes import ordered_symbols
 class Batch:
     """`columns` replace the scenario's values, except where they hold NaN."""
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        columns: Mapping[str, Array],
-        count: int,
-        progress: Callable[[int], None] | None = None,
-    ) -> None:
-        self.scenario, self.columns, self.count, self.progress = scenario, columns, count, progress
+    def __init__(self, scenario: Scenario, columns: Mapping[str, Array], count: int) -> None:
+        self.scenario, self.columns, self.count = scenario, columns, count
         self._values: dict[str, Any] = {}
         self._sources: dict[str, Batch] = {}
         self._problems: dict[int, str] = {}
@@ -91,7 +85,7 @@ class Batch:
         problem = pose(self.scenario).problem
         self.scenario.refuse_random(problem.parameters)
         values = {symbol: self.value(symbol) for symbol in problem.parameters}
-        found = search_for(self.scenario, problem)(values, self.count, self.progress)
+        found = search_for(self.scenario, problem)(values, self.count)
         for row in np.flatnonzero(found.outcome != Outcome.FOUND):
             self._problems[int(row)] = no_optimum(self.scenario, Outcome(found.outcome[row]))[0]
         return found

@@ -86,11 +86,10 @@ def _minimised(
     scenario: Scenario, problem: Problem, inputs: Point, effort: int, progress: Callable[[float], None] | None
 ) -> Optimum:
     """Examples often pose the very same problem, so the last few answers are kept."""
-    optima, key = scenario.siblings.optima, (problem, tuple(inputs.values()))
-    spent, optimum = optima.pop(key, (0, None))
-    if optimum is None or (not optimum.certified and effort > spent):
-        spent, optimum = effort, minimise(search_for(scenario, problem), inputs, effort, progress)
-    optima[key] = spent, optimum
+    # The effort is part of the key, so that no answer depends on which were asked for before.
+    optima, key = scenario.siblings.optima, (problem, tuple(inputs.values()), effort)
+    optimum = optima.pop(key, None) or minimise(search_for(scenario, problem), inputs, effort, progress)
+    optima[key] = optimum
     if len(optima) > KEPT_OPTIMA:
         del optima[next(iter(optima))]
     return optimum

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,19 +16,23 @@ from derivations.solving.evaluating import evaluate
 from derivations.solving.optimum import BRIEF_EFFORT, FULL_EFFORT, solve
 from derivations.solving.posing import pose
 from derivations.solving.scenario import PLAIN_NUMBER, Scenario
+from derivations.workers import Workers
 from symbolic.errors import InputError
+from symbolic.frozen import FrozenDict
+from symbolic.guarding import Failure
 
 Changes = Mapping[str, Value]
 Progress = Callable[[int, int], None]
 # Branch and bound comes upon a missed well long before it could finish a proof.
 TEST_EFFORT = BRIEF_EFFORT // 16
+BLOCK = 1200
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Result:
     """A row's values by formula, or the `problem` that left it without any."""
 
-    values: dict[str, Any] = field(default_factory=dict)
+    values: Mapping[str, Any] = FrozenDict()
     problem: str = ""
     optimality: str = "searched"
 
@@ -39,18 +43,36 @@ def results(
     formulas: Sequence[str],
     certify: bool = False,
     progress: Progress | None = None,
+    jobs: int | None = 1,
 ) -> list[Result]:
     """With `certify` each row gets a proof. Without, one is begun on the first, to test the search."""
+
+    def spread(work: Callable[..., list[Result]], size: int, found: list[Result], *more: int) -> list[Result]:
+        """The rows that are not yet `found`, in blocks of a size that no number of jobs changes."""
+        blocks = [rows[start : start + size] for start in range(len(found), len(rows), size)]
+        with Workers(scenario, jobs, len(blocks)) as workers:
+            tasks = [workers.submit(work, block, formulas, *more) for block in blocks]
+            for block, task in zip(blocks, tasks, strict=True):
+                solved = workers.result(task)
+                found += (
+                    [Result(problem=solved.reason)] * len(block) if isinstance(solved, Failure) else solved
+                )
+                if progress:
+                    progress(len(found), len(rows))
+        return found
+
     if not certify and can_go_together(scenario):
-        found = together(scenario, rows, formulas, progress)
+        # The first block is searched here, so that the workers inherit its compiled code.
+        found = spread(together, BLOCK, together(scenario, rows[:BLOCK], formulas))
         if not _missed_a_well(scenario, rows, found):
             return found
-    found = []
-    for row in rows:
-        found.append(alone(scenario, row, formulas, FULL_EFFORT if certify else BRIEF_EFFORT))
-        if progress:
-            progress(len(found), len(rows))
-    return found
+    return spread(_each_alone, 1, [], FULL_EFFORT if certify else BRIEF_EFFORT)
+
+
+def _each_alone(
+    scenario: Scenario, rows: Sequence[Changes], formulas: Sequence[str], effort: int
+) -> list[Result]:
+    return [alone(scenario, row, formulas, effort) for row in rows]
 
 
 def can_go_together(scenario: Scenario) -> bool:
@@ -72,14 +94,16 @@ def _missed_a_well(scenario: Scenario, rows: Sequence[Changes], found: Sequence[
 
 def alone(scenario: Scenario, row: Changes, formulas: Sequence[str], effort: int = BRIEF_EFFORT) -> Result:
     try:
-        changed = scenario.changed(row)
+        changed = scenario.unsolved().changed(row)
         check_values(changed)
         if not scenario.decisions:
-            return Result({text: _whole(changed, text, evaluate(changed, text)) for text in formulas})
+            return Result(
+                FrozenDict({text: _whole(changed, text, evaluate(changed, text)) for text in formulas})
+            )
         solution = solve(changed, effort)
-        known = solution.values | {solution.name: solution.objective}
+        known = {**solution.values, solution.name: solution.objective}
         values = {text: known[text] if text in known else evaluate(changed, text) for text in formulas}
-        return Result(values, optimality=solution.optimality)
+        return Result(FrozenDict(values), optimality=solution.optimality)
     except InputError as error:
         return Result(problem=error.cause)
 
@@ -94,53 +118,44 @@ def is_integer_decision(scenario: Scenario, text: str) -> bool:
     return is_name and name in scenario.example.over and "integer" in scenario.model.symbols[name].domain
 
 
-def together(
-    scenario: Scenario, rows: Sequence[Changes], formulas: Sequence[str], progress: Progress | None = None
-) -> list[Result]:
-    found = [Result() for _ in rows]
-    columns = _columns(scenario, rows, found)
+def together(scenario: Scenario, rows: Sequence[Changes], formulas: Sequence[str]) -> list[Result]:
+    problems: dict[int, str] = {}
+    columns = _columns(scenario, rows, problems)
     # Rows that fix different decisions are different problems.
     decisions = sorted({x for other in scenario.siblings.scenarios.values() for x in other.decisions})
     groups: dict[tuple[str, ...], list[int]] = {}
     for i, row in enumerate(rows):
-        if not found[i].problem:
+        if i not in problems:
             groups.setdefault(tuple(x for x in decisions if x in row), []).append(i)
-    done = 0
+    found: dict[int, Result] = {}
     for members in groups.values():
         given = {x: column[members] for x, column in columns.items() if not np.isnan(column[members]).all()}
         # These inputs are given in every row, so their placeholders are never read.
         changed = scenario.changed({x: "1" for x, column in given.items() if not np.isnan(column).any()})
-        doubtful = np.flatnonzero(Batch(changed, given, len(members)).doubtful())
-        for i in (members[j] for j in doubtful):
-            found[i].problem = _fault(scenario, rows[i])
-        kept = [j for j, i in enumerate(members) if not found[i].problem]
-
-        def report(count: int, before: int = done) -> None:
-            if progress:
-                progress(before + count, len(rows))
-
-        if kept:
-            batch = Batch(changed, {x: column[kept] for x, column in given.items()}, len(kept), report)
-            _record(batch, formulas, [found[members[j]] for j in kept])
-        done += len(members)
-    return found
+        for j in np.flatnonzero(Batch(changed, given, len(members)).doubtful()):
+            if fault := _fault(scenario, rows[members[j]]):
+                problems[members[j]] = fault
+        if kept := [j for j, i in enumerate(members) if i not in problems]:
+            batch = Batch(changed, {x: column[kept] for x, column in given.items()}, len(kept))
+            found.update(zip((members[j] for j in kept), _evaluated(batch, formulas), strict=True))
+    return [Result(problem=problems[i]) if i in problems else found[i] for i in range(len(rows))]
 
 
-def _record(batch: Batch, formulas: Sequence[str], found: Sequence[Result]) -> None:
+def _evaluated(batch: Batch, formulas: Sequence[str]) -> list[Result]:
     table = batch.evaluate(formulas)
     problems = {int(j): f"{formulas[k]} has no finite value" for k, j in np.argwhere(~np.isfinite(table))}
     problems |= batch.problems
-    lists = [
-        (
-            np.nan_to_num(line).round().astype(int) if is_integer_decision(batch.scenario, text) else line
-        ).tolist()
-        for text, line in zip(formulas, table, strict=True)
+    lists = []
+    for text, line in zip(formulas, table, strict=True):
+        if is_integer_decision(batch.scenario, text):
+            line = np.nan_to_num(line).round().astype(int)
+        lists.append(line.tolist())
+    return [
+        Result(problem=problems[j])
+        if j in problems
+        else Result(FrozenDict(zip(formulas, values, strict=True)))
+        for j, values in enumerate(zip(*lists, strict=True))
     ]
-    for j, values in enumerate(zip(*lists, strict=True)):
-        if j in problems:
-            found[j].problem = problems[j]
-        else:
-            found[j].values = dict(zip(formulas, values, strict=True))
 
 
 def _fault(scenario: Scenario, row: Changes) -> str:
@@ -152,7 +167,7 @@ def _fault(scenario: Scenario, row: Changes) -> str:
     return ""
 
 
-def _columns(scenario: Scenario, rows: Sequence[Changes], found: Sequence[Result]) -> dict[str, Any]:
+def _columns(scenario: Scenario, rows: Sequence[Changes], problems: dict[int, str]) -> dict[str, Any]:
     """Each changed input as floats, with NaN where a row leaves it alone. A bad cell is its row's problem."""
     columns = {}
     constants: dict[tuple[str, Value], float] = {}
@@ -162,7 +177,8 @@ def _columns(scenario: Scenario, rows: Sequence[Changes], found: Sequence[Result
         for i, row in enumerate(rows):
             text = row.get(name)
             if text is None:
-                found[i].problem = found[i].problem or (f"{name} has no value" if needed else "")
+                if needed:
+                    problems.setdefault(i, f"{name} has no value")
             elif isinstance(text, str) and PLAIN_NUMBER.match(text):
                 column[i] = float(text)
             elif (name, text) in constants:
@@ -173,8 +189,8 @@ def _columns(scenario: Scenario, rows: Sequence[Changes], found: Sequence[Result
                     if isinstance(text, str) and not any(map(str.isalpha, text)):
                         constants[name, text] = column[i]
                 except InputError as error:
-                    unread = f"{name} = {text!r} cannot be read: " * bool(error.formula)
-                    found[i].problem = found[i].problem or unread + error.cause
+                    unread = f"{name} = {text!r} cannot be read: " if error.formula else ""
+                    problems.setdefault(i, unread + error.cause)
         columns[name] = np.array(column)
     return columns
 

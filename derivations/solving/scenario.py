@@ -41,7 +41,7 @@ class Siblings:
         self.fed_value = fed_value
         self.scenarios = {example.name: Scenario(example, self) for example in examples}
         self.searches: dict[Problem, Search] = {}
-        self.optima: dict[tuple[Problem, tuple[sp.Expr, ...]], tuple[int, Optimum | None]] = {}
+        self.optima: dict[tuple[Problem, tuple[sp.Expr, ...], int], Optimum] = {}
 
 
 class Scenario:
@@ -77,6 +77,14 @@ class Scenario:
 
     def changed(self, changes: Mapping[str, Any]) -> Scenario:
         return Scenario(self.example, self.siblings, {**self.changes, **changes}) if changes else self
+
+    def unsolved(self) -> Scenario:
+        return Scenario(self.example, self.siblings, self.changes)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process gets what is stated, and works out the rest again."""
+        examples = [scenario.example for scenario in self.siblings.scenarios.values()]
+        return _among, (self.example, examples, self.siblings.fed_value, self.changes)
 
     def source(self, feed: Feed) -> Scenario:
         """The example that feeds this one, with the same changes to its inputs."""
@@ -303,3 +311,7 @@ def outside_domain(declared: Declaration, label: str, value: str) -> tuple[str, 
 
 def shown(value: Any) -> str:
     return f"{float(value):.12g}"
+
+
+def _among(example: Example, examples: list[Example], fed: FedValue, changes: dict[str, Value]) -> Scenario:
+    return Scenario(example, Siblings(examples, fed), changes)

@@ -147,6 +147,7 @@ def sweep(
     show: Sequence[str] = (),
     certify: bool = False,
     progress: Progress | None = None,
+    jobs: int | None = 1,
 ) -> Sweep:
     """Where no change is asked for, an example that has rows gives those."""
     need_objective(scenario)
@@ -163,7 +164,7 @@ def sweep(
     columns = tuple(dict.fromkeys([*base.values, example.objective, *example.show, *show]))
     trials.insert(0, ("base", None, None, {}))
     rows: list[SweepRow] = []
-    found = results(scenario, [trial[3] for trial in trials], columns, certify, progress)
+    found = results(scenario, [trial[3] for trial in trials], columns, certify, progress, jobs)
     for (name, percent, value, _), result in zip(trials, found, strict=True):
         objective = result.values.get(example.objective)
         change = None

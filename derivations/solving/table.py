@@ -71,6 +71,7 @@ def solve_table(
     show: Sequence[str] = (),
     certify: bool = False,
     progress: Progress | None = None,
+    jobs: int | None = 1,
 ) -> SolvedTable:
     """An empty cell keeps the example's value."""
     need_objective(scenario)
@@ -97,6 +98,8 @@ def solve_table(
     for text in shown:
         scenario.model.read(text, "--show")
     rows = [{c: row.cells[c] for c in inputs if row.cells[c]} for row in given.rows if not row.problem]
-    solved = iter(results(scenario, rows, [*example.over, example.objective, *shown], certify, progress))
+    solved = iter(
+        results(scenario, rows, [*example.over, example.objective, *shown], certify, progress, jobs)
+    )
     found = tuple(Result(problem=row.problem) if row.problem else next(solved) for row in given.rows)
     return SolvedTable(given, tuple(example.over), example.objective, shown, found, tuple(notes))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -83,9 +83,7 @@ class Search:
         ends = [end for decision in problem.integers for end in (decision.low, decision.high)]
         self._integer_ends = stacked(problem.parameters, ends)
 
-    def __call__(
-        self, values: Mapping[sp.Symbol, Any], count: int, progress: Callable[[int], None] | None = None
-    ) -> Found:
+    def __call__(self, values: Mapping[sp.Symbol, Any], count: int) -> Found:
         parameters = [np.asarray(values[symbol], dtype=float)[()] for symbol in self.problem.parameters]
         found = Found(
             np.zeros(count, dtype=int),
@@ -97,8 +95,6 @@ class Search:
             given = take(parameters, rows)
             for region in self.regions:
                 self._record(found, rows, region, given, self.best(region, given, len(rows), QUICK))
-            if progress:
-                progress(int(rows[-1]) + 1)
         failed = np.flatnonzero(found.outcome == Outcome.INFEASIBLE)
         found.outcome[failed] = self.failures(take(parameters, failed), len(failed))
         return found

@@ -91,7 +91,7 @@ def test_a_crash_costs_one_claim(error, cli, model_file, monkeypatch):
 def test_a_refutation_survives_a_crash_in_all_that_follows_it(cli, model_file, monkeypatch):
     monkeypatch.setattr(JUDGE, "repaired", failing(AssertionError()))
     monkeypatch.setattr("symbolic.judging.trial.explained", failing(OverflowError()))
-    monkeypatch.setattr("derivations.auditing.audit.source_of_fault", failing(KeyError()))
+    monkeypatch.setattr("derivations.auditing.auditor.source_of_fault", failing(KeyError()))
     monkeypatch.setattr("derivations.reporting.content.findings._right_formula", failing(KeyError()))
     run = cli("check", model_file(PAPER))
     assert run.status == 1

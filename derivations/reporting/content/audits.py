@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
+from derivations.modelfile.contents import ModelFile
 from derivations.modelfile.examples import example_label
 from derivations.reporting.content import examples, findings
 from derivations.reporting.content.blocks import (
@@ -23,8 +24,7 @@ from derivations.reporting.content.claims import scope
 from symbolic.verdicts import Verdict
 
 if TYPE_CHECKING:
-    from derivations.auditing.figures import ExampleCheck
-    from derivations.auditing.results import AuditRecord, Finding
+    from derivations.auditing.results import AuditRecord, ExampleCheck, Finding
 
 MOST_FIGURES_NAMED = 4
 MEANINGS = {
@@ -45,7 +45,17 @@ def for_terminal(audit: AuditRecord, proofs: bool = False) -> Iterator[Block]:
     """A verdict for each claim, then each fault and truncation in full, then the examples."""
     yield Heading(audit.paper.title)
     if audit.findings:
-        yield Table("lll", (), tuple(map(_line, audit.findings)))
+        yield verdicts(audit.paper, audit.findings)
+    yield from details(audit, proofs)
+
+
+def verdicts(paper: ModelFile, judged: Sequence[Finding]) -> Table:
+    """Its columns are as wide as any claim may need, so that it can be printed a line at a time."""
+    widths = (max(len(claim.label) for claim in paper.claims), max(map(len, Verdict)), 0)
+    return Table("lll", (), tuple(map(_line, judged)), least_widths=widths)
+
+
+def details(audit: AuditRecord, proofs: bool) -> Iterator[Block]:
     for place, finding in enumerate(audit.findings, 1):
         if finding.judgement.verdict != Verdict.SUPPORTED and (
             proofs or finding.judgement.verdict != Verdict.PROVED

@@ -114,6 +114,7 @@ class Table:
     head: tuple[Text, ...]
     rows: tuple[tuple[Text, ...], ...]
     folded: str = ""
+    least_widths: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

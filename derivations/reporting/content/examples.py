@@ -11,7 +11,7 @@ from derivations.reporting.content.blocks import Badge, Block, Field, Heading, T
 from derivations.reporting.content.numbers import shown
 
 if TYPE_CHECKING:
-    from derivations.auditing.figures import ExampleCheck, Figure
+    from derivations.auditing.results import ExampleCheck, Figure
 
 MOST_FIGURES_LISTED = 12
 MOST_COLUMNS = 8

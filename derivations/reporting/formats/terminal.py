@@ -93,7 +93,8 @@ def _table(table: b.Table) -> Iterator[Text]:
     # The last cell of a short row runs on across the columns that the row lacks.
     measured = [row if len(row) == len(table.columns) else row[:-1] for row in rows]
     columns = ([row[i].cell_len for row in measured if i < len(row)] for i in range(len(table.columns)))
-    sizes = [min(max(column, default=0), WIDEST_COLUMN) for column in columns]
+    least = table.least_widths or (0,) * len(table.columns)
+    sizes = [min(max([width, *column]), WIDEST_COLUMN) for width, column in zip(least, columns, strict=True)]
     for place, row in enumerate(rows):
         line = Text()
         for cell, size, side in zip(row, sizes, table.columns, strict=False):

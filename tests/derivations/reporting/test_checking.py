@@ -116,7 +116,7 @@ def test_a_large_table_lists_only_what_differs(audited):
 def test_long_work_shows_progress_on_standard_error(cli, shop_file, monkeypatch):
     monkeypatch.setattr(progress, "SECONDS_BETWEEN_LINES", 0)
     run = cli("check", shop_file, "--only", "1", "--json")
-    assert run.err == "[0/1] (1)\n" and len(run.json["claims"]) == 1
+    assert run.err == "[0/1] deriving (1)\n[0/1] (1)\n" and len(run.json["claims"]) == 1
 
 
 @pytest.mark.parametrize(
