@@ -74,9 +74,8 @@ class Arguments:
     def __init__(self, args: Any, exprs: Sequence[Any]) -> None:
         if isinstance(args, set | frozenset):
             raise TypeError("the arguments are a set, which has no order; give a list")
-        self._tree = (
-            [args] if isinstance(args, str | sp.Expr) and not isinstance(args, SEQUENCES) else list(args)
-        )
+        is_single = isinstance(args, str | sp.Expr) and not isinstance(args, SEQUENCES)
+        self._tree = [args] if is_single else list(args)
         leaves = list(_leaves(self._tree))
         self._elements: dict[Any, list[Any]] = {leaf: [] for leaf in leaves if isinstance(leaf, ARRAYS)}
         self.tables: list[Any] = []
@@ -102,7 +101,8 @@ class Arguments:
                 by_name[node.name] = node
             elif isinstance(node, sp.Indexed | MatrixElement) and node.args[0] in self._elements:
                 if all(index.is_Integer for index in node.args[1:]):
-                    self._elements[node.args[0]] += [node] * (node not in leaves)
+                    if node not in leaves:
+                        self._elements[node.args[0]].append(node)
                 elif node.args[0] not in self.tables:
                     self.tables.append(node.args[0])
         return by_name
@@ -129,14 +129,13 @@ class Arguments:
     def as_arrays(self, values: Sequence[Any]) -> list[np.ndarray]:
         arrays = [np.asarray(value) for value in values]
         for i, array in enumerate(arrays):
-            if array.dtype.kind not in "fiub":
-                if array.dtype.kind != "O" or any(
-                    item is None or isinstance(item, str) for item in array.flat
-                ):
-                    raise TypeError(
-                        f"{self.symbols[i]} must be a real number or an array of them, not {values[i]!r}"
-                    )
-                arrays[i] = array.astype(float)
+            if array.dtype.kind in "fiub":
+                continue
+            if array.dtype.kind != "O" or any(item is None or isinstance(item, str) for item in array.flat):
+                raise TypeError(
+                    f"{self.symbols[i]} must be a real number or an array of them, not {values[i]!r}"
+                )
+            arrays[i] = array.astype(float)
         return arrays
 
 

@@ -1,7 +1,7 @@
 """`lambdify`: a SymPy expression as a fast and accurate function of numbers and arrays.
 
-The stages are `graph` (lowering and derivatives), `stable` (rewriting), `running` (arrays, loops and the
-safety net) and `native` (machine code).
+The stages are `graph` (lowering and derivatives), `stable` (rewriting), `running` (arrays, loops and
+recomputation) and `native` (machine code).
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from numeric.graph.derivatives import with_derivatives
 from numeric.graph.lowering import Lowering
 from numeric.graph.program import Program
 from numeric.running.evaluator import TOLERATED_LOSS, Evaluator, Options
-from numeric.running.stages import native
+from numeric.running.kernels import native
 from numeric.stable import stabilised
 from symbolic.errors import InputError
 
@@ -49,7 +49,7 @@ def lambdify(
     SymPy's other options are accepted, and are not needed.
     """
     libraries = list(modules) if isinstance(modules, list | tuple) else [modules]
-    if any(getattr(library, "__name__", library) in OTHER_NUMBERS for library in libraries[:1]):
+    if libraries and getattr(libraries[0], "__name__", libraries[0]) in OTHER_NUMBERS:
         return sp.lambdify(args, expr, modules, printer, use_imps, dummify, cse, docstring_limit)
     functions = {
         k: f for library in reversed(libraries) if isinstance(library, Mapping) for k, f in library.items()
@@ -109,15 +109,17 @@ def _function(evaluator: Evaluator, arguments: Arguments, layout: Layout) -> Cal
     def flat(*values: Any) -> Any:
         return evaluator(arguments.as_arrays(values), {})
 
-    @functools.cache
-    def builtin() -> Callable[..., Any] | None:
-        if is_direct:
-            return evaluator.scalar_function(layout.is_list, general)
-        return evaluator.scalar_function(True, flat)
+    # Where threads race, all take the first: code that is replaced could be freed while it runs.
+    scalars: list[Callable[..., Any] | None] = []
 
     def dispatch(*given: Any, **named: Any) -> Any:
         values, tables = arguments.matched(given, named)
-        if not all(isinstance(value, float | int) for value in values) or (scalar := builtin()) is None:
+        are_numbers = all(isinstance(value, float | int) for value in values)
+        if are_numbers and not scalars:
+            as_list, otherwise = (layout.is_list, general) if is_direct else (True, flat)
+            scalars.append(evaluator.scalar_function(as_list, otherwise))
+        scalar = scalars[0] if are_numbers else None
+        if scalar is None:
             return layout.rebuilt(evaluator(arguments.as_arrays(values), tables))
         if not is_direct:
             return layout.rebuilt(scalar(*values))

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from numeric.export.module import Function
 from numeric.export.text import helpers_in, identifier, needed
-from numeric.export.writer import INDENT, Code, Writer
+from numeric.export.writer import INDENT, USUAL_SPELLINGS, Code, Writer
 from numeric.graph.nodes import Rational
 from symbolic.errors import InputError
 
@@ -33,24 +33,28 @@ AS_NAMED = """
 exp log sqrt floor sin cos tan atan erf erfc lgamma tanh asin acos asinh acosh atanh erfi erfcx dawson
 digamma
 """
+HEADER = (
+    "{heading}\n\n#ifndef {macro}\n#define {macro}\n\n#include <stddef.h>\n\n"
+    '#ifdef __cplusplus\nextern "C" {{\n#endif\n\n{declarations}\n\n'
+    "#ifdef __cplusplus\n}}\n#endif\n\n#endif\n"
+)
 BUILD_SECONDS = 300
 LIMITS_BEFORE_LANDMARKS = {"definite_integral": 2, "series_sum": 2, "ode_solution": 3}
 
 
 class CWriter(Writer):
     LANGUAGE = "C"
-    SPELLINGS = {name: name + "({})" for name in AS_NAMED.split()} | {
-        "*": "*", "/": "/", "**": "pow({}, {})", "and": " && ", "or": " || ", "not": "(!{})",
+    SPELLINGS = USUAL_SPELLINGS | {name: name + "({})" for name in AS_NAMED.split()} | {
+        "**": "pow({}, {})", "and": " && ", "or": " || ", "not": "(!{})",
         "select": "({} ? {} : {})", "pi": "3.141592653589793", "inf": "INFINITY", "nan": "NAN",
         "pow": "pow({}, {})", "abs": "fabs({})", "max": "larger({}, {})", "min": "smaller({}, {})",
         "gamma": "tgamma({})", "rgamma": "reciprocal_gamma({})", "binomial": "binomial({}, {})",
         "gammap": "gamma_share({}, {}, 0)", "gammaq": "gamma_share({}, {}, 1)",
         "lowergamma": "incomplete_gamma({}, {}, 0)", "uppergamma": "incomplete_gamma({}, {}, 1)",
-        "LambertW": "lambert_w({}, {})", "atan2": "atan2({}, {})",
-        "exp tail": "exp_tail({}, {})", "exp difference": "exp_difference({0}, {2}, (const double[]){{{1}}})",
-        "log tail": "log_tail({}, {})", "log difference": "log_difference({0}, {2}, (const double[]){{{1}}})",
+        "atan2": "atan2({}, {})", "exp difference": "exp_difference({0}, {2}, (const double[]){{{1}}})",
+        "log difference": "log_difference({0}, {2}, (const double[]){{{1}}})",
         "let": "const double {} = {};", "let test": "const int {} = {};", "let vary": "double {} = {};",
-        "replace": "{0} = {2};", "unless": "if (!{}) {{", "end": "}}", "continued": "", "line": "{}",
+        "replace": "{0} = {2};", "unless": "if (!{}) {{", "end": "}}", "continued": "",
     }  # fmt: skip
     RESERVED = frozenset(
         f"{KEYWORDS} {AS_NAMED} pow fabs tgamma atan2 count result gradient values row".split()
@@ -78,9 +82,9 @@ class CWriter(Writer):
         bound, captured = code.parameters[:variables], code.parameters[variables:]
         used = [(i, name) for i, name in enumerate(captured) if name not in code.unused]
         opening = [f"const double {name} = values[{i}];" for i, name in used]
-        opening += [
-            f"(void){name};" for name in [*(n for n in bound if n in code.unused), *["values"] * (not used)]
-        ]
+        opening += [f"(void){name};" for name in bound if name in code.unused]
+        if not used:
+            opening.append("(void)values;")
         parameters = [*(f"double {name}" for name in bound), "const double *values"]
         closing = self.statement("line", f"return {code.results[0]};")
         return _definition(
@@ -98,27 +102,18 @@ class CWriter(Writer):
             name = self.globals.like(f"{identifier(stem)}_{function.name}")
             code = self.code(name, function.program())
             scalar, array = self._scalar(function, code), self._array(function, code)
-            layout = "The derivatives at each point are side by side in gradient." * bool(function.gradient)
+            remark = "The same at count points."
+            if function.gradient:
+                remark += " The derivatives at each point are side by side in gradient."
             declarations.append(f"{_comment(self.description(function, code))}\n{scalar[0]};")
-            declarations.append(f"{_comment([f'The same at count points. {layout}'.strip()])}\n{array[0]};")
+            declarations.append(f"{_comment([remark])}\n{array[0]};")
             definitions += [_definition(*scalar), _definition(*array)]
-        guard, heading = f"STOCKPROOF_{identifier(stem).upper()}_H", _comment(self.heading())
-        header = [heading, f"#ifndef {guard}\n#define {guard}", "#include <stddef.h>"]
-        header += [
-            '#ifdef __cplusplus\nextern "C" {\n#endif',
-            *declarations,
-            "#ifdef __cplusplus\n}\n#endif",
-            "#endif",
-        ]
+        macro, heading = f"STOCKPROOF_{identifier(stem).upper()}_H", _comment(self.heading())
+        header = HEADER.format(heading=heading, macro=macro, declarations="\n\n".join(declarations))
         own = [*self.bodies, *definitions]
-        source = [
-            heading,
-            f'#include "{stem}.h"',
-            "#include <math.h>",
-            *needed(self.helpers, "\n".join(own)),
-            *own,
-        ]
-        return {f"{stem}.c": "\n\n".join(source) + "\n", f"{stem}.h": "\n\n".join(header) + "\n"}
+        helpers = needed(self.helpers, "\n".join(own))
+        source = [heading, f'#include "{stem}.h"', "#include <math.h>", *helpers, *own]
+        return {f"{stem}.c": "\n\n".join(source) + "\n", f"{stem}.h": header}
 
     def _signature(self, kind: str, name: str, parameters: list[str]) -> str:
         joined = ", ".join(parameter.replace(" ", "\0") for parameter in parameters) or "void"
@@ -126,7 +121,8 @@ class CWriter(Writer):
 
     def _scalar(self, function: Function, code: Code) -> tuple[str, list[str]]:
         parameters = [f"double {name}" for name in code.parameters]
-        parameters += [f"double gradient[{len(function.gradient)}]"] * bool(function.gradient)
+        if function.gradient:
+            parameters.append(f"double gradient[{len(function.gradient)}]")
         lines = [*(f"(void){name};" for name in code.unused), *code.lines]
         for i, slope in enumerate(code.results[1:]):
             lines += self.statement("line", f"gradient[{i}] = {slope};")
@@ -134,11 +130,8 @@ class CWriter(Writer):
         return self._signature("double", code.name, parameters), lines
 
     def _array(self, function: Function, code: Code) -> tuple[str, list[str]]:
-        parameters = [
-            "size_t count",
-            *(f"const double *{name}" for name in code.parameters),
-            "double *result",
-        ]
+        arrays = [f"const double *{name}" for name in code.parameters]
+        parameters = ["size_t count", *arrays, "double *result"]
         arguments = [f"{name}[row]" for name in code.parameters]
         if function.gradient:
             parameters.append("double *gradient")
@@ -155,18 +148,15 @@ def _definition(signature: str, lines: list[str]) -> str:
 def _comment(lines: list[str]) -> str:
     """A space parts whatever could open or close a comment, or be a trigraph. No line ends in a backslash."""
     safe = [re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", line).rstrip("\\") for line in lines]
-    return (
-        f"/* {safe[0]} */"
-        if len(safe) == 1
-        else "\n".join(["/*", *(f" * {s}".rstrip() for s in safe), " */"])
-    )
+    if len(safe) == 1:
+        return f"/* {safe[0]} */"
+    return "\n".join(["/*", *(f" * {line}".rstrip() for line in safe), " */"])
 
 
 def build_library(files: Mapping[str, str]) -> bytes:
     """The shared library of these files, built by $CC or else the system's C compiler."""
-    command = shlex.split(os.environ.get("CC", "")) or [
-        next(filter(shutil.which, ("cc", "gcc", "clang")), "cc")
-    ]
+    installed = next(filter(shutil.which, ("cc", "gcc", "clang")), "cc")
+    command = shlex.split(os.environ.get("CC", "")) or [installed]
     remedy = "Install a C compiler or name one in the variable CC, or leave out the shared library."
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from numeric.export.module import Function
 from numeric.export.text import helpers_in, needed
-from numeric.export.writer import INDENT, Code, Writer
+from numeric.export.writer import INDENT, USUAL_SPELLINGS, Code, Writer
 
 KEYWORDS = """
 arguments break case catch classdef continue do else elseif end end_try_catch end_unwind_protect
@@ -22,21 +22,19 @@ zeros atan2 cumsum
 
 class MatlabWriter(Writer):
     LANGUAGE = "MATLAB"
-    SPELLINGS = {name: name + "({})" for name in AS_NAMED.split()} | {
-        "*": ".*", "/": "./", "**": "{}.^{}", "and": " & ", "or": " | ", "not": "(~{})",
+    SPELLINGS = USUAL_SPELLINGS | {name: name + "({})" for name in AS_NAMED.split()} | {
+        "*": ".*", "/": "./", "**": "{}.^{}", "not": "(~{})",
         "select": "choose({}, {}, {})", "pi": "pi", "inf": "Inf", "nan": "NaN",
         "log": "log(unless_negative({}))", "sqrt": "sqrt(unless_negative({}))", "pow": "real_power({}, {})",
         "max": "larger({}, {})", "min": "smaller({}, {})", "erfi": "erf_imaginary({})",
         "dawson": "dawson_integral({})", "rgamma": "reciprocal_gamma({})", "atan2": "atan2({}, {})",
         "lgamma": "gammaln(unless_negative({}))", "digamma": "psi(unless_negative({}))",
-        "binomial": "binomial({}, {})", "LambertW": "lambert_w({}, {})",
+        "binomial": "binomial({}, {})",
         "gammap": "gamma_share({}, {}, 'lower')", "gammaq": "gamma_share({}, {}, 'upper')",
         "lowergamma": "incomplete_gamma({}, {}, 'lower')", "uppergamma": "incomplete_gamma({}, {}, 'upper')",
-        "exp tail": "exp_tail({}, {})", "exp difference": "exp_difference({}, {})",
-        "log tail": "log_tail({}, {})", "log difference": "log_difference({}, {})",
         "let": "{} = {};", "let test": "{} = {};", "let vary": "{} = {};",
         "replace": "{0} = choose({1}, {0}, {2});",
-        "unless": "if ~all({}(:))", "end": "end", "continued": " ...", "line": "{}",
+        "unless": "if ~all({}(:))", "end": "end", "continued": " ...",
     }  # fmt: skip
     RESERVED = frozenset(f"{KEYWORDS} {AS_NAMED} {BUILT_IN}".split())
 

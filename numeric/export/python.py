@@ -9,48 +9,34 @@ import re
 from numeric.export import helpers
 from numeric.export.module import Function
 from numeric.export.text import needed
-from numeric.export.writer import INDENT, Code, Writer
+from numeric.export.writer import INDENT, USUAL_SPELLINGS, Code, Writer
 from numeric.loops import integrals, odes, roots, sampling, sums
 
 IN_NUMPY = "exp log sqrt floor sin cos tan tanh abs"
 IN_SCIPY = "erf erfc erfi erfcx gamma rgamma digamma"
+USED_BY_HELPERS = """
+np special Any Body Callable Sequence abs all enumerate float functools len list max min range reversed
+tuple zip filter getattr
+"""
 
 
 class PythonWriter(Writer):
     LANGUAGE = "Python"
-    SPELLINGS = {name: f"np.{name}({{}})" for name in IN_NUMPY.split()}
+    SPELLINGS = USUAL_SPELLINGS | {name: f"np.{name}({{}})" for name in IN_NUMPY.split()}
     SPELLINGS |= {f"a{name}": f"np.arc{name}({{}})" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
     SPELLINGS |= {name: f"special.{name}({{}})" for name in IN_SCIPY.split()} | {
-        "*": "*", "/": "/", "**": "{}**{}", "and": " & ", "or": " | ", "not": "np.logical_not({})",
+        "**": "{}**{}", "not": "np.logical_not({})",
         "select": "np.where({}, {}, {})", "pi": "np.pi", "inf": "np.inf", "nan": "np.nan",
         "pow": "np.float_power({}, {})", "max": "np.maximum({}, {})", "min": "np.minimum({}, {})",
         "dawson": "special.dawsn({})", "lgamma": "special.gammaln({})", "binomial": "special.binom({}, {})",
         "polygamma": "special.polygamma({}, {})", "atan2": "np.arctan2({}, {})",
         "gammap": "gamma_share({}, {}, False)", "gammaq": "gamma_share({}, {}, True)",
         "lowergamma": "incomplete_gamma({}, {}, False)", "uppergamma": "incomplete_gamma({}, {}, True)",
-        "LambertW": "lambert_w({}, {})",
-        "exp tail": "exp_tail({}, {})", "exp difference": "exp_difference({}, {})",
-        "log tail": "log_tail({}, {})", "log difference": "log_difference({}, {})",
         "let": "{} = {}", "let test": "{} = {}", "let vary": "{} = {}",
         "replace": "{0} = np.where({1}, {0}, {2})",
-        "unless": "if not np.all({}):", "end": "", "continued": " \\", "line": "{}",
+        "unless": "if not np.all({}):", "end": "", "continued": " \\",
     }  # fmt: skip
-    RESERVED = frozenset(
-        [
-            *keyword.kwlist,
-            "np",
-            "special",
-            "Any",
-            "Body",
-            "Callable",
-            "Sequence",
-            "abs",
-            "all",
-            "enumerate",
-            "float",
-        ]
-        + ["functools", "len", "list", "max", "min", "range", "reversed", "tuple", "zip", "filter", "getattr"]
-    )
+    RESERVED = frozenset([*keyword.kwlist, *USED_BY_HELPERS.split()])
 
     def helper_sources(self) -> dict[str, str]:
         return {
@@ -83,25 +69,20 @@ class PythonWriter(Writer):
         own = [*functions, *self.bodies]
         first, *others = needed(self.helpers, "\n".join(re.sub(r'(?s)""".*?"""', "", part) for part in own))
         code = "\n\n\n".join([first, *own, *others])
-        imports = [
-            "import functools",
-            "from collections.abc import Callable, Sequence",
-            "from typing import Any",
-            "",
-        ]
-        imports += [
-            "import numpy as np",
-            *["from scipy import special"] * bool(re.search(r"\bspecial\.[a-z]+\(", code)),
-        ]
-        if "Sequence" not in code:
-            imports[1] = imports[1].removesuffix(", Sequence")
-        top = [
-            "\n".join(_docstring(self.heading())),
-            "\n".join(imports),
-            f"__all__ = {names!r}".replace("'", '"'),
-        ]
-        top += ["Body = Callable[..., Any]"] * (": Body" in code)
+        heading = "\n".join(_docstring(self.heading()))
+        top = [heading, _imports(code), f"__all__ = {names!r}".replace("'", '"')]
+        if ": Body" in code:
+            top.append("Body = Callable[..., Any]")
         return {f"{self.module.name}.py": "\n\n".join(top) + "\n\n\n" + code + "\n"}
+
+
+def _imports(code: str) -> str:
+    abstract = "Callable, Sequence" if "Sequence" in code else "Callable"
+    lines = ["import functools", f"from collections.abc import {abstract}", "from typing import Any"]
+    lines += ["", "import numpy as np"]
+    if re.search(r"\bspecial\.[a-z]+\(", code):
+        lines.append("from scipy import special")
+    return "\n".join(lines)
 
 
 def _docstring(lines: list[str]) -> list[str]:

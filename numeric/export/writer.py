@@ -21,6 +21,9 @@ from numeric.stable import stabilised
 LONGEST_EXPRESSION = 64
 LARGEST_PLAIN_NUMBER = 10**6
 INDENT = "    "
+LINE_BREAKER = textwrap.TextWrapper(
+    WIDTH - 12, subsequent_indent=2 * INDENT, break_long_words=False, break_on_hyphens=False
+)
 LOGIC, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(6)
 BODY_NAMES = {"integral": "integrand", "total": "term", "root": "equation", "ode": "slope", "iterate": "step"}
 COMPARISONS = {"lt": "<", "le": "<=", "eq": "=="}
@@ -28,6 +31,12 @@ METHOD = (
     "Formulas are in forms that stay accurate as a rate goes to zero, and at zero itself. Arguments are not "
     "checked against their domains. The result is NaN where a formula is undefined."
 )
+# Each target has these helpers, and most spell the rest alike.
+USUAL_SPELLINGS = {
+    "*": "*", "/": "/", "and": " & ", "or": " | ", "line": "{}", "LambertW": "lambert_w({}, {})",
+    "exp tail": "exp_tail({}, {})", "exp difference": "exp_difference({}, {})",
+    "log tail": "log_tail({}, {})", "log difference": "log_difference({}, {})",
+}  # fmt: skip
 Text = tuple[str, int]
 
 
@@ -77,14 +86,13 @@ class Writer(ABC):
     def number(self, value: Rational | float) -> str:
         if isinstance(value, int) and abs(value) < 2**53:
             return str(value)
-        value = value if isinstance(value, float) else to_float(value)
+        value = to_float(value)
         return repr(value) if math.isfinite(value) else self.SPELLINGS["inf"]
 
     def statement(self, kind: str, *parts: str) -> list[str]:
         """Broken at spaces if it is long."""
         text = self.SPELLINGS[kind].format(*parts)
-        options = {"subsequent_indent": 2 * INDENT, "break_long_words": False, "break_on_hyphens": False}
-        *lines, last = textwrap.wrap(text, WIDTH - 12, **options) or [""]  # type: ignore[arg-type]
+        *lines, last = LINE_BREAKER.wrap(text) or [""]
         return [*(line + self.SPELLINGS["continued"] for line in lines), last] if last else []
 
     def heading(self) -> list[str]:
@@ -94,7 +102,8 @@ class Writer(ABC):
         lines = prose(function.about or function.name)
         if function.gradient:
             lines += prose(f"With its derivatives by {', '.join(self.variables(function, code))}.")
-        lines += [""] * bool(code.parameters)
+        if code.parameters:
+            lines.append("")
         width = max(map(len, code.parameters), default=0)
         for name, argument in zip(code.parameters, function.arguments, strict=True):
             about = "; ".join(filter(None, (argument.domain, argument.about)))
@@ -175,7 +184,7 @@ class _Statements:
             return self._sum(node, args)
         if op == "product":
             return self._product(node, args)
-        if op in ("lt", "le", "eq"):
+        if op in COMPARISONS:
             return f" {COMPARISONS[op]} ".join(_within(arg, SUM) for arg in args), COMPARISON
         if op in ("and", "or"):
             return self.spelt[op].join(_within(arg, ATOM) for arg in args), LOGIC
@@ -190,7 +199,8 @@ class _Statements:
             op, plain = "digamma", plain[1:]
         elif op == "call":
             op = type(node.data.source).__name__
-            plain += ["0"] * (op == "LambertW" and len(args) == 1)
+            if op == "LambertW" and len(args) == 1:
+                plain.append("0")
         if op not in self.spelt:
             what = "an indexed array" if op == "lookup" else op
             raise CannotCompile(
@@ -202,9 +212,15 @@ class _Statements:
         number, size = self.writer.number, unsigned(c)
         is_plain = max(size.numerator, size.denominator) < LARGEST_PLAIN_NUMBER
         top, bottom = (size.numerator, size.denominator) if is_plain else (size, 1)
-        parts = [number(top)] * (top != 1 or factor is None) + ([_within(factor, PRODUCT)] if factor else [])
-        text = self.spelt["*"].join(parts) + (self.spelt["/"] + number(bottom)) * (bottom != 1)
-        return ("-" + text, SUM) if c < 0 else (text, ATOM if factor is None and bottom == 1 else PRODUCT)
+        if factor is None:
+            text, level = number(top), ATOM
+        else:
+            text, level = _within(factor, PRODUCT), PRODUCT
+            if top != 1:
+                text = number(top) + self.spelt["*"] + text
+        if bottom != 1:
+            text, level = text + self.spelt["/"] + number(bottom), PRODUCT
+        return ("-" + text, SUM) if c < 0 else (text, level)
 
     def _sum(self, node: Node, args: list[Text]) -> Text:
         terms = [

@@ -40,12 +40,8 @@ def _gamma_density(a: Node, x: Node) -> Node:
     return call("select", call("le", a, 0), 0, call("fallback", call("lt", a, 50), plain, large))
 
 
-def _choice(condition: Node) -> tuple[Node, Node]:
-    return call("select", condition, 1, 0), call("select", condition, 0, 1)
-
-
 def _power(f: Node, x: Node, y: Node) -> tuple[Node, Node]:
-    """A time in the base may well be zero. For a base 1 + r, a guard would hide the logarithm's factor r."""
+    """A time in the base may well be zero. For a base 1 + r, a fallback would hide the r in its log."""
     by_exponent = f * call("log", x)
     if not x.is_sum:
         by_exponent = call("fallback", call("not", call("eq", x, 0)), by_exponent, 0)
@@ -58,9 +54,6 @@ PARTIALS: dict[str, Partials] = {
     "log": lambda f, x: (x**-1,),
     "pow": _power,
     "abs": lambda f, x: (sign(x),),
-    "floor": lambda f, x: (f.graph.zero,),
-    "max": lambda f, x, y: _choice(call("le", y, x)),
-    "min": lambda f, x, y: _choice(call("le", x, y)),
     "sin": lambda f, x: (call("cos", x),),
     "cos": lambda f, x: (-call("sin", x),),
     "tan": lambda f, x: (1 + f**2,),

@@ -48,8 +48,8 @@ def _squeezed(node: Any, x: sp.Symbol) -> Any:
 
 def _centres(expr: Any, x: sp.Symbol) -> list[Any]:
     """Its zeros, or the vertex of a parabola."""
-    is_parabola = expr.has(x) and expr.is_polynomial(x) and (vertex := zero_of(expr.diff(x), x)) is not None
-    return [*_zeros(expr, x), vertex] if is_parabola else _zeros(expr, x)
+    vertex = zero_of(expr.diff(x), x) if expr.has(x) and expr.is_polynomial(x) else None
+    return _zeros(expr, x) if vertex is None else [*_zeros(expr, x), vertex]
 
 
 def _zeros(expr: Any, x: sp.Symbol) -> list[Any]:

@@ -19,6 +19,7 @@ from numeric.graph.nodes import CONDITIONS, Graph, Node
 from numeric.graph.program import Call, CannotCompile, Loop, Program
 from symbolic.nodes import GammaP, Iterate, OdeSolution, Root, inner_first
 from symbolic.nodes.building import ConstantIntegral, ConstantSum
+from symbolic.turns import turn
 
 Functions = Mapping[str, Callable[..., Any]]
 
@@ -40,10 +41,8 @@ DEFINITIONS: dict[str, Callable[..., Any]] = {
     "beta": lambda a, b=None: _beta(a, a if b is None else b),
     "KroneckerDelta": lambda i, j, *_: sp.Piecewise((1, sp.Eq(i, j)), (0, True)),
     "DiracDelta": lambda *_: sp.S.Zero,
-    "re": lambda x: x,
     "im": lambda x: sp.S.Zero,
-    "conjugate": lambda x: x,
-    "UnevaluatedExpr": lambda x: x,
+    **dict.fromkeys(("re", "conjugate", "UnevaluatedExpr"), lambda x: x),
     "Product": loops.product_as_iteration,
     "Derivative": loops.derivative_of_real,
     "Subs": loops.at_a_point,
@@ -82,9 +81,10 @@ class Lowering:
     def node(self, expr: Any) -> Node:
         if expr not in self._done:
             # Going innermost first keeps the recursion shallow however deep the expression is.
-            for part in inner_first(expr, self._is_plain):
-                if part not in self._done:
-                    self._done[part] = self._lower(part)
+            with turn():
+                for part in inner_first(expr, self._is_plain):
+                    if part not in self._done:
+                        self._done[part] = self._lower(part)
         return self._done[expr]
 
     def _is_plain(self, expr: Any) -> bool:
@@ -100,9 +100,10 @@ class Lowering:
             return self._product(expr)
         if expr.is_Pow and expr.base is sp.E:
             return graph.apply("exp", self.node(expr.exp))
-        if expr.is_Pow and self.node(expr.base).op == "gamma" and expr.exp.is_Integer and expr.exp < 0:
+        is_divisor = expr.is_Pow and expr.exp.is_Integer and expr.exp < 0
+        if is_divisor and self.node(expr.base).op == "gamma":
             return graph.apply("rgamma", *self.node(expr.base).args) ** -int(expr.exp)
-        if expr.is_Pow and expr.exp.is_Integer and expr.exp < 0 and expr.base.is_Add:
+        if is_divisor and expr.base.is_Add:
             return self.node(_factored(expr.base)) ** int(expr.exp)
         if name in self.functions or hasattr(expr, "_imp_"):
             return self._call(expr, self.functions.get(name) or expr._imp_, is_users=True)
@@ -147,9 +148,9 @@ class Lowering:
         plain = graph.multiply(map(self.node, expr.args))
         factors = plain.factors()
         gammas = [f for f, _ in factors if f.op in ("gamma", "rgamma") and f.inputs]
-        if not any(f.op == "rgamma" for f in gammas) or not (
-            len(gammas) > 1 or any(f.op == "pow" for f, _ in factors)
-        ):
+        divides = any(f.op == "rgamma" for f in gammas)
+        has_partner = len(gammas) > 1 or any(f.op == "pow" for f, _ in factors)
+        if not (divides and has_partner):
             return plain
         large = plain
         for factor, power in factors:

@@ -11,12 +11,13 @@
 | `exp_series`, `log_series` | points | how many more points are zero (see `stable.series`) |
 | `integral`, `total`, `root`, `ode`, `iterate` | limits, then the values that the body captures | a `Loop` |
 | `call`, `lookup` | arguments | a `Call`; the array |
-| any name in `functions.PARTIALS` | arguments | |
+| `floor`, `max`, `min`, and any name in `functions.PARTIALS` | arguments | |
 """
 
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
@@ -86,12 +87,13 @@ class Node:
 
 
 class Graph:
-    """Makes nodes. A node's index is above those of its arguments."""
+    """Makes nodes, for any thread. A node's index is above those of its arguments."""
 
     def __init__(self) -> None:
         self._made: dict[tuple[str, tuple[Node, ...], Any], Node] = {}
         self._contents: dict[Node, tuple[Rational, Node]] = {}
         self._input_count = 0
+        self._lock = threading.Lock()
         self.zero, self.one = self.const(0), self.const(1)
         self.true, self.false = self.raw("and"), self.raw("or")
 
@@ -103,7 +105,8 @@ class Graph:
         key = op, args, data
         node = self._made.get(key)
         if node is None:
-            node = self._made[key] = Node(self, op, args, data, len(self._made))
+            with self._lock:
+                node = self._made.setdefault(key, Node(self, op, args, data, len(self._made)))
         return node
 
     def input(self, symbol: Any) -> Node:
@@ -251,7 +254,7 @@ def unsigned(value: Rational) -> Rational:
     return -value if value < 0 else value
 
 
-def to_float(value: Rational) -> float:
+def to_float(value: Rational | float) -> float:
     try:
         return float(value)
     except OverflowError:
@@ -271,6 +274,28 @@ def walk(roots: Iterable[Node], enter: Callable[[Node], Iterable[Node]] | None =
     return iter(sorted(seen, key=lambda node: node.index))
 
 
+def usual_args(node: Node) -> Sequence[Node]:
+    """The arguments that are always computed: all but the rare form of a fallback."""
+    return node.args[:2] if node.op == "fallback" else node.args
+
+
+def inputs_of(nodes: Iterable[Node]) -> int:
+    """A bit for each input that any of the nodes depends on."""
+    inputs = 0
+    for node in nodes:
+        inputs |= node.inputs
+    return inputs
+
+
+def holders(roots: Iterable[Node], is_sought: Callable[[Node], Any]) -> set[Node]:
+    """The nodes that are sought, and those that are made from them."""
+    found: set[Node] = set()
+    for node in walk(roots):
+        if is_sought(node) or not found.isdisjoint(node.args):
+            found.add(node)
+    return found
+
+
 def transform(roots: Sequence[Node], rule: Callable[[Node], Node]) -> list[Node]:
     """Apply a rule to every node, innermost first."""
     done: dict[Node, Node] = {}
@@ -284,8 +309,7 @@ def coefficients(roots: Sequence[Node]) -> list[Node]:
     nodes, curved = list(walk(roots)), 0
     for node in nodes:
         if node.op == "product":
-            for part, power in node.factors():
-                curved |= part.inputs if power != 1 else 0
+            curved |= inputs_of(part for part, power in node.factors() if power != 1)
         elif node.op not in ("sum", "select", "fallback", "input"):
             curved |= node.inputs
     return [node for node in nodes if node.op == "input" and not node.inputs & curved]

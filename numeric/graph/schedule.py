@@ -6,12 +6,12 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from itertools import groupby
 
-from numeric.graph.nodes import Node, walk
+from numeric.graph.nodes import Node, usual_args, walk
 
 
 @dataclass(frozen=True)
 class Fallback:
-    """Guarded nodes with one condition. The steps compute their other forms, and run only where it fails."""
+    """Nodes with one condition. The steps compute their other forms, and run only where it fails."""
 
     condition: Node
     nodes: tuple[Node, ...]
@@ -22,19 +22,19 @@ Step = Node | Fallback
 
 
 def schedule(roots: Sequence[Node], known: Set[Node] = frozenset()) -> list[Step]:
-    def always_needed(node: Node) -> Sequence[Node]:
-        return () if node in known else node.args[:2] if node.op == "fallback" else node.args
-
-    needed = dict.fromkeys(node for node in walk(roots, always_needed) if node not in known)
-    # Guarded nodes of one level do not use one another, so those with one condition can share a branch.
+    reached = walk(roots, lambda node: () if node in known else usual_args(node))
+    needed = dict.fromkeys(node for node in reached if node not in known)
+    # Fallbacks of one level do not use one another, so those with one condition can share a branch.
     level: dict[Node, int] = {}
     for node in walk(roots, lambda node: () if node in known else node.args):
         deepest = max((level.get(arg, 0) for arg in node.args), default=0)
-        level[node] = 0 if node in known else deepest + (node.op == "fallback" and node in needed)
+        if node not in known:
+            level[node] = deepest + 1 if node.op == "fallback" and node in needed else deepest
 
     def place(node: Node) -> tuple[int, bool, int]:
-        is_guarded = node.op == "fallback"
-        return level[node], not is_guarded, (node.args[0] if is_guarded else node).index
+        if node.op == "fallback":
+            return level[node], False, node.args[0].index
+        return level[node], True, node.index
 
     steps: list[Step] = []
     done = set(known)

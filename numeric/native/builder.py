@@ -76,11 +76,14 @@ class Builder:
     def fetched(self, value: float) -> str:
         """A constant from a table. LLVM would lift a literal out of the loop, and spill a vector of it."""
         index = self._constants.setdefault(_literal(value), len(self._constants))
-        place = self.emit(f"getelementptr double, ptr %constants, i64 {index}")
-        return self.spread(self.emit(f"load double, ptr {place}"))
+        return self.spread(self.load("double", "%constants", index))
 
-    def integer(self, value: int) -> str:
-        return self._repeated(f"i64 {value}")
+    def place(self, step: str, pointer: str, index: int | str) -> str:
+        return self.emit(f"getelementptr {step}, ptr {pointer}, i64 {index}")
+
+    def load(self, kind: str, pointer: str, index: int | str, step: str = "") -> str:
+        """The index counts items of that kind, or of the kind `step`."""
+        return self.emit(f"load {kind}, ptr {self.place(step or kind, pointer, index)}")
 
     def boolean(self, value: bool) -> str:
         return self._repeated(f"i1 {int(value)}")
@@ -89,7 +92,8 @@ class Builder:
         return value if isinstance(value, str) else self.number(value)
 
     def arithmetic(self, op: str, a: str | float, b: str | float, fuse: bool = False) -> str:
-        return self.emit(f"f{op}{' contract' * fuse} {self.real} {self._operand(a)}, {self._operand(b)}")
+        flags = " contract" if fuse else ""
+        return self.emit(f"f{op}{flags} {self.real} {self._operand(a)}, {self._operand(b)}")
 
     def intrinsic(self, name: str, *args: str | float) -> str:
         function = f"{self.real} @llvm.{name}.v{self.lanes}f64"
@@ -117,7 +121,8 @@ class Builder:
         return self.emit(f"call {function}({self.truth} {condition})")
 
     def bitwise(self, op: str, a: str, b: str | int) -> str:
-        return self.emit(f"{op} {self.whole} {a}, {b if isinstance(b, str) else self.integer(b)}")
+        operand = b if isinstance(b, str) else self._repeated(f"i64 {b}")
+        return self.emit(f"{op} {self.whole} {a}, {operand}")
 
     def bits_of(self, value: str) -> str:
         return self.emit(f"bitcast {self.real} {value} to {self.whole}")

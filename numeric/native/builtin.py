@@ -59,9 +59,8 @@ def _require(b: Builder, condition: str, failing: str = "otherwise") -> None:
 
 
 def _is_one_of(b: Builder, kind: str, first: type, second: type) -> str:
-    return b.emit(
-        f"or i1 {b.emit(f'icmp eq i64 {kind}, {id(first)}')}, {b.emit(f'icmp eq i64 {kind}, {id(second)}')}"
-    )
+    tests = (b.emit(f"icmp eq i64 {kind}, {id(wanted)}") for wanted in (first, second))
+    return b.emit(f"or i1 {', '.join(tests)}")
 
 
 def _read_arguments(b: Builder, count: int) -> None:
@@ -70,11 +69,11 @@ def _read_arguments(b: Builder, count: int) -> None:
     b.do("br label %read")
     b.begin("read")
     b.do(f"%k = phi i64 [0, %{before}], [%following, %stored]")
-    item = b.emit("load ptr, ptr " + b.emit("getelementptr ptr, ptr %args, i64 %k"))
-    kind = b.emit("load i64, ptr " + b.emit(f"getelementptr i8, ptr {item}, i64 {TYPE_OFFSET}"))
+    item = b.load("ptr", "%args", "%k")
+    kind = b.load("i64", item, TYPE_OFFSET, step="i8")
     b.do(f"br i1 {_is_one_of(b, kind, float, np.float64)}, label %real, label %whole")
     b.begin("real")
-    real = b.emit("load double, ptr " + b.emit(f"getelementptr i8, ptr {item}, i64 {VALUE_OFFSET}"))
+    real = b.load("double", item, VALUE_OFFSET, step="i8")
     b.do("br label %stored")
     b.begin("whole")
     _require(b, _is_one_of(b, kind, int, np.int64))
@@ -84,7 +83,7 @@ def _read_arguments(b: Builder, count: int) -> None:
     b.do("br label %stored")
     b.begin("stored")
     value = b.emit(f"phi double [{real}, %real], [{whole}, %{converted}]")
-    b.do(f"store double {value}, ptr {b.emit('getelementptr double, ptr %values, i64 %k')}")
+    b.do(f"store double {value}, ptr {b.place('double', '%values', '%k')}")
     b.do("%following = add i64 %k, 1")
     _require(b, b.emit(f"icmp eq i64 %following, {count}"), "read")
 
@@ -97,10 +96,7 @@ def _text(inputs: Sequence[Node], outputs: Sequence[Node], flag: Node, as_list: 
     _require(b, b.emit("icmp eq ptr %keywords, null"))
     if inputs:
         _read_arguments(b, len(inputs))
-    names = {
-        node: b.emit(f"load {b.real}, ptr " + b.emit(f"getelementptr double, ptr %values, i64 {i}"))
-        for i, node in enumerate(inputs)
-    }
+    names = {node: b.load(b.real, "%values", i, step="double") for i, node in enumerate(inputs)}
     emit_steps(b, schedule([*outputs, flag]), names)
     _require(b, b.all(b.logic("xor", names[flag], b.boolean(True))))
 

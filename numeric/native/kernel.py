@@ -53,18 +53,10 @@ class Kernel:
 
 def loop_text(inputs: Sequence[Node], outputs: Sequence[Node], flag: Node, varying: int, lanes: int) -> str:
     b, roots = Builder(lanes), [*outputs, flag]
-    pointers = [
-        b.emit("load ptr, ptr " + b.emit(f"getelementptr ptr, ptr %arrays, i64 {i}"))
-        for i in range(len(inputs) + len(outputs))
-    ]
-    streams = {
-        node: pointer for node, pointer in zip(inputs, pointers, strict=False) if node.inputs & varying
-    }
-    fixed = {
-        node: b.spread(b.emit(f"load double, ptr {pointer}"))
-        for node, pointer in zip(inputs, pointers, strict=False)
-        if node not in streams
-    }
+    pointers = [b.load("ptr", "%arrays", i) for i in range(len(inputs) + len(outputs))]
+    sources = dict(zip(inputs, pointers, strict=False))
+    streams = {node: pointer for node, pointer in sources.items() if node.inputs & varying}
+    fixed = {node: b.spread(b.load("double", sources[node], 0)) for node in inputs if node not in streams}
     reached = walk(roots, lambda node: node.args if node.inputs & varying else ())
     emit_steps(b, schedule([node for node in reached if not node.inputs & varying]), fixed)
     # Passes follow the first array's cache lines. The first and last step inside, and repeat a few points.
@@ -81,7 +73,7 @@ def loop_text(inputs: Sequence[Node], outputs: Sequence[Node], flag: Node, varyi
     b.do(f"%i = select i1 {is_last}, i64 {last}, i64 {inside}")
 
     def at(pointer: str, kind: str = "double") -> str:
-        return b.emit(f"getelementptr {kind}, ptr {pointer}, i64 %i")
+        return b.place(kind, pointer, "%i")
 
     def one_pass(results: Sequence[Node], *extra: Node) -> dict[Node, str]:
         names = dict(fixed)
@@ -95,16 +87,15 @@ def loop_text(inputs: Sequence[Node], outputs: Sequence[Node], flag: Node, varyi
         return names
 
     for pointer in streams.values():
-        b.prefetch(b.emit(f"getelementptr i8, ptr {at(pointer)}, i64 {AHEAD}"))
+        b.prefetch(b.place("i8", at(pointer), AHEAD))
     # Large arrays first try the usual forms alone, in one straight run. A miss rests that for a few passes.
     arrivals = []
     if varying != -1:
         b.do(f"br i1 {b.emit('icmp sle i64 %wary, 0')}, label %usual, label %general")
         b.begin("usual")
         usual, holds = _usual_forms(roots, fixed)
-        b.do(
-            f"br i1 {b.all(one_pass(usual, holds)[holds])}, label %again, label %general, !prof {MOSTLY_TRUE}"
-        )
+        served = b.all(one_pass(usual, holds)[holds])
+        b.do(f"br i1 {served}, label %again, label %general, !prof {MOSTLY_TRUE}")
         arrivals.append(f"[0, %{b.block}]")
     else:
         b.do("br label %general")
@@ -124,24 +115,25 @@ def loop_text(inputs: Sequence[Node], outputs: Sequence[Node], flag: Node, varyi
 
 
 def _usual_forms(roots: Sequence[Node], known: Container[Node]) -> tuple[list[Node], Node]:
-    """The roots as they are where every guard holds, and the condition that they all do.
+    """The roots as they are where no fallback is needed, and the condition for that.
 
     The last root, the flag, keeps its own branch: an output that passes through zero takes that often.
     """
-    graph, guards = roots[0].graph, []
+    graph, conditions = roots[0].graph, []
     usual: dict[Node, Node] = {}
 
     def is_dropped(node: Node) -> bool:
         return node.op == "fallback" and node is not roots[-1]
 
-    for node in walk(
-        roots, lambda node: () if node in known else node.args[: 2 if is_dropped(node) else None]
-    ):
+    def followed(node: Node) -> Sequence[Node]:
+        return node.args[:2] if is_dropped(node) else node.args
+
+    for node in walk(roots, lambda node: () if node in known else followed(node)):
         if node in known:
             usual[node] = node
         elif is_dropped(node):
-            guards.append(usual[node.args[0]])
+            conditions.append(usual[node.args[0]])
             usual[node] = usual[node.args[1]]
         else:
             usual[node] = graph.raw(node.op, tuple(usual[arg] for arg in node.args), node.data)
-    return [usual[root] for root in roots], graph.apply("and", *guards)
+    return [usual[root] for root in roots], graph.apply("and", *conditions)

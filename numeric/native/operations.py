@@ -74,18 +74,18 @@ def _operation(b: Builder, node: Node, args: list[str]) -> str:
         first_wins = b.compare("ogt" if op == "max" else "olt", x, y)
         return b.select(b.logic("or", first_wins, b.compare("uno", x, x)), x, y)
     result = _each_lane(b, op, args)
-    return (
-        b.select(b.compare("ole", args[0], 0.0), AT_LOW_ORDER[op], result) if op in AT_LOW_ORDER else result
-    )
+    if op in AT_LOW_ORDER:
+        return b.select(b.compare("ole", args[0], 0.0), AT_LOW_ORDER[op], result)
+    return result
 
 
 def _each_lane(b: Builder, op: str, args: list[str]) -> str:
     found = address_of(op)
     assert found, f"{op} should have been left to NumPy"
-    address, is_cython = found
+    address, more = found
     result = "poison"
     for lane in range(b.lanes):
         scalars = ["double " + b.emit(f"extractelement {b.real} {arg}, i32 {lane}") for arg in args]
-        value = b.call("double", address, *scalars, *["i32 0"] * is_cython)
+        value = b.call("double", address, *scalars, *more)
         result = b.emit(f"insertelement {b.real} {result}, double {value}, i32 {lane}")
     return result

@@ -37,7 +37,9 @@ def _steps_to_edges(region: ExactRegion, point: Point) -> Iterator[tuple[sp.Symb
     for edge in region.open_edges:
         here = enclose(edge, point)
         # A point that is exactly on an edge has passed every condition, so this one does not bind there.
-        for x in () if here.is_zero() else (x for x in region.placement if edge.has(x)):
+        if here.is_zero():
+            continue
+        for x in filter(edge.has, region.placement):
             for side in (1, -1):
                 probe = side * PROBE * sp.Rational(_size(region, point, x))
                 step = float(probe) * here / (here - enclose(edge, point | {x: point[x] + probe}))

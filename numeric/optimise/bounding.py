@@ -5,18 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import sympy as sp
 from flint import arb
 
 from numeric.optimise.exact_region import ExactRegion
 from numeric.optimise.problem import Limit
-from numeric.optimise.quadratic import least_value, lower_end, multipliers, upper_end
+from numeric.optimise.quadratic import lagrangian, least_value, lower_end, multipliers, upper_end
 from symbolic.balls import ball, precision
 from symbolic.balls.expanding import Box
 from symbolic.balls.jets import Jet
 from symbolic.balls.primitives import interval
+from symbolic.frozen import cached_property
 from symbolic.nodes import OdeSolution, substitute
 
 Ranges = tuple[tuple[float, float], ...]
@@ -66,27 +66,23 @@ class Bounder:
                     return Finding(math.inf)
                 if not (jet.range < 0 if limit.strict else jet.range <= 0):
                     undecided[limit] = jet
+            piece, constraints = replace(piece, limits=tuple(undecided)), list(undecided.values())
             if self.region.has_ode:
-                return self._ruling_out(replace(piece, limits=tuple(undecided)), list(undecided.values()))
+                return self._ruling_out(piece, constraints)
             objective = self.region.jets[self.region.objective](box)
-            bound = self._bound(objective, list(undecided.values()), box, cutoff)
+            bound = self._bound(objective, constraints, box, cutoff)
             if bound >= cutoff:
                 return Finding(bound)
-            piece = replace(piece, limits=tuple(undecided))
             feasible = all(
                 jet.centre <= 0 or (x.guard and not jet.centre > 0) for x, jet in undecided.items()
             )
             value = upper_end(objective.centre) if feasible else math.inf
-            return Finding(
-                bound, self._parts(piece, objective, list(undecided.values()), cutoff), centre, value
-            )
+            return Finding(bound, self._parts(piece, objective, constraints, cutoff), centre, value)
 
     def _ruling_out(self, piece: Piece, constraints: Sequence[Jet]) -> Finding:
         """An objective that has no bounds is harmless only on a piece that is shown to hold no point."""
         breaks = any(jet.centre > 0 for jet in constraints)
-        axis = self._axis_to_cut(piece.ranges, constraints) if breaks else None
-        halves = [] if axis is None else self.halves(piece.ranges, axis)
-        return Finding(-math.inf, tuple(replace(piece, ranges=half) for half in halves))
+        return Finding(-math.inf, self._bisected(piece, constraints) if breaks else ())
 
     def box(self, ranges: Ranges, centre: Sequence[float]) -> Box:
         centres, balls = [], []
@@ -109,11 +105,9 @@ class Bounder:
         if bound < cutoff and not objective.centre < cutoff:
             bound = max(bound, least_value(objective, box.offsets))
         if bound < cutoff and constraints and box.offsets:
-            # A constraint's excess is not positive where it is met, so adding it only lowers the objective.
             weights = multipliers(objective, constraints, box.offsets)
-            terms = [Jet.constant(arb(w)) * jet for w, jet in zip(weights, constraints, strict=True) if w]
-            if terms:
-                bound = max(bound, least_value(sum(terms, objective), box.offsets))
+            if any(weights):
+                bound = max(bound, least_value(lagrangian(objective, constraints, weights), box.offsets))
         return bound
 
     @cached_property
@@ -152,12 +146,16 @@ class Bounder:
             ranges = list(piece.ranges)
             for i, (low, high) in enumerate(ranges):
                 rate = objective.slopes.get(i, arb(0))
-                ranges[i] = (
-                    (low, low) if rate > 0 or rate.is_zero() else (high, high) if rate < 0 else (low, high)
-                )
+                if rate > 0 or rate.is_zero():
+                    ranges[i] = low, low
+                elif rate < 0:
+                    ranges[i] = high, high
             if tuple(ranges) != piece.ranges and objective.range.is_finite():
                 return (replace(piece, ranges=tuple(ranges)),)
-        axis = self._axis_to_cut(piece.ranges, [objective, *constraints])
+        return self._bisected(piece, [objective, *constraints])
+
+    def _bisected(self, piece: Piece, jets: Sequence[Jet]) -> tuple[Piece, ...]:
+        axis = self._axis_to_cut(piece.ranges, jets)
         if axis is None:
             return ()
         return tuple(replace(piece, ranges=half) for half in self.halves(piece.ranges, axis))
@@ -183,16 +181,12 @@ class Bounder:
             return max(rough or widths, key=lambda i: (i < self.region.integers, widths[i]), default=None)
         scores = dict.fromkeys(widths, 0.0)
         for jet in jets:
-            spreads = {
-                i: float(jet.slopes[i].rad()) * (ranges[i][1] - ranges[i][0])
-                for i in widths
-                if i in jet.slopes
-            }
-            if len(jets) > 1:
-                spreads = {
-                    i: s + 0.1 * float(abs(jet.slopes[i].mid())) * (ranges[i][1] - ranges[i][0])
-                    for i, s in spreads.items()
-                }
+            spreads = {}
+            for i in filter(jet.slopes.__contains__, widths):
+                rate, length = jet.slopes[i], ranges[i][1] - ranges[i][0]
+                spreads[i] = float(rate.rad()) * length
+                if len(jets) > 1:
+                    spreads[i] += 0.1 * float(abs(rate.mid())) * length
             for i, spread in spreads.items():
                 scores[i] += spread / (sum(spreads.values()) or 1)
         return max(scores, key=lambda i: scores[i] + 1e-3 * widths[i], default=None)

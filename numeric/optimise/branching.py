@@ -11,15 +11,16 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from numeric.optimise.bounding import Bounder, Piece
+from numeric.optimise.bounding import Bounder, Ranges
 from numeric.optimise.exact_region import ExactRegion
 from numeric.optimise.incumbent import Incumbent
 from numeric.optimise.tails import rises_beyond, window
-from symbolic.balls.evaluator import Meter, OutOfWork
+from symbolic.balls.evaluator import OutOfWork
 
 # The cost of a box, beside that of its formulas, in operations on balls.
 BOX_WORK = 600
 UNBOUNDED_ODE = "an ODE with no closed form cannot be bounded over a range of decisions"
+Progress = Callable[[float], None] | None
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,8 @@ class Proof:
     method: str = ""
 
 
-def branch_and_bound(
-    regions: Mapping[int, ExactRegion],
-    best: Incumbent,
-    meter: Meter,
-    effort: int,
-    progress: Callable[[float], None] | None,
-) -> Proof:
+def branch_and_bound(best: Incumbent, effort: int, progress: Progress) -> Proof:
+    regions = best.regions
     bounders = {k: Bounder(region) for k, region in regions.items()}
     windows = {k: window(region, best.place_in(k)) for k, region in regions.items()}
     windows = {k: ranges for k, ranges in windows.items() if all(low <= high for low, high in ranges)}
@@ -47,25 +43,23 @@ def branch_and_bound(
     tails_rise = all(rises_beyond(bounders[k], windows[k]) for k in cut_short)
     if not tails_rise:
         effort //= 10  # Only a better point can come of it now.
-    proof = _exhaust(
-        bounders, [(k, bounders[k].whole(r)) for k, r in windows.items()], best, meter, effort, progress
-    )
+    proof = _exhaust(bounders, windows, best, effort, progress)
     if not tails_rise:
         return Proof(-math.inf, "nothing could be proved along an endless range; give it two finite ends")
-    return replace(proof, method=proof.method + ", and convexity beyond them" * bool(cut_short))
+    return replace(proof, method=f"{proof.method}, and convexity beyond them") if cut_short else proof
 
 
 def _exhaust(
     bounders: Mapping[int, Bounder],
-    pieces: list[tuple[int, Piece]],
+    windows: Mapping[int, Ranges],
     best: Incumbent,
-    meter: Meter,
     effort: int,
-    progress: Callable[[float], None] | None,
+    progress: Progress,
 ) -> Proof:
+    meter = best.meter
     # Among equal bounds the newest goes first, so that a place with no bound at all is soon reached.
     order = itertools.count(0, -1)
-    pending = sorted((-math.inf, next(order), k, piece) for k, piece in pieces)
+    pending = sorted((-math.inf, next(order), k, bounders[k].whole(ranges)) for k, ranges in windows.items())
     lower_bound, obstacle, boxes, start = math.inf, "", 0, meter.work
     while pending and pending[0][0] < best.cutoff and not obstacle:
         known, _, k, piece = pending[0]
@@ -89,7 +83,7 @@ def _exhaust(
             obstacle = _stuck(bounders[k].region, finding.centre) if bound < best.cutoff else ""
         if progress:
             progress(min(1.0, (meter.work - start) / effort))
-    method = f"branch and bound in ball arithmetic, on {boxes:,} box{'es' * (boxes != 1)}"
+    method = f"branch and bound in ball arithmetic, on {boxes:,} {'box' if boxes == 1 else 'boxes'}"
     return Proof(min(lower_bound, pending[0][0] if pending else math.inf), obstacle, method)
 
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from numeric.compiling.stacking import Arguments, Array, stacked
 from numeric.graph.program import CannotCompile
 from numeric.optimise.problem import Limit, Problem
 from numeric.optimise.regions import Region
+from symbolic.frozen import cached_property
 from symbolic.nodes import GammaP, Implicit
 from symbolic.nodes.cases import has_bound_jump
 
@@ -51,17 +51,13 @@ class CompiledRegion:
     def unguarded(self) -> CompiledRegion:
         """Without the guards that move with the axes, which seldom bind but cost as much as the objective."""
         kept = tuple(x for x in self.region.unabsorbed if not (x.guard and x.has(*self.region.placement)))
-        return (
-            self
-            if kept == self.region.unabsorbed
-            else CompiledRegion(self.problem, replace(self.region, unabsorbed=kept))
-        )
+        if kept == self.region.unabsorbed:
+            return self
+        return CompiledRegion(self.problem, replace(self.region, unabsorbed=kept))
 
     @cached_property
     def _guard_sides(self) -> Callable[..., Array]:
-        return stacked(
-            self._arguments, [side for x in self.region.limits if x.guard for side in (x.left, x.right)]
-        )
+        return stacked(self._arguments, _sides(x for x in self.region.limits if x.guard))
 
     def is_near_a_guard(self, given: Arguments, x: Array) -> Array:
         sides = self._guard_sides([*given, *x], x.shape[1])
@@ -70,7 +66,7 @@ class CompiledRegion:
 
     @cached_property
     def _conditions(self) -> Callable[..., Array]:
-        return stacked(self.given, [side for x in self.region.conditions for side in (x.left, x.right)])
+        return stacked(self.given, _sides(self.region.conditions))
 
     def is_open(self, given: Arguments, count: int) -> Array:
         """Whether the region holds any point, at these parameters and integers."""
@@ -103,7 +99,7 @@ class CompiledRegion:
         whole = sp.Tuple(*self._formulas)
         if not self.axes or any(has_bound_jump(whole, x) for x in self.axes):
             return None
-        # Only the safety net knows the gamma law's share below a negative number.
+        # Only ball arithmetic knows the gamma law's share below a negative number.
         checked = any(not share.args[1].is_nonnegative for share in whole.atoms(GammaP))
         try:
             return [
@@ -135,9 +131,7 @@ class CompiledRegion:
         """An undefined objective or constraint is infinitely bad, and an undefined guard is met."""
         values[0] = np.where(np.isfinite(values[0]), values[0], np.inf)
         if len(values) > 1:
-            values[1:] = np.where(
-                np.isnan(values[1:]), np.where(self.is_guard, -1, np.inf)[:, None], values[1:]
-            )
+            np.copyto(values[1:], np.where(self.is_guard, -1, np.inf)[:, None], where=np.isnan(values[1:]))
         return values
 
     def sample(self, given: Arguments, x: Array, low: Array, high: Array, scale: Array) -> Sample:
@@ -158,14 +152,17 @@ class CompiledRegion:
         for i in range(len(x)):
             points[i, 1 + 5 * i : 6 + 5 * i] = centre[i] + np.arange(-2, 3)[:, None] * step[i]
         tiled = [np.tile(argument, points.shape[1]) if np.ndim(argument) else argument for argument in given]
-        table = self._alone([*tiled, *points.reshape(len(x), -1)], points[0].size).reshape(
-            -1, *points.shape[1:]
-        )
+        table = self._alone([*tiled, *points.reshape(len(x), -1)], points[0].size)
+        table = table.reshape(-1, *points.shape[1:])
         a, b, c, d, e = (table[:, 1 + k :: 5] for k in range(5))
         s = (x - centre) / step
         first, second = (a - 8 * b + 8 * d - e) / 12, (16 * (b + d) - 30 * c - a - e) / 12
         third, fourth = (e - a) / 2 + b - d, a + e - 4 * (b + d) + 6 * c
         return table[:, 0], (first + s * (second + s * (third / 2 + s * fourth / 6))) / step
+
+
+def _sides(limits: Iterable[Limit]) -> list[sp.Expr]:
+    return [side for limit in limits for side in (limit.left, limit.right)]
 
 
 def _is_met(limit: Limit, left: Array, right: Array) -> Array:

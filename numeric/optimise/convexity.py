@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 import sympy as sp
 from flint import arb
 
-from numeric.optimise.exact_region import Point
+from numeric.optimise.exact_region import Point, Values
 from numeric.optimise.problem import Problem
-from numeric.optimise.quadratic import lower_end
+from numeric.optimise.quadratic import lagrangian, lower_end
 from numeric.optimise.regions import limits_of
 from symbolic.algebra.domain import Domain
 from symbolic.balls import ball, enclose, precision
@@ -29,7 +28,7 @@ SMOOTH = (sp.Add, sp.Mul, sp.exp, sp.erf, sp.erfc)
 
 def is_convex(expr: sp.Expr, variables: list[sp.Symbol], domain: Domain) -> bool:
     """Smooth on the whole domain, and convex there. A pole would split a convex formula in two."""
-    from symbolic.proving import prove_convex
+    from symbolic.proving import prove_convex  # Late, for start-up time.
 
     for node in inner_first(expr):
         if node.is_Pow or isinstance(node, sp.log):
@@ -43,7 +42,7 @@ def is_convex(expr: sp.Expr, variables: list[sp.Symbol], domain: Domain) -> bool
     return prove_convex(expr, variables, domain, seconds=CONVEXITY_SECONDS) is not None
 
 
-def convex_lower_bound(problem: Problem, values: Mapping[sp.Symbol, sp.Expr], point: Point) -> float:
+def convex_lower_bound(problem: Problem, values: Values, point: Point) -> float:
     """A lower bound on the minimum, or minus infinity. Leaving a constraint out can only lower it."""
     ends = [[specialised(problem.outer(x, side), values) for side in (-1, 1)] for x in problem.symbols]
     if problem.integers or not all(end.is_finite for pair in ends for end in pair):
@@ -55,15 +54,11 @@ def convex_lower_bound(problem: Problem, values: Mapping[sp.Symbol, sp.Expr], po
     excesses = [specialised(limit.excess, values) for limit in stated]
     with precision(BITS):
         centres = [ball(point[x]) for x in problem.symbols]
-        box, jets = (
-            Box(centres, [centre + arb(0, 1e-25) for centre in centres]),
-            JetFunctions(problem.symbols, Meter()),
-        )
+        box = Box(centres, [centre + arb(0, 1e-25) for centre in centres])
+        jets = JetFunctions(problem.symbols, Meter())
         own = [jets[expr](box) for expr in (objective, *excesses)]
         weights = _multipliers(own, [abs(float(centre)) or 1.0 for centre in centres])
-        tangent = sum(
-            (Jet.constant(arb(w)) * jet for w, jet in zip(weights, own[1:], strict=True) if w), own[0]
-        )
+        tangent = lagrangian(own[0], own[1:], weights)
         lower_bound = tangent.centre
         for i, rate in tangent.slope.items():
             low, high = (rate * (enclose(end, {}) - centres[i]) for end in ends[i])
@@ -93,7 +88,7 @@ def _terms_are_convex(expr: sp.Expr, domain: Domain) -> bool:
 
 def _multipliers(jets: list[Jet], scale: list[float]) -> list[float]:
     """The weights of the binding constraints that bring the gradient nearest to zero."""
-    from scipy.optimize import nnls
+    from scipy.optimize import nnls  # Late, for start-up time.
 
     rows = np.array([[float(jet.slope.get(i, 0)) * size for i, size in enumerate(scale)] for jet in jets])
     sizes = np.abs(rows).sum(axis=1)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -16,17 +15,17 @@ from symbolic.balls import enclose, holds
 from symbolic.balls.evaluator import Meter
 from symbolic.balls.expanding import JetFunctions
 from symbolic.calculus.specialising import specialised
+from symbolic.frozen import cached_property
 from symbolic.nodes import Implicit, OdeSolution, is_undefined, substitute
 
 Point = dict[sp.Symbol, sp.Expr]
+Values = Mapping[sp.Symbol, sp.Expr]
 
 
 class ExactRegion:
     """Its variables are the integer decisions and then the axes."""
 
-    def __init__(
-        self, problem: Problem, region: Region, values: Mapping[sp.Symbol, sp.Expr], meter: Meter
-    ) -> None:
+    def __init__(self, problem: Problem, region: Region, values: Values, meter: Meter) -> None:
         self.region, self.values, self.meter = region, values, meter
         self.variables = [*problem.integers, *region.axes]
         self.symbols = [variable.symbol for variable in self.variables]

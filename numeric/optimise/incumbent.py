@@ -77,12 +77,8 @@ class Incumbent:
         """A box's centre is lower than the best point, so the search has missed a well."""
         count = self.regions[k].integers
         self.meter.work += DESCENT_WORK
-        self.offer(
-            k,
-            self.search.descend(
-                self.search.regions[k], self.parameters, centre[:count], np.array(centre[count:])
-            ),
-        )
+        integers, x = centre[:count], np.array(centre[count:])
+        self.offer(k, self.search.descend(self.search.regions[k], self.parameters, integers, x))
         if value < self.cutoff:
             self._consider(k, centre, value, seems_feasible=False)
 
@@ -101,11 +97,7 @@ class Incumbent:
             return
         point, ball = checked
         # The compiled value is the closer one where a quadrature's ball is wide.
-        wide = (
-            not ball.rad() <= 1e-14 * abs(value)
-            and not lower_end(ball) > value
-            and not value > upper_end(ball)
-        )
+        wide = not ball.rad() <= 1e-14 * abs(value) and lower_end(ball) <= value <= upper_end(ball)
         objective = value if wide else float(ball)
         if objective > self.objective + self.tolerance:
             return
@@ -119,7 +111,7 @@ class Incumbent:
         """Of two points that tie, one that is a minimum itself wins."""
         if is_approached == self.is_approached:
             return objective < self.objective
-        return objective < self.cutoff if is_approached else True
+        return not is_approached or objective < self.cutoff
 
 
 def _blur(region: ExactRegion, place: Sequence[float]) -> float:

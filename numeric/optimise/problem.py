@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import sympy as sp
 
+from symbolic.frozen import cached_property
 from symbolic.nodes import binds, inner_first, ordered_symbols
+from symbolic.nodes.pickling import Value
 
 
 @dataclass(frozen=True)
-class Decision:
+class Decision(Value):
     """Its bounds may be infinite, or formulas of parameters and of other decisions."""
 
     symbol: sp.Symbol
@@ -21,7 +22,7 @@ class Decision:
 
 @dataclass(frozen=True)
 class Limit:
-    """left <= right, or < if `strict`. The search lets a `guard` through where it cannot be evaluated."""
+    """left <= right, or < if `strict`. A `guard` counts as met where the search cannot evaluate it."""
 
     left: sp.Expr
     right: sp.Expr
@@ -37,7 +38,7 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Problem:
+class Problem(Value):
     """`guards` are the conditions for the objective to be defined. Every other symbol is a parameter."""
 
     objective: sp.Expr
@@ -46,17 +47,17 @@ class Problem:
     guards: tuple[sp.Basic, ...] = ()
 
     @cached_property
-    def parameters(self) -> list[sp.Symbol]:
+    def parameters(self) -> tuple[sp.Symbol, ...]:
         ends = [end for decision in self.decisions for end in (decision.low, decision.high)]
         used = ordered_symbols(self.objective, *self.constraints, *self.guards, *ends)
-        return [symbol for symbol in used if symbol not in self.symbols]
+        return tuple(symbol for symbol in used if symbol not in self.symbols)
 
     @cached_property
-    def symbols(self) -> list[sp.Symbol]:
-        return [decision.symbol for decision in self.decisions]
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        return tuple(decision.symbol for decision in self.decisions)
 
     @cached_property
-    def reals(self) -> list[sp.Symbol]:
+    def reals(self) -> tuple[sp.Symbol, ...]:
         """Each after those that its bounds use, as far as that can be arranged."""
         waiting = [d for d in self.decisions if not d.symbol.is_integer]
         order: list[sp.Symbol] = []
@@ -65,7 +66,7 @@ class Problem:
             ready = next((d for d in waiting if not sp.Tuple(d.low, d.high).has(*later)), waiting[0])
             order.append(ready.symbol)
             waiting.remove(ready)
-        return order
+        return tuple(order)
 
     @cached_property
     def integers(self) -> tuple[Decision, ...]:
@@ -86,9 +87,10 @@ class Problem:
             bound = expr.func(*(self.outer(arg, side, seen) for arg in expr.args))
         elif expr.is_Mul:
             fixed = sp.Mul(*(arg for arg in expr.args if arg not in moving))
-            turn = 1 if fixed.is_positive else -1 if fixed.is_negative else 0
-            if turn and (len(moving) == 1 or all(arg.is_nonnegative for arg in moving)):
-                bound = fixed * sp.Mul(*(self.outer(arg, side * turn, seen) for arg in moving))
+            is_signed = fixed.is_positive or fixed.is_negative
+            if is_signed and (len(moving) == 1 or all(arg.is_nonnegative for arg in moving)):
+                inner_side = side if fixed.is_positive else -side
+                bound = fixed * sp.Mul(*(self.outer(arg, inner_side, seen) for arg in moving))
         elif expr.is_Pow and expr.base.is_positive and expr.exp.is_Rational:
             bound = self.outer(expr.base, side if expr.exp > 0 else -side, seen) ** expr.exp
         if bound.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
@@ -100,28 +102,28 @@ class Problem:
         """Each floor or ceiling of real decisions as one more integer decision, whose regions are smooth."""
         whole = sp.Tuple(self.objective, *self.constraints)
         for node in inner_first(whole, lambda node: not binds(node)):
-            if isinstance(node, sp.floor | sp.ceiling) and node.has(*self.reals):
-                k, (inside,) = sp.Dummy("step", integer=True), node.args
-                low, high = (node.func(self.outer(inside, side)) for side in (-1, 1))
-                if not (low.is_infinite or high.is_infinite):
-                    tread = (
-                        (k <= inside, inside < k + 1)
-                        if node.func is sp.floor
-                        else (k - 1 < inside, inside <= k)
-                    )
-                    objective, *constraints = whole.xreplace({node: k})
-                    decisions = (*self.decisions, Decision(k, low, high))
-                    guards = tuple(guard.xreplace({node: k}) for guard in self.guards)
-                    return Problem(objective, decisions, (*constraints, *tread), guards).without_steps()
+            if not (isinstance(node, sp.floor | sp.ceiling) and node.has(*self.reals)):
+                continue
+            k, (inside,) = sp.Dummy("step", integer=True), node.args
+            low, high = (node.func(self.outer(inside, side)) for side in (-1, 1))
+            if low.is_infinite or high.is_infinite:
+                continue
+            defining = (
+                (k <= inside, inside < k + 1) if node.func is sp.floor else (k - 1 < inside, inside <= k)
+            )
+            objective, *constraints = whole.xreplace({node: k})
+            decisions = (*self.decisions, Decision(k, low, high))
+            guards = tuple(guard.xreplace({node: k}) for guard in self.guards)
+            return Problem(objective, decisions, (*constraints, *defining), guards).without_steps()
         return self
 
-    @cached_property
+    @property
     def excluded_zeros(self) -> list[Limit]:
         """A positive decision is never zero, though its range may start there."""
         reaching = (d.symbol for d in self.decisions if d.symbol.is_positive and not d.low.is_positive)
         return [Limit(sp.S.Zero, x, strict=True) for x in reaching if not x.is_integer]
 
-    @cached_property
+    @property
     def bounds(self) -> list[sp.Basic]:
         """The ranges as conditions."""
         found = []

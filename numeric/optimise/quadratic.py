@@ -52,6 +52,13 @@ def least_value(jet: Jet, offsets: Mapping[int, arb]) -> float:
     return lower_end(bound)
 
 
+def lagrangian(objective: Jet, constraints: Sequence[Jet], weights: Sequence[float]) -> Jet:
+    """A constraint's excess is not positive where it is met, so adding it only lowers the objective."""
+    return sum(
+        (Jet.constant(arb(w)) * jet for w, jet in zip(weights, constraints, strict=True) if w), objective
+    )
+
+
 def lower_end(x: arb) -> float:
     return math.nextafter(float(x.lower()), -math.inf) if x.is_finite() else -math.inf
 

@@ -7,15 +7,15 @@ between them. An optimum on a join or on such an edge thus lies exactly on a fac
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import islice, product
 
 import sympy as sp
 from sympy.core.relational import Relational
 
 from numeric.optimise.problem import Decision, Limit, Problem
+from symbolic.frozen import cached_property
 from symbolic.nodes import Implicit, binds, inner_first, substitute
 from symbolic.nodes.cases import as_cases, choose
 
@@ -32,7 +32,7 @@ class Region:
 
     formula: sp.Expr
     axes: tuple[Decision, ...]
-    placement: dict[sp.Symbol, sp.Expr]
+    placement: Mapping[sp.Symbol, sp.Expr]
     stated: tuple[Limit, ...]
     unabsorbed: tuple[Limit, ...]
 
@@ -174,28 +174,21 @@ def _as_bound(limit: Limit, x: sp.Symbol, earlier: Sequence[sp.Symbol], is_equat
     """
     if not limit.has(x):
         return None
-    if x in (limit.left, limit.right) and limit.left.has(x) != limit.right.has(x) and not limit.guard:
+    is_alone = x in (limit.left, limit.right) and limit.left.has(x) != limit.right.has(x)
+    if is_alone and not limit.guard:
         return limit
     if any(binds(node) or isinstance(node, Implicit) for node in inner_first(limit.excess)):
         return None
     slope = limit.excess.diff(x)
-    if (
-        slope.has(x)
-        or (slope.has(*earlier) and not is_equation)
-        or not (slope.is_positive or slope.is_negative)
-    ):
+    is_signed = not slope.has(x) and (slope.is_positive or slope.is_negative)
+    if not is_signed or (slope.has(*earlier) and not is_equation):
         return None
-    if limit.excess.has(sp.Piecewise, sp.floor, sp.ceiling, sp.sign) or (
-        limit.guard and not _is_plain(limit)
-    ):
+    if limit.excess.has(sp.Piecewise, sp.floor, sp.ceiling, sp.sign):
         return None
+    if limit.guard and not limit.excess.is_polynomial(*limit.excess.free_symbols):
+        return None  # It may have no value somewhere, and a guard is met there.
     edge = -substitute(limit.excess, {x: 0}) / slope
     return Limit(x, edge, limit.strict) if slope.is_positive else Limit(edge, x, limit.strict)
-
-
-def _is_plain(limit: Limit) -> bool:
-    """Whether it can be evaluated everywhere."""
-    return bool(limit.excess.is_polynomial(*limit.excess.free_symbols))
 
 
 def _candidates(bounds: list[sp.Expr], extreme: type, earlier: Sequence[sp.Symbol]) -> list[sp.Expr]:

@@ -7,7 +7,6 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,8 @@ from numeric.optimise.newton import Descent
 from numeric.optimise.problem import Problem
 from numeric.optimise.regions import regions
 from numeric.optimise.spreading import REACH, between, shares
+from symbolic.frozen import FrozenDict, cached_property
+from symbolic.turns import turn
 
 ROWS_AT_ONCE = 300
 MOST_WALKS = 300
@@ -47,13 +48,20 @@ class Outcome(IntEnum):
     FOUND = 3
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Found:
     """Arrays with an item for each row. Only where `outcome` is FOUND do the others mean anything."""
 
     outcome: Array
     objective: Array
-    values: dict[sp.Symbol, Array]
+    values: FrozenDict[sp.Symbol, Array]
+
+    def __post_init__(self) -> None:
+        for array in (self.outcome, self.objective, *self.values.values()):
+            array.setflags(write=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Found, (self.outcome, self.objective, self.values)
 
 
 @dataclass
@@ -67,10 +75,8 @@ class Best:
     def improve(self, rows: Array, other: Best) -> Array:
         better = other.objective < self.objective[rows]
         self.objective[rows[better]] = other.objective[better]
-        self.integers[:, rows[better]], self.x[:, rows[better]] = (
-            other.integers[:, better],
-            other.x[:, better],
-        )
+        self.integers[:, rows[better]] = other.integers[:, better]
+        self.x[:, rows[better]] = other.x[:, better]
         return better
 
 
@@ -78,39 +84,34 @@ class Search:
     """`search(values, count)` minimises for each row. A parameter's value is a number or an array."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem = problem.without_steps()
-        self.regions = [CompiledRegion(problem, region) for region in regions(problem)]
+        with turn():
+            self.problem = problem = problem.without_steps()
+            self.regions = [CompiledRegion(problem, region) for region in regions(problem)]
         ends = [end for decision in problem.integers for end in (decision.low, decision.high)]
         self._integer_ends = stacked(problem.parameters, ends)
 
     def __call__(self, values: Mapping[sp.Symbol, Any], count: int) -> Found:
         parameters = [np.asarray(values[symbol], dtype=float)[()] for symbol in self.problem.parameters]
-        found = Found(
-            np.zeros(count, dtype=int),
-            np.full(count, np.inf),
-            {symbol: np.full(count, np.nan) for symbol in self.problem.symbols},
-        )
+        outcome, objective = np.full(count, Outcome.INFEASIBLE), np.full(count, np.inf)
+        decisions = FrozenDict({symbol: np.full(count, np.nan) for symbol in self.problem.symbols})
         for start in range(0, count, ROWS_AT_ONCE):
             rows = np.arange(start, min(count, start + ROWS_AT_ONCE))
             given = take(parameters, rows)
             for region in self.regions:
-                self._record(found, rows, region, given, self.best(region, given, len(rows), QUICK))
-        failed = np.flatnonzero(found.outcome == Outcome.INFEASIBLE)
-        found.outcome[failed] = self.failures(take(parameters, failed), len(failed))
-        return found
-
-    def _record(
-        self, found: Found, rows: Array, region: CompiledRegion, parameters: Arguments, best: Best
-    ) -> None:
-        better = np.flatnonzero(best.objective < found.objective[rows])
-        if better.size:
-            given, x = [*take(parameters, better), *best.integers[:, better]], best.x[:, better]
-            point = dict(zip(region.given, given, strict=True)) | region.decisions(given, x)
-            found.objective[rows[better]] = best.objective[better]
-            gone = self.runs_away(region, parameters, best)[better]
-            found.outcome[rows[better]] = np.where(gone, Outcome.UNBOUNDED, Outcome.FOUND)
-            for symbol, values in found.values.items():
-                values[rows[better]] = point[symbol]
+                best = self.best(region, given, len(rows), QUICK)
+                better = np.flatnonzero(best.objective < objective[rows])
+                if not better.size:
+                    continue
+                fixed, x = [*take(given, better), *best.integers[:, better]], best.x[:, better]
+                point = dict(zip(region.given, fixed, strict=True)) | region.decisions(fixed, x)
+                objective[rows[better]] = best.objective[better]
+                gone = self.runs_away(region, given, best)[better]
+                outcome[rows[better]] = np.where(gone, Outcome.UNBOUNDED, Outcome.FOUND)
+                for symbol, column in decisions.items():
+                    column[rows[better]] = point[symbol]
+        failed = np.flatnonzero(outcome == Outcome.INFEASIBLE)
+        outcome[failed] = self.failures(take(parameters, failed), len(failed))
+        return Found(outcome, objective, decisions)
 
     @cached_property
     def _constraints_alone(self) -> Search:
@@ -229,9 +230,8 @@ def _starts(
     """The best sampled point of each slice of the box."""
     dimensions, count = low.shape
     slices = max(1, effort.descents // choices)
-    points = slices * max(
-        1, max(8 * dimensions, min(effort.points // choices, effort.points // 5 * dimensions)) // slices
-    )
+    wanted = max(8 * dimensions, min(effort.points // choices, effort.points // 5 * dimensions))
+    points = slices * max(1, wanted // slices)
     ratios = np.arange(points) % 2 == 0 if points > 16 else np.array(True)
     shared = slice(1 if (low == low[:, :1]).all() and (high == high[:, :1]).all() else None)
     x = between(low[:, shared, None], high[:, shared, None], shares(points, dimensions)[:, None, :], ratios)
@@ -263,8 +263,7 @@ def _walk(region: CompiledRegion, parameters: Arguments, best: Best, box: tuple[
         choices = np.clip(
             here[:, :, None] + stride[:, :, None] * moves[:, None], low[:, :, None], high[:, :, None]
         )
-        better = best.improve(
-            rows, _best_among(region, take(parameters, rows), choices, (low, high), best.x[:, rows])
-        )
+        neighbour = _best_among(region, take(parameters, rows), choices, (low, high), best.x[:, rows])
+        better = best.improve(rows, neighbour)
         share[rows[~better]] /= 2
         rows = rows[better | np.any(stride > 1, axis=0)]

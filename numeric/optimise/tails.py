@@ -35,19 +35,16 @@ def rises_beyond(bounder: Bounder, ranges: Ranges) -> bool:
     if len(endless) != 1 or any(limit.has(region.symbols[endless[0]]) for limit in region.limits):
         return False
     (i,) = endless
-    sides = [
-        (side, end) for side, end, full in zip((-1, 1), ranges[i], region.box[i], strict=True) if end != full
-    ]
     return all(
         _leaves_rising(bounder, ranges, i, side, end) and _is_convex(region, i, side, end)
-        for side, end in sides
+        for side, end, full in zip((-1, 1), ranges[i], region.box[i], strict=True)
+        if end != full
     )
 
 
 def _leaves_rising(bounder: Bounder, ranges: Ranges, i: int, side: int, end: float) -> bool:
-    pending = [
-        (*ranges[:i], (math.nextafter(end, -math.inf), math.nextafter(end, math.inf)), *ranges[i + 1 :])
-    ]
+    around_end = math.nextafter(end, -math.inf), math.nextafter(end, math.inf)
+    pending = [(*ranges[:i], around_end, *ranges[i + 1 :])]
     for _ in range(FACE_BOXES):
         if not pending:
             return True
@@ -56,9 +53,8 @@ def _leaves_rising(bounder: Bounder, ranges: Ranges, i: int, side: int, end: flo
             box = bounder.box(face, [(low + high) / 2 for low, high in face])
             rate = bounder.region.jets[bounder.region.objective](box).slopes.get(i)
             if rate is not None and not rate * side > 0:
-                pending += bounder.halves(
-                    face, max(range(len(face)), key=lambda j: _relative_width(*face[j]))
-                )
+                widest = max(range(len(face)), key=lambda j: _relative_width(*face[j]))
+                pending += bounder.halves(face, widest)
     return False
 
 

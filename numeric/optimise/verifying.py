@@ -33,7 +33,8 @@ ENCLOSURE_WORK = 6_000_000
 def verified(region: ExactRegion, place: Sequence[float]) -> Verified | None:
     """A point at this place, or just inside the constraints from it."""
     simple, plain = (_exact(region, place, simple) for simple in (True, False))
-    first, second = _checked(region, simple), _checked(region, plain) if plain != simple else None
+    first = _checked(region, simple)
+    second = _checked(region, plain) if plain != simple else None
     if first and not (second and second[1] < first[1] - abs(first[1]) * 1e-13):
         return first
     nearby = itertools.chain(_nudged(region, plain), _beside(region, plain))
@@ -57,9 +58,12 @@ def _exact(region: ExactRegion, place: Sequence[float], simple: bool) -> Place:
 def _decisions(region: ExactRegion, place: Place) -> Point | None:
     point = {}
     for symbol, value in region.decisions(place).items():
-        if not value.is_Rational and not (value := enclose(value, {})).is_finite():
-            return None
-        point[symbol] = sp.Rational(repr(float(value))) if isinstance(value, arb) else value
+        if not value.is_Rational:
+            enclosure = enclose(value, {})
+            if not enclosure.is_finite():
+                return None
+            value = sp.Rational(repr(float(enclosure)))
+        point[symbol] = value
     return point
 
 
@@ -94,9 +98,7 @@ def objective_at(region: ExactRegion, point: Point) -> arb:
 def _across_equation(region: ExactRegion, place: Place) -> Verified | None:
     """No fraction meets a curved equation, but a continuous one has a root where its sides change order."""
     pairs = [(a, b) for a, b in itertools.combinations(region.stated, 2) if a.left + b.left == 0]
-    curved = [
-        (a, b) for a, b in pairs if not (a.strict or b.strict or a.left.is_polynomial() and _is_linear(a))
-    ]
+    curved = [(a, b) for a, b in pairs if not (a.strict or b.strict or _is_linear(a.left))]
     point = _decisions(region, place)
     if len(curved) != 1 or point is None:
         return None
@@ -111,8 +113,8 @@ def _across_equation(region: ExactRegion, place: Place) -> Verified | None:
     return None
 
 
-def _is_linear(limit: Limit) -> bool:
-    return all(not limit.left.diff(x).free_symbols for x in limit.left.free_symbols)
+def _is_linear(expr: sp.Expr) -> bool:
+    return bool(expr.is_polynomial()) and all(not expr.diff(x).free_symbols for x in expr.free_symbols)
 
 
 def _is_continuous(expr: sp.Expr, span: Point) -> bool:

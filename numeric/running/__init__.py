@@ -1,1 +1,1 @@
-"""Running a graph on numbers: kernels, broadcasting, loops, and the safety net for cancellation."""
+"""Running a graph on numbers: kernels, broadcasting, loops, and the recomputation of points that cancel."""

@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from functools import reduce
 
-from numeric.graph.nodes import Node, Rational, to_float, unsigned, walk
+from numeric.graph.nodes import CONDITIONS, Node, Rational, to_float, unsigned, usual_args, walk
 from numeric.stable import series
 
 LONGEST_CHAIN = 7
@@ -29,7 +29,9 @@ class _Arithmetic:
         self.roots, self.varying, self.graph = roots, varying, roots[0].graph
         self.done: dict[Node, Node] = {}
         self.nodes = list(walk(roots))
-        self.usual = set(walk(roots, lambda node: node.args[:2] if node.op == "fallback" else node.args))
+        # Operands go in the order of their making here, so that no earlier kernel changes what is fused.
+        self.rank = {node: i for i, node in enumerate(node for node in self.nodes if node.op == "input")}
+        self.usual = set(walk(roots, usual_args))
         self.tails = {(n.op, n.args, n.data) for n in self.usual if n.op in series.SERIES}
 
     def results(self) -> list[Node]:
@@ -38,12 +40,17 @@ class _Arithmetic:
         return [self.done[root] for root in self.roots]
 
     def number(self, value: Rational | float) -> Node:
-        return self.graph.raw("number", (), value if isinstance(value, float) else to_float(value))
+        return self._made("number", (), to_float(value))
 
     def op(self, name: str, *args: Node, strict: bool = False) -> Node:
-        if name in ("add", "mul") and args[0].index > args[1].index:
+        if name in ("add", "mul") and self.rank[args[0]] > self.rank[args[1]]:
             args = args[::-1]
-        return self.graph.raw(name, args, strict)
+        return self._made(name, args, strict)
+
+    def _made(self, name: str, args: tuple[Node, ...], data: float | bool) -> Node:
+        node = self.graph.raw(name, args, data)
+        self.rank.setdefault(node, len(self.rank))
+        return node
 
     def _lower(self, node: Node) -> Node:
         args = [self.done[arg] for arg in node.args]
@@ -69,7 +76,7 @@ class _Arithmetic:
 
     def _strict(self, node: Node) -> Node:
         """As written, with true division: 49 * (1/49) is below one, and a step or a case would notice."""
-        if node.op in ("lt", "le", "eq", "and", "or", "not"):
+        if node.op in CONDITIONS:
             return self.op(node.op, *map(self._strict, node.args))
         if node.op == "sum":
             return self._sum(node, [self._strict(arg) for arg in node.args], strict=True)
@@ -112,10 +119,8 @@ class _Arithmetic:
 
         operands = []
         for part, power in sorted(node.factors(), key=lateness):
-            base = self.done[part]
-            operands.append(
-                self._power(base if power > 0 else self.op("div", self.number(1), base), unsigned(power))
-            )
+            base = self.done[part] if power > 0 else self.op("div", self.number(1), self.done[part])
+            operands.append(self._power(base, unsigned(power)))
         return self._chain("mul", operands)
 
     def _power(self, base: Node, power: Rational) -> Node:
@@ -146,12 +151,8 @@ class _Arithmetic:
         if len(places) > 1:
             return (self._exp_difference if op == "exp_series" else self._log_difference)(places, zeros)
         (x,) = places
-        higher = [
-            order
-            for order in range(zeros, zeros + DERIVED_TAILS[op] + 1)
-            if (op, points, order) in self.tails
-        ]
-        top = max(higher, default=zeros)
+        orders = range(zeros, zeros + DERIVED_TAILS[op] + 1)
+        top = max((order for order in orders if (op, points, order) in self.tails), default=zeros)
         if op == "exp_series":
             tail = self._polynomial(series.exp_tail_polynomial(top), x)
         else:

@@ -20,7 +20,7 @@ CONTINUED = frozenset(
     {"erf", "erfc", "erfi", "dawson", "gammap", "gammaq", "lowergamma", "uppergamma", "sin", "cos", "atan"}
 )
 # Their own error is in proportion to their value, and their derivative is dear.
-PASSED_OVER = frozenset({"floor", "rgamma", "lgamma", "polygamma", "dawson", "erfcx"})
+PASSED_OVER = frozenset({"rgamma", "lgamma", "polygamma", "dawson", "erfcx"})
 
 
 def magnitudes(outputs: Sequence[Node], operands: Mapping[Node, Sequence[Node]]) -> list[Node]:
@@ -45,9 +45,9 @@ def _passed_on(node: Node, args: Sequence[Node], inexact: dict[Node, Node]) -> N
 
 def _is_exact(node: Node) -> bool:
     """The result of a loop is an input too, but a rounded one."""
-    return (node.op == "input" and not isinstance(node.data, Node)) or (
-        node.op == "const" and node.data.denominator == 1
-    )
+    if node.op == "input":
+        return not isinstance(node.data, Node)
+    return node.op == "const" and node.data.denominator == 1
 
 
 def _magnitude(node: Node, inexact: dict[Node, Node]) -> Node | None:

@@ -25,7 +25,7 @@ IN_NUMPY: dict[str, Callable[..., Any]] = {
 def array_function(op: str) -> Callable[..., Any]:
     if op in IN_NUMPY:
         return IN_NUMPY[op]
-    from scipy import special
+    from scipy import special  # Late, for start-up time.
 
     function = getattr(special, IN_SCIPY[op])
     if op in AT_LOW_ORDER:
@@ -39,7 +39,7 @@ class InterpretedKernel:
     lanes = 1
     block = 8192
 
-    def __init__(self, inputs: Sequence[Node], outputs: Sequence[Node], flag: Node, varying: int) -> None:
+    def __init__(self, inputs: Sequence[Node], outputs: Sequence[Node], flag: Node) -> None:
         self._inputs, self._outputs = inputs, [*outputs, flag]
         self._plan = _Plan(schedule(self._outputs), self._outputs)
 
@@ -66,7 +66,8 @@ class _Plan:
                 action = _Plan(step.steps, [node.args[2] for node in step.nodes])
                 uses = action.used.union(*(node.args[:2] for node in step.nodes))
             else:
-                action, uses = step.op not in ("number", "input") and array_function(step.op), set(step.args)
+                action = None if step.op in ("number", "input") else array_function(step.op)
+                uses = set(step.args)
             self._steps.append((step, action, uses - self.used))
             self.used |= uses
         self._steps.reverse()
@@ -74,8 +75,10 @@ class _Plan:
     def run(self, values: dict[Node, Any]) -> None:
         for step, action, finished in self._steps:
             if not isinstance(step, Fallback):
-                if step.op != "input":
-                    values[step] = action(*[values[arg] for arg in step.args]) if action else step.data
+                if action:
+                    values[step] = action(*[values[arg] for arg in step.args])
+                elif step.op == "number":
+                    values[step] = step.data
             elif np.all(holds := values[step.condition]):
                 values.update([(node, values[node.args[1]]) for node in step.nodes])
             else:

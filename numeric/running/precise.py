@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Sequence
-from functools import cache, reduce
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial, reduce
 from typing import Any
 
 import mpmath
 from flint import acb, arb, ctx, fmpq
 
-from numeric.graph.foreign import in_library
+from numeric.graph.foreign import in_mpmath
 from numeric.graph.nodes import CONDITIONS, LOOPS, Node, Rational, walk
 from numeric.graph.program import Program
+from numeric.running.stages import Tables, element
+from symbolic.balls import BallFunction, precision
 
 PRECISIONS = (192, 768, 3072, 8192)
 PRECISIONS_WITH_LOOPS = (128, 320)
@@ -57,18 +59,16 @@ class Precise:
         self._has_loops = any(node.op in LOOPS for node in self._nodes)
         self._foreign = cache(self._foreign_function)
 
-    def __call__(
-        self, point: Sequence[float], wanted: Sequence[int], lookup: Callable[..., float]
-    ) -> list[float]:
+    def __call__(self, point: Sequence[float], wanted: Sequence[int], tables: Tables) -> list[float]:
         """The wanted outputs; where one is 0/0, its limit."""
         outputs = [self._program.outputs[i] for i in wanted]
-        results, exact = self._settled(outputs, lambda: list(map(arb, point)), {}, lookup, give_up=True)
+        results, exact = self._settled(outputs, partial(map, arb, point), {}, tables, least_attempts=2)
         if not any(map(math.isnan, results)):
             return results
         # Cases and steps stay as they are at the point itself.
         fixed = {n: v for n, v in exact.items() if isinstance(v, bool) or (n.op == "floor" and v.is_finite())}
         far, near = (
-            self._settled(outputs, lambda a=approach: self._moved(point, *a), fixed, lookup)[0]  # type: ignore[misc]
+            self._settled(outputs, partial(self._moved, point, *approach), fixed, tables)[0]
             for approach in APPROACHES
         )
         return [_limit(a, b) if math.isnan(r) else r for r, a, b in zip(results, far, near, strict=True)]
@@ -84,33 +84,31 @@ class Precise:
     def _settled(
         self,
         outputs: Sequence[Node],
-        inputs: Callable[[], list[arb]],
+        inputs: Callable[[], Iterable[arb]],
         fixed: dict[Node, Any],
-        lookup: Callable[..., float],
-        give_up: bool = False,
+        tables: Tables,
+        least_attempts: int = 3,
     ) -> tuple[list[float], dict[Node, Any]]:
-        for attempt, bits in enumerate(PRECISIONS_WITH_LOOPS if self._has_loops else PRECISIONS):
-            with ctx.workprec(bits):
+        for attempt, bits in enumerate(PRECISIONS_WITH_LOOPS if self._has_loops else PRECISIONS, 1):
+            with precision(bits):
                 values = dict(zip(self._program.inputs, map(acb, inputs()), strict=True)) | fixed
                 for node in self._nodes:
                     if node not in values:
-                        values[node] = self._value(node, values, lookup)
+                        values[node] = self._value(node, values, tables)
                 results = [_rounded(values[node]) for node in outputs]
             unknown = [values[node] for node, result in zip(outputs, results, strict=True) if result is None]
-            if not unknown or (attempt >= 2 - give_up and not any(z.is_finite() for z in unknown)):
+            if not unknown or (attempt >= least_attempts and not any(z.is_finite() for z in unknown)):
                 break
         return [math.nan if result is None else result for result in results], values
 
-    def _value(self, node: Node, values: dict[Node, Any], lookup: Callable[..., float]) -> Any:
+    def _value(self, node: Node, values: dict[Node, Any], tables: Tables) -> Any:
         op = node.op
         if op in LOOPS:
             symbols = self._program.inputs
             return acb(self._foreign(node)(*(values[symbol].real for symbol in symbols)))
         args = [values[arg] for arg in node.args]
         if op == "sum":
-            return reduce(
-                operator.add, (x if c == 1 else x * _exact(c) for x, c in zip(args, node.data, strict=True))
-            )
+            return reduce(operator.add, map(_multiple, args, node.data))
         if op == "product":
             return reduce(operator.mul, map(_whole_or_half_power, args, node.data))
         if op == "const":
@@ -120,12 +118,14 @@ class Precise:
         if op in CONDITIONS:
             return _truth(op, args)
         if op in ("select", "fallback"):
-            return acb("nan") if args[0] is None else args[1] if args[0] else args[2]
+            return {True: args[1], False: args[2], None: acb("nan")}[args[0]]
         if op in ("floor", "lookup"):
             doubles = [_rounded(arg) for arg in args]
             if not all(x is not None and math.isfinite(x) for x in doubles):
                 return acb("nan")
-            return acb(math.floor(doubles[0] or 0) if op == "floor" else lookup(node.data, *doubles))
+            if op == "floor":
+                return acb(math.floor(doubles[0] or 0))
+            return acb(float(element(tables[node.data], *doubles)))
         if op == "call":
             return self._foreign(node)(*args)
         return FUNCTIONS[op](*args) if op in FUNCTIONS else getattr(args[0], op)()
@@ -133,19 +133,13 @@ class Precise:
     def _foreign_function(self, node: Node) -> Callable[..., Any]:
         source = node.data.source
         if node.op in LOOPS:
-            from symbolic.balls import BallFunction
-
             return BallFunction([symbol.data for symbol in self._program.inputs], source, estimate=True)
-        function = None if node.data.is_users else in_library(source, "mpmath")
+        function = None if node.data.is_users else in_mpmath(source)
 
         def through_mpmath(*args: acb) -> acb:
             if function is None or not all(arg.is_finite() for arg in args):
                 return acb("nan")
-            with mpmath.workprec(ctx.prec):
-                try:
-                    value = acb(mpmath.mpmathify(function(*(mpmath.mpf(arg.real.mid()) for arg in args))))
-                except (ValueError, ArithmeticError):
-                    return acb("nan")
+            value = acb(function((mpmath.mpf(arg.real.mid()) for arg in args), ctx.prec))
             return value * (1 + arb(0, 1) * arb(2) ** (16 - ctx.prec))
 
         return through_mpmath
@@ -153,6 +147,10 @@ class Precise:
 
 def _exact(number: Rational) -> Any:
     return number if isinstance(number, int) else fmpq(number.numerator, number.denominator)
+
+
+def _multiple(x: acb, c: Rational) -> acb:
+    return x if c == 1 else x * _exact(c)
 
 
 def _whole_or_half_power(x: acb, power: Rational) -> acb:
@@ -171,7 +169,9 @@ def _truth(op: str, args: list[Any]) -> bool | None:
     if op == "not":
         return None if args[0] is None else not args[0]
     decisive = op == "or"
-    return decisive if decisive in args else None if None in args else not decisive
+    if decisive in args:
+        return decisive
+    return None if None in args else not decisive
 
 
 def _rounded(z: acb) -> float | None:

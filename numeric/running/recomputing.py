@@ -1,4 +1,4 @@
-"""The safety net: what happens to a point at which a kernel saw cancellation, or no finite answer.
+"""What happens to a point at which a kernel saw cancellation, or no finite answer.
 
 A gradient near an optimum cancels, but it also moves that much with the last bits of its inputs, so more
 digits would tell nothing. Only where the error is out of proportion to that is the precise path taken.
@@ -7,14 +7,14 @@ digits would tell nothing. Only where the error is out of proportion to that is 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from numeric.graph.nodes import LOOPS, walk
 from numeric.graph.program import Program
 from numeric.running.errors import TOLERATED_EXCESS
-from numeric.running.stages import Tables, element
+from numeric.running.stages import Tables
+from symbolic.frozen import cached_property
 
 NUDGE = 2.0**-24
 TRIAL_POINTS = 32
@@ -32,7 +32,7 @@ class Recomputation:
 
     @cached_property
     def _precise(self) -> Callable[..., list[float]]:
-        from numeric.running.precise import Precise
+        from numeric.running.precise import Precise  # Late, for start-up time.
 
         return Precise(self._written())
 
@@ -61,9 +61,7 @@ class Recomputation:
             for column in columns:
                 point, wanted = points[:, column], np.flatnonzero(broken[:, column] | lossy[:, column])
                 if (key := point.tobytes()) not in known:
-                    known[key] = self._precise(
-                        point.tolist(), wanted, lambda a, *i: float(element(tables[a], *i))
-                    )
+                    known[key] = self._precise(point.tolist(), wanted, tables)
                 results[wanted, column] = np.where(np.isnan(known[key]), results[wanted, column], known[key])
 
         mend(np.flatnonzero(usable & lossy.any(axis=0)))
@@ -92,10 +90,8 @@ class Recomputation:
                 movable = np.where(self._may_count & (chosen == np.floor(chosen)), 0.0, chosen * NUDGE)
                 # A nudge may cross a join that rounding never would, so the calmer side counts.
                 moved = chosen[:, None] + np.hstack([directions, -directions])[:, :, None] * movable[:, None]
-                nearby = self._measure(moved.reshape(count, -1), tables).reshape(
-                    len(results), 2, -1, len(chunk)
-                )
-                changes = abs(nearby - results[:, None, None, chunk])
+                nearby = self._measure(moved.reshape(count, -1), tables)
+                changes = abs(nearby.reshape(len(results), 2, -1, len(chunk)) - results[:, None, None, chunk])
                 change = np.nansum(np.fmin(changes[:, 0], changes[:, 1]), axis=1) / NUDGE
                 suspect[:, chunk] &= sizes[:, chunk] > TOLERATED_EXCESS * change
         return suspect

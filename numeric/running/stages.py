@@ -9,55 +9,15 @@ from typing import Any
 import numpy as np
 
 from numeric.graph.functions import IN_SCIPY
-from numeric.graph.nodes import LOOPS, Node, walk
+from numeric.graph.nodes import LOOPS, Node, holders, walk
 from numeric.graph.program import Loop, Program
 from numeric.loops import DRIVERS
-from numeric.running.arithmetic import machine_operations
-from numeric.running.interpreter import InterpretedKernel, array_function
+from numeric.running.interpreter import array_function
+from numeric.running.kernels import RowKernel
 
 Tables = Mapping[Any, np.ndarray]
 CompileBody = Callable[[str, Loop], Callable[..., Any]]
 CALLED_OUT = frozenset({"sin", "cos", "tan", "atan", *IN_SCIPY})
-TOO_LARGE_FOR_LLVM = 60_000
-
-
-def native() -> Any:
-    """The LLVM back end, or None where llvmlite cannot be loaded."""
-    try:
-        import numeric.native as backend
-    except (ImportError, OSError):
-        return None
-    return backend
-
-
-def make_kernel(
-    inputs: Sequence[Node], outputs: Sequence[Node], flag: Node, varying: int, backend: Any
-) -> Any:
-    *results, test = machine_operations([*outputs, flag], varying)
-    fits = backend and sum(1 for _ in walk([*results, test])) < TOO_LARGE_FOR_LLVM
-    return (backend.Kernel if fits else InterpretedKernel)(inputs, results, test, varying)
-
-
-class RowKernel:
-    """Runs on a table with a row for each input and a column for each point."""
-
-    def __init__(self, inputs: Sequence[Node], outputs: Sequence[Node], flag: Node, backend: Any) -> None:
-        self._kernel = make_kernel(inputs, outputs, flag, -1, backend)
-        self._inputs, self._outputs = len(inputs), len(outputs)
-
-    def __call__(
-        self, rows: Sequence[Any], shape: tuple[int, ...], count: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The inputs and then the outputs, as rows, and the flags. `rows` must broadcast to the shape."""
-        width = max(count, self._kernel.lanes)
-        table, flags = np.empty((self._inputs + self._outputs, width)), np.empty(width, bool)
-        shaped = table[: self._inputs, :count].reshape(self._inputs, *shape)
-        for i, row in enumerate(rows):
-            shaped[i] = row
-        if width > count:
-            table[:, count:] = table[:, :1]
-        self._kernel.on_rows(table, flags)
-        return table[:, :count], flags[:count]
 
 
 @dataclass
@@ -106,10 +66,10 @@ class Stages:
         self._cut, self._stages = cut, []
         self.results: list[Node] = []
         for _, nodes in sorted(levels.items()):
-            arguments = list(
-                dict.fromkeys(cut[arg] for node in nodes for arg in node.args if cut[arg].op != "input")
+            arguments = dict.fromkeys(
+                cut[arg] for node in nodes for arg in node.args if cut[arg].op != "input"
             )
-            self._stages.append(_Stage(nodes, arguments, [*program.inputs, *self.results]))
+            self._stages.append(_Stage(nodes, list(arguments), [*program.inputs, *self.results]))
             self.results += [cut[node] for node in nodes]
         self.outputs = [cut[output] for output in outputs]
         calls = (result for result in self.results if result.data.op == "call")
@@ -136,7 +96,7 @@ class Stages:
                     stage.kernel = RowKernel(
                         stage.inputs, stage.arguments, self._program.graph.false, self._backend
                     )
-                table, _ = stage.kernel([values[node] for node in stage.inputs], (count,), count)
+                table, _ = stage.kernel([values[node] for node in stage.inputs], (count,))
                 values.update(zip(stage.arguments, table[len(stage.inputs) :], strict=True))
             for node in stage.nodes:
                 args = [values[self._cut[arg]] for arg in node.args]
@@ -168,17 +128,13 @@ class Stages:
 
 def _skipping_unused_loops(outputs: Sequence[Node]) -> Sequence[Node]:
     """A loop gets a limit of NaN, and so does no work, wherever it is only in cases that are not taken."""
-    nodes = list(walk(outputs))
-    looping: set[Node] = set()
-    for node in nodes:
-        if node.op in LOOPS or not looping.isdisjoint(node.args):
-            looping.add(node)
+    looping = holders(outputs, lambda node: node.op in LOOPS)
     if not looping:
         return outputs
-    graph = outputs[0].graph
+    graph, nodes = outputs[0].graph, [node for node in walk(outputs) if node in looping]
     reasons = {output: [graph.true] for output in outputs}
     needed: dict[Node, Node] = {}
-    for node in (node for node in reversed(nodes) if node in looping):
+    for node in reversed(nodes):
         needed[node] = graph.apply("or", *reasons[node])
         taken = [graph.true] * len(node.args)
         if node.op == "select" and node.args[0] not in looping:
@@ -186,7 +142,7 @@ def _skipping_unused_loops(outputs: Sequence[Node]) -> Sequence[Node]:
         for arg, condition in zip(node.args, taken, strict=True):
             reasons.setdefault(arg, []).append(graph.apply("and", needed[node], condition))
     done: dict[Node, Node] = {}
-    for node in (node for node in nodes if node in looping):
+    for node in nodes:
         args = [done.get(arg, arg) for arg in node.args]
         if node.op in LOOPS:
             args[0] = graph.apply("select", needed[node], args[0], graph.named("nan"))

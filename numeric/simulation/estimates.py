@@ -21,7 +21,7 @@ class Estimate:
 
 def from_batches(means: Sequence[float], confidence: float) -> Estimate:
     """Student's interval, for batches so long that their means are nearly independent and normal."""
-    from scipy.special import stdtrit
+    from scipy.special import stdtrit  # Late, for start-up time.
 
     mean, error = statistics.fmean(means), statistics.stdev(means) / math.sqrt(len(means))
     reach = float(stdtrit(len(means) - 1, (1 + confidence) / 2)) * error

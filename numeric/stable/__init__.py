@@ -8,9 +8,8 @@ from numeric.graph.nodes import CONDITIONS, Node, transform, walk
 from numeric.graph.program import Program
 from numeric.stable.cancelling import Stabiliser
 from numeric.stable.factoring import factored
-from numeric.stable.special import with_complements, with_gaussian_integrals, with_small_logarithms
-
-__all__ = ["stabilised"]
+from numeric.stable.gaussians import with_gaussian_integrals
+from numeric.stable.special import with_complements, with_small_logarithms
 
 
 def stabilised(program: Program, extend: Callable[[Program], Program] = lambda program: program) -> Program:

@@ -7,11 +7,11 @@ several factors matter, each set of them that can be small together has a form o
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
 
-from numeric.graph.nodes import Node, Rational, coefficients, transform, walk
+from numeric.graph.nodes import Node, Rational, coefficients, inputs_of, transform, walk
 from numeric.graph.program import Program
 from numeric.stable.fingerprints import Fingerprints
 from numeric.stable.near import NearForm
@@ -40,9 +40,7 @@ class Stabiliser:
 
     def _by_coefficients(self, output: Node) -> Node:
         """In A + c (Q - D T), multiplied out, only the terms in c cancel. So they are set apart."""
-        poles = [
-            pole for pole in self._poles_of(output)[:MOST_POLES] if self.near(pole).removes(output, pole)
-        ]
+        poles = self._cancelling(output, self._poles_of(output)[:MOST_POLES])
         rest, parts = output, []
         for symbol in coefficients([output])[:MOST_COEFFICIENTS] if poles else ():
             split = self._pole(symbol)
@@ -51,6 +49,9 @@ class Stabiliser:
                 parts.append(symbol * self.stable(split.quotient(rest)))
                 rest = split.at_zero(rest)
         return self.graph.add([self.stable(rest), *parts])
+
+    def _cancelling(self, node: Node, poles: Sequence[Pole]) -> list[Pole]:
+        return [pole for pole in poles if self.near(pole).removes(node, pole)]
 
     def _hides_cancellation(self, node: Node, pole: Pole) -> bool:
         if node is self.graph.zero or self.is_spent():
@@ -65,17 +66,20 @@ class Stabiliser:
             self._known_poles[factor] = Pole(factor, *line, self._fingerprints)
         return self._known_poles.get(factor)
 
+    def _poles_at(self, factors: Iterable[Node]) -> Iterator[Pole]:
+        return filter(None, map(self._pole, factors))
+
     def _written_poles(self) -> list[Pole]:
         """Denominators, with rates first: they are found inside functions, and to the highest powers."""
         depth: dict[Node, Rational] = {}
-        curved = 0
-        for node in walk(self.program.outputs):
-            curved |= node.inputs if node.op in ("exp", "log", "pow") else 0
-            for part, power in node.factors() if node.op == "product" else ():
+        nodes = list(walk(self.program.outputs))
+        curved = inputs_of(node for node in nodes if node.op in ("exp", "log", "pow"))
+        for product in (node for node in nodes if node.op == "product"):
+            for part, power in product.factors():
                 if power < 0 and (part.op == "input" or part.is_sum):
                     depth[part] = min(depth.get(part, 0), power)
         ordered = sorted(depth, key=lambda part: (not part.inputs & curved, part.is_sum, depth[part]))
-        return [pole for part in ordered if (pole := self._pole(part))]
+        return list(self._poles_at(ordered))
 
     def near(self, *poles: Pole) -> NearForm:
         if poles not in self._near:
@@ -94,7 +98,9 @@ class Stabiliser:
         if not groups:
             return self._direct(node)
         rest = node - self.graph.add(group for group, _ in groups)
-        return self.graph.add([self.stable(rest), *(self._guarded(group, poles) for group, poles in groups)])
+        return self.graph.add(
+            [self.stable(rest), *(self._with_forms(group, poles) for group, poles in groups)]
+        )
 
     def _direct(self, node: Node) -> Node:
         result = self.graph.rebuild(node, [self.stable(arg) for arg in node.args])
@@ -113,9 +119,8 @@ class Stabiliser:
             if terms := self._involved(node, pole):
                 linked = [group for group in groups if group[0] & terms]
                 groups = [group for group in groups if group not in linked]
-                groups.append(
-                    (terms.union(*(g[0] for g in linked)), [*(p for g in linked for p in g[1]), pole])
-                )
+                earlier = [other for _, poles in linked for other in poles]
+                groups.append((terms.union(*(others for others, _ in linked)), [*earlier, pole]))
         if not groups:
             # With no denominator to blame, a sum may still vanish with a symbol, as 1 - exp(-x) does.
             for pole in self._curved_symbols(node):
@@ -131,13 +136,12 @@ class Stabiliser:
         ):
             if part.op in ("exp", "log", "pow"):
                 curved |= part.inputs
-            for base, power in part.factors() if part.op == "product" else ():
-                curved |= base.inputs if base.is_sum and power != 1 else 0
+            elif part.op == "product":
+                curved |= inputs_of(base for base, power in part.factors() if base.is_sum and power != 1)
         # A whole number is never small, and at zero it is the exponent of a base that may have no logarithm.
-        inputs = (part for part in walk([node]) if part.op == "input")
-        for symbol in (part for part in inputs if not getattr(part.data, "is_integer", False)):
-            if symbol.inputs & curved and (pole := self._pole(symbol)) and pole not in self.poles:
-                yield pole
+        symbols = (part for part in walk([node]) if part.op == "input" and part.inputs & curved)
+        reals = (symbol for symbol in symbols if not getattr(symbol.data, "is_integer", False))
+        return (pole for pole in self._poles_at(reals) if pole not in self.poles)
 
     def _involved(self, node: Node, pole: Pole) -> set[Node]:
         if self.is_spent():
@@ -155,22 +159,16 @@ class Stabiliser:
     def _needed(self, group: Node, cancelling: list[Pole]) -> list[Pole]:
         """As few poles as will do: in exp(theta T) - 1, removing either theta or T removes the other."""
         unwritten = (pole for pole in cancelling if pole not in self.poles)
-        candidates = [
-            pole for pole in [*unwritten, *self._poles_of(group)] if self.near(pole).removes(group, pole)
-        ]
-
+        candidates = self._cancelling(group, [*unwritten, *self._poles_of(group)])
         sums = [pole.factor for pole in self._poles_of(group) if pole.factor.is_sum]
-        related = [p for part in sums for rate in part.args if rate.op == "input" and (p := self._pole(rate))]
+        related = list(self._poles_at(rate for part in sums for rate in part.args if rate.op == "input"))
 
         def starting_with(first: Pole) -> list[Pole]:
             needed = [first]
             # Removing one pole can leave a cancellation at another that had none.
             for pole in [*candidates, *related]:
-                if (
-                    pole not in needed
-                    and len(needed) < MOST_POLES
-                    and self.near(*needed, pole).removes(group, pole)
-                ):
+                may_join = pole not in needed and len(needed) < MOST_POLES
+                if may_join and self.near(*needed, pole).removes(group, pole):
                     needed.append(pole)
             return needed
 
@@ -184,20 +182,20 @@ class Stabiliser:
             return [pole]
         return min(needed, needed[::-1], key=lambda order: len(self.near(*order).points(group)))
 
-    def _guarded(self, group: Node, cancelling: list[Pole]) -> Node:
+    def _with_forms(self, group: Node, cancelling: list[Pole]) -> Node:
         graph, poles = self.graph, self._needed(group, cancelling)
         if not poles:
             return self._direct(group)
         whole = self.near(*poles)
-        form, guard = whole.of(group), whole.guard(group)
-        if form is graph.zero or guard is graph.true:
+        form, validity = whole.of(group), whole.validity(group)
+        if form is graph.zero or validity is graph.true:
             return form
         # A pole whose form holds everywhere is removed in every region.
         free: list[Pole] = []
         for pole in poles:
-            if self.near(*free, pole).guard(group) is graph.true:
+            if self.near(*free, pole).validity(group) is graph.true:
                 free.append(pole)
-        regions = [(guard, whole), *self._regions(group, poles, free)]
+        regions = [(validity, whole), *self._regions(group, poles, free)]
         # A factor goes outside, to meet its pole, as far as every form that serves at its zero holds it.
         nears = [*(near for _, near in regions), self.near(*free)]
         powers = {p: min(p.order(near.of(group)) for near in nears if p in near.poles) for p in poles}
@@ -217,19 +215,19 @@ class Stabiliser:
     def _regions(self, group: Node, poles: list[Pole], free: list[Pole]) -> Iterator[tuple[Node, NearForm]]:
         """The forms for when only some of the factors are small, the largest sets first."""
         apply, others = self.graph.apply, [pole for pole in poles if pole not in free]
-        count, everything = 0, self.near(*poles).guard(group)
+        count, everything = 0, self.near(*poles).validity(group)
         for size in range(len(others) - 1, 0, -1):
             sets = [some for some in combinations(others, size) if _can_vanish_alone(some, others)]
             count += len(sets)
             if size > 1 and count + len(others) > MOST_FORMS:
                 continue
             forms = [self.near(*(pole for pole in poles if pole in some or pole in free)) for some in sets]
-            forms = [near for near in forms if near.guard(group) is not everything]
+            forms = [near for near in forms if near.validity(group) is not everything]
             # Of two forms that both hold, the one whose factor is really small must win.
-            clear = [near.guard(group, CLEARLY_SMALL) for near in forms]
+            clear = [near.validity(group, CLEARLY_SMALL) for near in forms]
             for i, near in enumerate(forms):
                 unrivalled = apply("or", clear[i], apply("not", apply("or", *clear[i + 1 :])))
-                yield apply("and", near.guard(group), unrivalled), near
+                yield apply("and", near.validity(group), unrivalled), near
 
 
 def _where_false(condition: Node, node: Node) -> Node:

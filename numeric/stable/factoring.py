@@ -11,11 +11,10 @@ WIDEST_SUM = 200
 
 
 def factored(roots: Sequence[Node]) -> list[Node]:
-    return transform(roots, lambda node: _horner(node.terms()) if 1 < _width(node) <= WIDEST_SUM else node)
+    def rule(node: Node) -> Node:
+        return _horner(node.terms()) if node.is_sum and len(node.args) <= WIDEST_SUM else node
 
-
-def _width(node: Node) -> int:
-    return len(node.args) if node.op == "sum" else 0
+    return transform(roots, rule)
 
 
 def _horner(terms: list[Term]) -> Node:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from numeric.graph.nodes import Node, walk
+from numeric.graph.nodes import Node, inputs_of, usual_args, walk
 from numeric.stable.poles import SMOOTH, Pole
 from numeric.stable.series import SERIES, in_range
 
@@ -21,9 +21,7 @@ class NearForm:
 
     def __init__(self, poles: Sequence[Pole], stabiliser: Stabiliser) -> None:
         self.poles, self.stabiliser, self.graph = poles, stabiliser, stabiliser.graph
-        self.inputs = 0
-        for pole in poles:
-            self.inputs |= pole.inputs
+        self.inputs = inputs_of(pole.variable for pole in poles)
         # Left in place, a denominator a + b would turn into b, a pole that the function does not have.
         self._neighbours = [p for p in stabiliser.poles if p.factor.is_sum and p.factor.inputs & self.inputs]
         self._forms: dict[Node, Node] = {}
@@ -88,8 +86,8 @@ class NearForm:
                 take_out(pole)
         return core * self.graph.product((p.factor, k) for p, k in powers.items()) if removed else node
 
-    def guard(self, node: Node, share: Fraction = Fraction(1)) -> Node:
-        """Where the node's form holds."""
+    def validity(self, node: Node, share: Fraction = Fraction(1)) -> Node:
+        """The condition for the node's form to hold."""
         return self.graph.apply(
             "and", self._holds(self.of(node), share, False), self._holds(node, share, True)
         )
@@ -99,10 +97,7 @@ class NearForm:
         if not (self._enters(node) if is_direct else node.op in SMOOTH):
             return graph.true
         if key not in self._valid:
-            parts = [
-                self._holds(arg, share, is_direct)
-                for arg in node.args[: 2 if node.op == "fallback" else None]
-            ]
+            parts = [self._holds(arg, share, is_direct) for arg in usual_args(node)]
             if node.op in SERIES:
                 parts.append(in_range(node, share))
             elif node.op == "fallback":

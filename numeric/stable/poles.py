@@ -33,7 +33,7 @@ def linear_part(factor: Node) -> tuple[Node, Node] | None:
 
 class Pole:
     def __init__(self, factor: Node, variable: Node, slope: Node, fingerprints: Fingerprints) -> None:
-        self.factor, self.inputs, self.graph = factor, variable.inputs, factor.graph
+        self.factor, self.variable, self.inputs, self.graph = factor, variable, variable.inputs, factor.graph
         self._is_zero = fingerprints.is_zero
         rest = self.graph.sum((term, c) for term, c in factor.terms() if not term.inputs & self.inputs)
         self._at_zero = {variable: -rest / slope}
@@ -44,9 +44,9 @@ class Pole:
     def order(self, node: Node) -> Rational | float:
         """The power of the factor that is written in every term of the node."""
         if node not in self._order:
-            result: Rational | float = 0
             if not node.inputs & self.inputs:
                 return 0
+            result: Rational | float = 0
             if self.graph.content(node)[1] is self.factor:
                 result = 1
             elif node.op == "product":
@@ -54,7 +54,7 @@ class Pole:
                     self.order(part) * power for part, power in node.factors() if self._counts(part, power)
                 )
             elif node.op in ("sum", "select"):
-                result = min(map(self.order, node.args[node.op == "select" :]))
+                result = min(map(self.order, node.args if node.op == "sum" else node.args[1:]))
             self._order[node] = result
         return self._order[node]
 

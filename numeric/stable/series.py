@@ -2,7 +2,7 @@
 
 `exp_series` is the divided difference of exp over its points and `data` more points at zero. With one point
 that is a tail of the Taylor series: (e^x - 1)/x, (e^x - 1 - x)/x^2, and so on. `log_series` is the same for
-log(1 + x). Each is evaluated only for points within its range, and a guard sees to that.
+log(1 + x). Each is evaluated only for points within its range, and a fallback sees to that.
 """
 
 from __future__ import annotations
@@ -12,7 +12,10 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 
+from flint import arb, fmpz_poly
+
 from numeric.graph.nodes import Node
+from symbolic.turns import precision
 
 SERIES = frozenset({"exp_series", "log_series"})
 EXP_RADIUS = 2
@@ -73,14 +76,9 @@ def atanh_polynomial() -> tuple[float, ...]:
 def _economised(taylor: list[Fraction], radius: Fraction, tolerance: float = 2**-53) -> tuple[float, ...]:
     """Chebyshev economisation: the shortest polynomial that is still within rounding of the series."""
     scaled = [int(c / taylor[0] * radius**n * FIXED_POINT) for n, c in enumerate(taylor)]
-    chebyshev = [[1], [0, 1]]
-    while len(chebyshev) < len(scaled):
-        chebyshev.append(
-            [2 * a - b for a, b in zip([0, *chebyshev[-1]], [*chebyshev[-2], 0, 0], strict=True)]
-        )
     allowance = int(FIXED_POINT * tolerance)
     while len(scaled) > 1:
-        top = chebyshev[len(scaled) - 1]
+        top = [int(c) for c in fmpz_poly.chebyshev_t(len(scaled) - 1).coeffs()]
         weight = scaled[-1] // top[-1]
         allowance -= abs(weight)
         if allowance < 0:
@@ -92,8 +90,6 @@ def _economised(taylor: list[Fraction], radius: Fraction, tolerance: float = 2**
 @cache
 def gauss_rule(points: int) -> tuple[tuple[float, float], ...]:
     """Gauss-Legendre places and weights on [0, 1], correctly rounded."""
-    from flint import arb, ctx
-
-    with ctx.workprec(100):
+    with precision(100):
         roots = [arb.legendre_p_root(points, k, weight=True) for k in range(points)]
         return tuple((float((1 - x) / 2), float(weight / 2)) for x, weight in roots)

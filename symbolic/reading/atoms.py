@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from symbolic import sizes
 from symbolic.errors import InputError
+from symbolic.frozen import cached_property
 from symbolic.reading.vocabulary import ACCENTS, GREEK, OPENERS, RELATIONS
 
 

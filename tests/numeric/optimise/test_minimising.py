@@ -1,7 +1,9 @@
 """Problems whose optima are known in closed form, and a seeded check that no certificate is false."""
 
 import math
+import pickle
 import random
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -150,3 +152,26 @@ def test_rows_walk_to_their_own_integers():
     setups = np.array([10.0, 4e4, 3e9])
     found = Search(problem(A / n + n, {n: (1, 10**6)}))({A: setups}, 3)
     assert found.values[n].tolist() == [math.ceil((math.sqrt(1 + 4 * a) - 1) / 2) for a in setups]
+
+
+def test_problems_and_results_are_immutable_and_pickle_unchanged():
+    stated = problem(A / T + 600 * T, {T: (0, 2)}, [sp.Le(0, T, evaluate=False)])
+    search = Search(stated)
+    optimum, found = minimise(search, {A: R(6)}), search({A: np.array([6.0, 24.0])}, 2)
+    failure = NoOptimum(Outcome.INFEASIBLE, proved=True)
+    copies = pickle.loads(pickle.dumps([stated, optimum, found, failure]))
+    assert copies[:2] == [stated, optimum] and copies[0].bounds == stated.bounds
+    assert copies[2].values[T] == pytest.approx([0.1, 0.2])
+    assert (copies[3].outcome, copies[3].proved, str(copies[3])) == (Outcome.INFEASIBLE, True, "infeasible")
+    for mapping in (optimum.point, copies[1].point, found.values):
+        with pytest.raises(TypeError):
+            mapping[T] = 1
+    with pytest.raises(ValueError, match="read-only"):
+        copies[2].objective[0] = 0
+
+
+def test_threads_share_one_search():
+    search = Search(problem(A / T + 600 * T, {T: (R(1, 100), 2)}))
+    with ThreadPoolExecutor(4) as pool:
+        optima = list(pool.map(lambda k: minimise(search, {A: R(6 * k**2)}), range(1, 5)))
+    assert [(o.certified, o.point[T]) for o in optima] == [(True, R(k, 10)) for k in range(1, 5)]
