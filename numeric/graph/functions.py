@@ -29,6 +29,14 @@ def sign(x: Node) -> Node:
     return call("select", call("lt", x.graph.zero, x), 1, call("select", call("lt", x, 0), -1, x))
 
 
+def binomial(n: Node, k: Node) -> Node:
+    """Gamma functions have a pole at a negative whole n, where the falling product still has a value."""
+    plain, apply = call("binomial", n, k), n.graph.apply
+    reflected = apply("select", call("lt", k, 0), 0, apply("pow", -1, k) * call("binomial", k - n - 1, k))
+    are_whole = call("and", *(call("eq", x, call("floor", x)) for x in (n, k)))
+    return call("fallback", apply("le", 0, n), plain, call("select", are_whole, reflected, plain))
+
+
 def _bell(x: Node, direction: int) -> Node:
     return two_over_root_pi(x) * call("exp", direction * x**2)
 

@@ -13,8 +13,9 @@ from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from numeric.graph import loops
+from numeric.graph.cases import choice
 from numeric.graph.foreign import foreign_function, operands
-from numeric.graph.functions import call, sign
+from numeric.graph.functions import binomial, call, sign
 from numeric.graph.nodes import CONDITIONS, Graph, Node
 from numeric.graph.program import Call, CannotCompile, Loop, Program
 from symbolic.nodes import GammaP, Iterate, OdeSolution, Root, inner_first
@@ -109,6 +110,8 @@ class Lowering:
             return self._call(expr, self.functions.get(name) or expr._imp_, is_users=True)
         if isinstance(expr, sp.log) and len(expr.args) == 2:
             return self.node(sp.log(expr.args[0]) / sp.log(expr.args[1]))
+        if isinstance(expr, sp.binomial):
+            return binomial(*map(self.node, expr.args))
         if expr.func in OPERATIONS:
             return graph.apply(OPERATIONS[expr.func], *map(self.node, expr.args))
         if expr.func in LOOP_KINDS:
@@ -182,7 +185,7 @@ class Lowering:
             for value, condition in reversed(expr.args):
                 test = self.node(condition)
                 test = test if test.op in CONDITIONS else apply("not", apply("eq", test, 0))
-                result = apply("select", test, self.number(value), result)
+                result = choice(test, self.number(value), result)
             return result
         if isinstance(expr, sp.Max | sp.Min):
             op = type(expr).__name__.lower()

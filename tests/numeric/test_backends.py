@@ -24,6 +24,7 @@ k = sp.Symbol("k", integer=True)
 RATES = [-0.4, -1e-9, 0, 1e-14, 1e-7, 0.2, 2.9, 100]
 ONE_RATE = [(rate, 0, 0.7) for rate in RATES]
 TWO_RATES = [(*pair, 0.7) for pair in itertools.product([-0.4, 0, 1e-14, 0.4, 100], repeat=2)]
+ROOT_OF_A = Root(sp.Lambda(t, t**2 - a), 0, 5)
 
 
 def area(f, *ends):
@@ -105,6 +106,21 @@ MODELS = {
         sqrt(pi) / 2 * exp(-(a**2)) * erfi(a),
         lambda a, b, T: area(lambda s: mp.exp(s**2 - a**2), 0, a),
         [(x, 0, 0) for x in (-2, 1e-9, 0.9, 6, 8)],
+    ),
+    "binomial_of_a_negative": Case(
+        sp.binomial(a, b),
+        lambda a, b, T: 0 if b < 0 else mp.fprod((a - i) / (i + 1) for i in range(int(b))),
+        [(n, k, 0) for n in (-3, -1, -2.5, 0, 4) for k in (-4, -1, 0, 1, 2, 5)],
+    ),
+    "case_on_a_missing_root": Case(
+        sp.Piecewise((1, (ROOT_OF_A > 1) & (b > 0)), (2, sp.Ne(ROOT_OF_A, 7) | (T > 0)), (3, True)),
+        lambda a, b, T: {(4, 1, 0): 1, (0.25, 1, 0): 2, (-1, 0, 1): 2}.get((a, b, T), mp.nan),
+        [(4, 1, 0), (0.25, 1, 0), (-1, 0, 1), (-1, 1, 1), (-1, 0, 0)],
+    ),
+    "whether_a_root_exists": Case(
+        sp.Piecewise((1, sp.Lt(abs(ROOT_OF_A), oo, evaluate=False)), (2, True), evaluate=False),
+        lambda a, b, T: 1 if a > 0 else 2,
+        [(4, 0, 0), (-1, 0, 0)],
     ),
     "erlang": Case(
         GammaP(a, T) + sp.uppergamma(b, T) + sp.binomial(7, a) / sp.factorial(a),
