@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import sympy as sp
 
 from symbolic.algebra.signs import shape_sign
@@ -12,7 +14,14 @@ from symbolic.normal.signs import Oracle, Sign
 
 def is_zero(expr: sp.Expr, sign: Oracle = shape_sign) -> bool:
     """True only where the expression is proved to be zero wherever it is defined."""
-    return expr == 0 if expr.is_Atom else NormalForm(sign).is_zero(expr)
+    if expr.is_Atom:
+        return expr == 0
+    return _is_zero_anywhere(expr) if sign is shape_sign else NormalForm(sign).is_zero(expr)
+
+
+@lru_cache(maxsize=4096)
+def _is_zero_anywhere(expr: sp.Expr) -> bool:
+    return NormalForm(shape_sign).is_zero(expr)
 
 
 def hides_zero(expr: sp.Expr, sign: Oracle = shape_sign) -> sp.Pow | None:

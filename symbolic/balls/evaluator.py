@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, partial, reduce
+from functools import cache, partial
 from typing import Any
 
 import sympy as sp
@@ -148,7 +148,15 @@ class BallFunction:
         if len(parts) == 2:
             first, second = parts
             return lambda values: function(first(values), second(values))
-        return lambda values: reduce(function, [part(values) for part in parts])
+        first, *others = parts
+
+        def folded(values: Values) -> Any:
+            result = first(values)
+            for part in others:
+                result = function(result, part(values))
+            return result
+
+        return folded
 
     def _inner(self, variables: Sequence[sp.Symbol], body: sp.Basic) -> Callable[[Values], quadrature.Body]:
         """The body as a function of its variables, with all that is free of them worked out once."""

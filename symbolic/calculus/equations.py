@@ -22,6 +22,7 @@ from symbolic.normal.signs import Sign, required_sign
 from symbolic.normal.terms import line, singular_bases, split_terms
 
 LARGEST_SOLVED = 3000
+LARGEST_SIGNED = 40
 
 
 def solve_between(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr:
@@ -37,11 +38,20 @@ def solve_between(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context
         trial = context.branch()
         root = _closed_form(f, x, low, high, trial)
     if root is None:
+        if _keeps_its_sign(f, x, low, high, context):
+            context.require(sp.false)
         return Root(sp.Lambda(x, f), low, high)
     needs = [*trial.guards, at_most(low, root), at_most(root, high)]
     if not _changes_sign(f, x, low, high, context):
         context.require(*(need for need in needs if not context.domain.truth(need)))
     return root
+
+
+def _keeps_its_sign(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> bool:
+    """Whether f is plainly nowhere zero in the range. A numerical search could never be sure of that."""
+    u = sp.Dummy(x.name, real=True)
+    inside = context.domain.given(at_most(low, u), at_most(u, high)).light
+    return tree_size(f) < LARGEST_SIGNED and inside.sign(substitute(f, {x: u})).is_strict
 
 
 def _in_phases(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr | None:

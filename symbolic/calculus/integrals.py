@@ -29,6 +29,8 @@ from symbolic.timelimit import attempt
 
 FALLBACK_SECONDS = 5.0
 LONGEST_TIDIED_POLYNOMIAL = 25
+# Integrals that use one variable share the work on the terms that they have in common.
+DISTANCE = sp.Dummy("u", positive=True)
 
 
 def integrate(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context: Context) -> sp.Expr:
@@ -108,7 +110,8 @@ def _by_table(body: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, context:
         if None in ends:
             return None
         side = _side(body, x, base, rooted, ends, context)
-        u = sp.Dummy(x.name, positive=True)
+        is_taken = sp.Tuple(body, low, high, *context.domain.conditions).has(DISTANCE)
+        u = sp.Dummy(x.name, positive=True) if is_taken else DISTANCE
         offset, slope = line(base, x)  # type: ignore[misc]
         body = substitute(body.xreplace({base: side * u}), {x: (side * u - offset) / slope})
         x, scale, (low, high) = u, side / slope, (end / side for end in ends)

@@ -22,6 +22,7 @@ from symbolic.nodes import (
     Iterate,
     Root,
     differentiated,
+    free_symbols,
     is_undefined,
     outermost,
     substitute,
@@ -34,6 +35,8 @@ from symbolic.normal.signs import Sign, required_sign
 SPARE_ORDERS = 8
 GROWTH = 12
 HIGHEST_POLE = 4
+# No term of a series holds it, so every series may use the same one, and share what SymPy remembers.
+SCALE = sp.Dummy("epsilon", positive=True)
 
 
 @dataclass(frozen=True)
@@ -70,8 +73,7 @@ def expand(expr: sp.Expr, x: sp.Symbol, order: int, context: Context) -> Series:
 
 def expand_jointly(expr: sp.Expr, small: Sequence[sp.Symbol], order: int, context: Context) -> Series:
     """Terms by their total degree in the small symbols."""
-    scale = sp.Dummy("epsilon", positive=True)
-    return expand(substitute(expr, {s: s * scale for s in small}), scale, order, context)
+    return expand(substitute(expr, {s: s * SCALE for s in small}), SCALE, order, context)
 
 
 def truncate(expr: sp.Expr, small: Sequence[sp.Symbol], order: int, context: Context) -> sp.Expr:
@@ -124,7 +126,7 @@ class _Expansion:
         return self.known[expr]
 
     def _expand(self, expr: Any) -> Series:
-        if not expr.has_free(self.x):
+        if self.x not in free_symbols(expr):
             return Series({0: expr} if expr != 0 else {}, self.cutoff)
         if expr == self.x:
             return Series({1: sp.S.One}, self.cutoff + 1)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -103,6 +104,7 @@ def _follows(condition: sp.Basic, domain: Domain) -> bool:
     return False
 
 
+@lru_cache(maxsize=1024)
 def _is_shown(expr: sp.Expr, wanted: Sign, domain: Domain) -> bool:
     near = domain.about(expr)
     return any(

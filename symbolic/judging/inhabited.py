@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -22,6 +23,7 @@ from symbolic.refuting.witness import in_own_domain, lies_in
 REACH = 200
 
 
+@lru_cache(maxsize=256)
 def is_inhabited(domain: Domain) -> bool | None:
     """None where no point was found, and no contradiction either."""
     found = _has_regular_point(domain)

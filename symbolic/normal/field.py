@@ -169,11 +169,11 @@ class Field:
         ]
         return [(atom, sp.Rational(n, self.scales[atom])) for atom, n in found]
 
-    def monomial(self, exponents: tuple[int, ...]) -> sp.Expr:
-        return sp.Mul(*(atom_power(atom, power) for atom, power in self.powers(exponents)))
+    def monomial(self, exponents: tuple[int, ...], coefficient: sp.Rational = sp.S.One) -> sp.Expr:
+        return sp.Mul(coefficient, *(atom_power(atom, power) for atom, power in self.powers(exponents)))
 
     def polynomial(self, p: Polynomial) -> sp.Expr:
-        return sp.Add(*(rational(c) * self.monomial(exponents) for exponents, c in p.terms()))
+        return sp.Add(*(self.monomial(exponents, rational(c)) for exponents, c in p.terms()))
 
     def expression(self, ratio: Ratio) -> sp.Expr:
         ratio = self.settled(ratio)

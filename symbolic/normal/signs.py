@@ -132,7 +132,7 @@ def _declared_sign(expr: sp.Expr) -> Sign:
 
 
 def _exponential_difference(expr: sp.Add, part: Oracle) -> Sign:
-    """exp(u) - exp(v) has the sign of u - v, and b^u - b^v that of (u - v)(b - 1)."""
+    """exp(u) - exp(v) has the sign of u - v, b^u - b^v that of (u - v)(b - 1), and u^n - v^n of n(u - v)."""
     if len(expr.args) != 2:
         return Sign.ANY
     (a, first), (b, second) = (term.as_coeff_Mul() for term in expr.args)
@@ -148,6 +148,12 @@ def _exponential_difference(expr: sp.Add, part: Oracle) -> Sign:
             return part(a) * part(first.exp - exponent) * part(base - 1)
         if exponent == first.exp and part(base) in Sign.NONNEGATIVE:
             return part(a) * part(exponent) * part(first.base - base)
+    powers = [[factor.as_base_exp() for factor in sp.Mul.make_args(term)] for term in (first, second)]
+    exponent, *others = {e for side in powers for _, e in side}
+    if not others and not exponent.is_Number:
+        bases = [[base for base, _ in side] for side in powers]
+        if all(part(base) in Sign.NONNEGATIVE for side in bases for base in side):
+            return part(a) * part(exponent) * part(sp.Mul(*bases[0]) - sp.Mul(*bases[1]))
     if isinstance(first, sp.erf) and second == 1:
         return -part(a)
     # Only of a level that is not negative is it a probability.

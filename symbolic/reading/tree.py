@@ -17,7 +17,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 MANY = 1000
 CURVATURES = ("convex", "concave", "strictly_convex", "strictly_concave")
@@ -65,7 +65,7 @@ class Node:
         return self.args[1 : 1 + BINDERS[self.text]] if self.is_builtin(*BINDERS) else ()
 
     def with_args(self, *args: Node) -> Node:
-        return replace(self, args=args)
+        return Node(self.kind, self.text, args, self.position)
 
     def walk(self) -> Iterator[Node]:
         pending = [self]
