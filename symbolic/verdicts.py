@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
@@ -12,7 +12,7 @@ import sympy as sp
 
 from symbolic.algebra.polish import polished
 from symbolic.errors import Unsupported
-from symbolic.frozen import FrozenDict
+from symbolic.frozen import freeze
 from symbolic.guarding import or_else
 from symbolic.nodes.pickling import Value
 from symbolic.printing import conjunction, latex, plain
@@ -74,7 +74,7 @@ class Judgement(Value):
     points: int = 0
     order: int | None = None
     dropped: sp.Expr | None = None
-    witness: Mapping[str, sp.Expr] | None = None
+    witness: dict[str, sp.Expr] | None = None
     values: tuple[tuple[str, sp.Float], ...] = ()
     link: int | None = None
     sides: tuple[sp.Expr, sp.Expr] | None = None
@@ -83,16 +83,14 @@ class Judgement(Value):
     hint: str = ""
     where: tuple[sp.Basic, ...] = ()
     confirmed: bool | None = None
-    stride: Mapping[str, sp.Expr] | None = None
-    instance: Mapping[str, str] = FrozenDict()
+    stride: dict[str, sp.Expr] | None = None
+    instance: dict[str, str] = field(default_factory=dict)
     row: int | None = None
     timed_out: bool = False
     notation: Notation = field(default_factory=Notation, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        for name in ("witness", "stride", "instance"):
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, FrozenDict(getattr(self, name)))
+        freeze(self, *(name for name in ("witness", "stride", "instance") if getattr(self, name) is not None))
 
     def as_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {

@@ -9,7 +9,7 @@ from typing import Literal
 import sympy as sp
 
 from symbolic.errors import InputError, did_you_mean
-from symbolic.frozen import FrozenDict, cached_property
+from symbolic.frozen import FrozenDict, cached_property, freeze
 from symbolic.nodes import unspecified
 from symbolic.nodes.pickling import Value
 from symbolic.reading import Name
@@ -73,7 +73,7 @@ class Entry(Head):
     texts: Mapping[str, str] = FrozenDict()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "texts", FrozenDict(self.texts))
+        freeze(self, "texts")
 
     def as_symbol(self, domain: str) -> Declaration:
         return Declaration(self.name, spellings=self.spellings, about=self.about, domain=domain)
