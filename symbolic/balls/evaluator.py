@@ -188,7 +188,9 @@ class BallFunction:
             return lambda values: quadrature.add_up(bind(values), start(values), end(values), self.estimate)
         if curves:
             return lambda values: odes.taylor_integral(bind(values), start(values), end(values))
-        return lambda values: quadrature.integrate(bind(values), start(values), end(values), self.estimate)
+        # Two symmetric rules can agree on a staircase and both be wrong.
+        estimate = self.estimate and (node.has(sp.oo, -sp.oo) or not body.has(sp.floor, sp.ceiling))
+        return lambda values: quadrature.integrate(bind(values), start(values), end(values), estimate)
 
     def _length(self, node: sp.Integral, breach: stretches.Breach) -> Closure:
         stretch, otherwise = self._stretch(node, breach), self._accumulation(node)

@@ -193,8 +193,8 @@ class _Expansion:
         cutoff = min(inner.cutoff, self.cutoff + 1)
         parts, power = [], Series({0: sp.S.One}, cutoff)
         for n in range(cutoff):
-            value = substitute(function, {u: inner[0]}) / sp.factorial(n)
-            if is_undefined(value) or any(p.base == 0 for p in value.atoms(sp.Pow)):
+            value = value_at(function / sp.factorial(n), {u: inner[0]})
+            if value is None or any(p.base == 0 for p in value.atoms(sp.Pow)):
                 raise Unsupported("the formula has no power series at zero")
             parts.append(Series({p: value * c for p, c in power.terms.items()}, cutoff))
             power = self.times(power, change)

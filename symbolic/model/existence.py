@@ -6,12 +6,14 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
+from symbolic.algebra.domain import Domain
 from symbolic.calculus.context import Context
 from symbolic.calculus.convergence import is_endless, standing
 from symbolic.calculus.distributions import Law
 from symbolic.calculus.equations import solve_between
 from symbolic.calculus.faces import continued_or_none, faces
 from symbolic.calculus.throughout import at_every_term, condition_at, require_at, throughout
+from symbolic.errors import Unsupported
 from symbolic.nodes import (
     Exists,
     Implicit,
@@ -26,6 +28,23 @@ from symbolic.nodes import (
 )
 from symbolic.normal.signs import Sign, required_sign
 from symbolic.normal.terms import singular_bases
+
+
+def taken_at(
+    value: sp.Expr, guards: Sequence[sp.Basic], values: dict[sp.Symbol, sp.Expr], context: Context
+) -> sp.Expr:
+    """A quantity at other values of its symbols, through a limit where only its closed form is 0/0."""
+    if (direct := value_at(value, values)) is not None:
+        require_at(guards, values, context)
+        return direct
+    needs = [continued_or_none(without_exists(guard), values, Domain()) for guard in guards]
+    if sp.false in needs or None in needs:
+        return sp.nan
+    context.require(*needs)
+    limit = continued_or_none(value, values, context.domain)
+    if limit is None or limit.is_infinite:
+        raise Unsupported("a closed form has no finite value here", "Take a limit instead.")
+    return limit
 
 
 def mark(result: sp.Expr, guards: Sequence[sp.Basic], x: sp.Symbol, context: Context) -> None:

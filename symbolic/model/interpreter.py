@@ -13,12 +13,12 @@ from symbolic import sizes
 from symbolic.calculus.context import Context, negation
 from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.distributions import Law
-from symbolic.calculus.throughout import require_at
 from symbolic.errors import InputError
 from symbolic.model.derivable import Derivable
+from symbolic.model.existence import taken_at
 from symbolic.model.operations import OPERATIONS
 from symbolic.model.variables import domain_of
-from symbolic.nodes import GammaP, checked, is_undefined, substitute
+from symbolic.nodes import GammaP, checked, is_undefined
 from symbolic.normal.signs import Sign
 from symbolic.reading import Node
 
@@ -80,9 +80,7 @@ class Interpreter:
             x = sp.Dummy("x", real=True)
             inner = replace(self, context=self.context.branch())
             slope = derivative(inner.named(node.text, [x]), x, self.order(node.args[0]), inner.context)
-            here = {x: self.value(node.args[1])}
-            require_at(inner.context.guards, here, self.context)
-            return substitute(slope, here)
+            return taken_at(slope, inner.context.guards, {x: self.value(node.args[1])}, self.context)
         if node.kind == "builtin" and node.text not in FUNCTIONS:
             operation = OPERATIONS.get(node.text)
             if operation is None:
@@ -184,8 +182,7 @@ class Interpreter:
         if not values:
             self.context.require(*derived.guards)
             return value
-        require_at(derived.guards, values, self.context)
-        return substitute(value, values)
+        return taken_at(value, derived.guards, values, self.context)
 
     def law(self, name: str) -> Law:
         model, values = self.as_bound(name)

@@ -22,7 +22,7 @@ from symbolic.calculus.limits import limit_in_every_case
 from symbolic.calculus.odes import solve_ode, solve_recurrence
 from symbolic.calculus.ranges import at_most, from_singular_end
 from symbolic.calculus.sums import summate
-from symbolic.calculus.throughout import at_every_term, require_at, simplified
+from symbolic.calculus.throughout import at_every_term, simplified
 from symbolic.errors import InputError, Unsupported
 from symbolic.model import existence
 from symbolic.model.variables import domain_of, dummy
@@ -51,8 +51,7 @@ def _diff(outer: Interpreter, body: Node, variable: Node, order: Node | None = N
     inner = outer.inside(name, x)
     inner.context.domain = Domain(tuple(c for c in inner.context.domain.conditions if holds_nearby(c, x)))
     slope = derivative(inner.value(body), x, outer.order(order) if order else 1, inner.context)
-    require_at(inner.context.guards, {x: here}, outer.context)
-    return slope if x == here else substitute(slope, {x: here})
+    return existence.taken_at(slope, inner.context.guards, {x: here}, outer.context)
 
 
 def _integral(outer: Interpreter, body: Node, variable: Node, *ends: Node) -> sp.Expr:
@@ -111,9 +110,7 @@ def _subs(outer: Interpreter, body: Node, variable: Node, point: Node) -> sp.Exp
     target = outer.value(point)
     x = dummy(variable.text, domain_of(target, outer.context))
     inner = outer.inside(variable.text, x)
-    value = inner.value(body)
-    require_at(inner.context.guards, {x: target}, outer.context)
-    return substitute(value, {x: target})
+    return existence.taken_at(inner.value(body), inner.context.guards, {x: target}, outer.context)
 
 
 def _root(outer: Interpreter, body: Node, variable: Node, low: Node, high: Node) -> sp.Expr:
@@ -133,8 +130,7 @@ def _first_order(
     context = outer.context.branch()
     solution = solve(inner.value(body), t, y, start, initial, context)
     existence.require_on_the_way(inner.context.guards, t, y, start, solution, context)
-    require_at(context.guards, {t: end}, outer.context)
-    return substitute(solution, {t: end})
+    return existence.taken_at(solution, context.guards, {t: end}, outer.context)
 
 
 def _cases(outer: Interpreter, *parts: Node) -> sp.Expr:
