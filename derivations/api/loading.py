@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from derivations.api.paper import Paper
-from derivations.modelfile.reading import read_model_file
+from derivations.modelfile.contents import read_model_file
 from derivations.solving.assumptions import check_values
 from derivations.solving.solvers import solver_module
 from symbolic.errors import InputError, SeveralErrors, collecting

@@ -51,7 +51,7 @@ def open_scenario(
         # A column that the file lacks must not be filled from the example's own products.
         shared = {name: value for name, value in chosen.values.items() if not isinstance(value, tuple)}
         chosen = replace(chosen, values=shared | data.items(items, chosen.model, "n"))
-    scenario = Scenario(chosen, paper.workspace.scenarios[chosen.name].siblings, settings(changes))
+    scenario = Scenario(chosen, paper.workspace.siblings, settings(changes))
     check_values(scenario, through_entries=False)
     return scenario
 

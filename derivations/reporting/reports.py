@@ -7,8 +7,8 @@ import re
 import shlex
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from derivations.auditing.results import AuditRecord
 from derivations.files.outputs import check_output
 from derivations.files.text import write_file
 from derivations.modelfile.contents import ModelFile
@@ -16,9 +16,6 @@ from derivations.reporting.content import audits
 from derivations.reporting.content.blocks import Document, Picture
 from derivations.reporting.formats import tex
 from derivations.solving.workspace import Workspace
-
-if TYPE_CHECKING:
-    from derivations.auditing.results import AuditRecord
 
 ENDINGS = (".html", ".htm", ".tex")
 

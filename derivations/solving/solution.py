@@ -30,7 +30,8 @@ class Solution(Value):
     name: str = ""
     maximise: bool = False
     confirmed: bool | None = None
-    formula: sp.Expr | None = field(default=None, repr=False)
+    # Two derivations of one formula differ in their bound variables.
+    formula: sp.Expr | None = field(default=None, repr=False, compare=False)
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict, repr=False)
     point: dict[sp.Symbol, sp.Expr] = field(default_factory=dict, repr=False)
 

@@ -16,7 +16,8 @@ class Workspace:
 
     def __init__(self, paper: ModelFile) -> None:
         self.paper = paper
-        self.scenarios = Siblings(paper.examples or [paper.example()], fed_value).scenarios
+        self.siblings = Siblings(paper.examples or [paper.example()], fed_value)
+        self.scenarios = self.siblings.scenarios
 
     def scenario(
         self, example: str | None = None, values: Mapping[str, Any] | None = None, *, partial: bool = False

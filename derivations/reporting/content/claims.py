@@ -77,4 +77,6 @@ def _hypotheses(claim: Claim) -> list[Text]:
 def _noun(domain: str, count: int) -> str:
     if domain == "real":
         return domain
-    return f"{domain}s" if count > 1 else f"{'an' if domain == 'integer' else 'a'} {domain}"
+    if count > 1:
+        return f"{domain}s"
+    return "an integer" if domain == "integer" else f"a {domain}"

@@ -28,6 +28,7 @@ def test_a_used_paper_and_its_results_survive_pickling(decay):
     for value in (paper, paper.example(), solution, sweep):
         copy = pickled(value)
         assert (copy, hash(copy), str(copy)) == (value, hash(value), str(value))
+    assert pickled(solution).formula == solution.formula
     assert pickled(sweep).latex() == sweep.latex()
     assert pickled(paper).solve() == solution
 
