@@ -36,7 +36,7 @@ class SweepRow:
     parameter: str
     percent: float | None
     value: float | None
-    results: dict[str, Any]
+    results: Mapping[str, Any]
     objective: float | None
     change: float | None
     optimality: str
