@@ -27,6 +27,7 @@ from symbolic.proving.prover import Prover
 from symbolic.proving.relations import relation
 from symbolic.proving.smoothness import smoothness_needs
 from symbolic.refuting.assertion import Assertion
+from symbolic.sizes import TooLarge
 from symbolic.steps import step
 
 STRIDES = tuple(map(sp.Rational, ("1/10", "1/1000", "1", "1/1000000")))
@@ -191,7 +192,7 @@ class Shape(Question):
         """Kept, since every stage of deciding asks for them."""
         try:
             return list(self.derivatives())
-        except Unsupported:
+        except (Unsupported, TooLarge):
             return []
 
     def derivatives(self) -> Iterator[Assertion]:

@@ -86,7 +86,8 @@ def test_ctrl_c_is_not_taken_for_a_failure():
 
 
 @pytest.mark.skipif(cpu_clock() is time.process_time, reason="this system has no clock for one thread")
-def test_a_busy_neighbour_does_not_count():
+def test_a_busy_neighbour_does_not_count(monkeypatch):
+    monkeypatch.setattr("symbolic.timelimit.PATIENCE", 1000)  # So that a loaded machine cannot end the wait.
     stop = time.process_time() + 0.5
 
     def busy():

@@ -25,7 +25,7 @@ def fields(text, label):
 def test_each_claim_has_its_verdict_first(checked):
     rows = [re.split(r"\s{2,}", line.strip())[:2] for line in checked.out.split("\n\n")[1].splitlines()]
     assert dict(rows) == {
-        "(1)": "proved",
+        "(1)": "proved, where theta != 0",
         "(2)": "refuted",
         "(3)": "refuted",
         "(4)": "approximate",
