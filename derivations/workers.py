@@ -17,6 +17,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from symbolic.errors import InputError
 from symbolic.guarding import Failure
+from symbolic.stack import with_roomy_stack
 
 T = TypeVar("T")
 # Fewer tasks than this would not repay a worker's start. A spawned one must import and derive anew.
@@ -188,6 +189,7 @@ def _ctrl_c_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+@with_roomy_stack
 def _serve(pipe: Connection, shared: object) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()

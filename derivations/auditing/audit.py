@@ -17,14 +17,15 @@ from derivations.solving.indexed import split_name
 from derivations.workers import Task, Workers
 from symbolic.balls import enclose
 from symbolic.errors import InputError, SeveralErrors
-from symbolic.frozen import FrozenDict
 from symbolic.guarding import Failure, or_else
 from symbolic.judging import SECONDS
+from symbolic.stack import with_roomy_stack
 from symbolic.verdicts import Judgement, Verdict
 
 Progress = Callable[[int, int, str], None]
 
 
+@with_roomy_stack
 def audit(
     paper: ModelFile,
     seconds: float = SECONDS,
@@ -112,7 +113,7 @@ class _Comparison:
         example, check = self.example, self.workers.result(self.own)
         if isinstance(check, Failure):
             lost = tuple(Figure.undecided(printed, check.reason) for printed in example.printed)
-            check = ExampleCheck(example.name, example.about, lost, None, FrozenDict(), check.reason)
+            check = ExampleCheck(example.name, example.about, lost, None, {}, check.reason)
         figures = list(check.figures)
         for row, task in zip(example.rows, self.rows, strict=True):
             found = self.workers.result(task)
@@ -142,8 +143,7 @@ def _with_errors(finding: Finding, examples: Sequence[ExampleCheck], seconds: fl
         example.name: or_else(None, partial(_relative_error, exact, printed, example), seconds)
         for example in examples
     }
-    known = {name: error for name, error in errors.items() if error is not None}
-    return replace(finding, errors=FrozenDict(known))
+    return replace(finding, errors={name: error for name, error in errors.items() if error is not None})
 
 
 def _relative_error(exact: sp.Expr, printed: sp.Expr, example: ExampleCheck) -> float | None:

@@ -14,7 +14,6 @@ from derivations.solving.evaluating import evaluate_all
 from derivations.solving.optimum import solve
 from derivations.solving.scenario import Scenario
 from symbolic.errors import InputError
-from symbolic.frozen import FrozenDict
 from symbolic.guarding import Failure, guarded, or_else
 
 
@@ -33,7 +32,7 @@ def compare(scenario: Scenario) -> ExampleCheck:
         else _figure(scenario, figure, value)
         for figure, value in zip(example.printed, values, strict=True)
     )
-    point = FrozenDict(solution.point if solution else scenario.plain_inputs())
+    point = solution.point if solution else scenario.plain_inputs()
     return ExampleCheck(example.name, example.about, figures, solution, point, problem)
 
 

@@ -17,7 +17,6 @@ from derivations.solving.rows import is_integer_decision
 from derivations.solving.scenario import Scenario
 from derivations.solving.solution import Solution, digits
 from symbolic.errors import InputError
-from symbolic.frozen import FrozenDict
 from symbolic.model import Entry, Model
 from symbolic.nodes import substitute
 from symbolic.printing import plain
@@ -43,7 +42,7 @@ def explain(
     source = "" if scenario.example.solver else _source(scenario, best, printed, truncations, small)
     if source:
         sentence += f" It is the optimum of {source}."
-    values = FrozenDict({p.formula: float(p.number) for p in printed})
+    values = {p.formula: float(p.number) for p in printed}
     return PrintedOptimum(values, objective, excess, feasible, source, sentence)
 
 

@@ -11,7 +11,7 @@ import sympy as sp
 from derivations.modelfile.contents import ModelFile
 from derivations.modelfile.data import Printed
 from derivations.solving.solution import Solution
-from symbolic.frozen import FrozenDict
+from symbolic.frozen import freeze, thawed
 from symbolic.nodes.pickling import Value
 from symbolic.statement import Claim
 from symbolic.verdicts import Judgement
@@ -38,9 +38,12 @@ class PrintedOptimum:
     optimum_of: str
     sentence: str
 
+    def __post_init__(self) -> None:
+        freeze(self, "values")
+
     def as_json(self) -> dict[str, Any]:
-        keys = ("values", "objective", "excess", "feasible", "optimum_of")
-        return {key: getattr(self, key) for key in keys}
+        keys = ("objective", "excess", "feasible", "optimum_of")
+        return {"values": thawed(self.values)} | {key: getattr(self, key) for key in keys}
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,9 @@ class ExampleCheck(Value):
     problem: str = ""
     printed_optimum: PrintedOptimum | None = None
 
+    def __post_init__(self) -> None:
+        freeze(self, "point")
+
     @property
     def has_fault(self) -> bool:
         return any(figure.verdict != "matches" for figure in self.figures)
@@ -106,7 +112,10 @@ class Finding:
     claim: Claim
     judgement: Judgement
     inherits: str = ""
-    errors: Mapping[str, float] = FrozenDict()
+    errors: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        freeze(self, "errors")
 
     @property
     def row(self) -> Claim:
@@ -114,7 +123,7 @@ class Finding:
         return self.claim.rows[(self.judgement.row or 1) - 1]
 
     def as_json(self) -> dict[str, Any]:
-        extra = {"inherits": self.inherits, "errors": self.errors}
+        extra = {"inherits": self.inherits, "errors": thawed(self.errors)}
         return {
             "label": self.claim.label,
             **self.judgement.as_json(),

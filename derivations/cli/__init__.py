@@ -12,6 +12,7 @@ import typer
 
 from derivations.cli import checking, export, running, solving, starting, typesetting
 from symbolic.errors import InputError
+from symbolic.stack import with_roomy_stack
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -27,6 +28,7 @@ for commands in (checking, solving, typesetting, export, starting, running):
     commands.register(app)
 
 
+@with_roomy_stack
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         arguments = sys.argv[1:]

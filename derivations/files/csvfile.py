@@ -15,6 +15,7 @@ from derivations.files.numerals import are_plain, decimal_marks, is_number, norm
 from derivations.files.text import read_text
 from symbolic import sizes
 from symbolic.errors import InputError
+from symbolic.frozen import freeze
 from symbolic.reading.notation import ascii_name
 
 # The semicolon is first so that a table of one column may hold decimal commas.
@@ -30,6 +31,9 @@ class Row:
     line: int
     cells: dict[str, str]
     problem: str = ""
+
+    def __post_init__(self) -> None:
+        freeze(self, "cells")
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from derivations.solving.posing import pose, search_for
 from derivations.solving.scenario import PLAIN_NUMBER, Scenario
 from numeric.compiling.stacking import Array, stacked
 from numeric.optimise import Found, Outcome
+from symbolic.frozen import cached_property
 from symbolic.nodes import ordered_symbols
 
 

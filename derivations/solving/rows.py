@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from derivations.solving.posing import pose
 from derivations.solving.scenario import PLAIN_NUMBER, Scenario
 from derivations.workers import Workers
 from symbolic.errors import InputError
-from symbolic.frozen import FrozenDict
+from symbolic.frozen import freeze
 from symbolic.guarding import Failure
 
 Changes = Mapping[str, Value]
@@ -32,9 +32,12 @@ BLOCK = 1200
 class Result:
     """A row's values by formula, or the `problem` that left it without any."""
 
-    values: Mapping[str, Any] = FrozenDict()
+    values: Mapping[str, Any] = field(default_factory=dict)
     problem: str = ""
     optimality: str = "searched"
+
+    def __post_init__(self) -> None:
+        freeze(self, "values")
 
 
 def results(
@@ -97,13 +100,11 @@ def alone(scenario: Scenario, row: Changes, formulas: Sequence[str], effort: int
         changed = scenario.unsolved().changed(row)
         check_values(changed)
         if not scenario.decisions:
-            return Result(
-                FrozenDict({text: _whole(changed, text, evaluate(changed, text)) for text in formulas})
-            )
+            return Result({text: _whole(changed, text, evaluate(changed, text)) for text in formulas})
         solution = solve(changed, effort)
         known = {**solution.values, solution.name: solution.objective}
         values = {text: known[text] if text in known else evaluate(changed, text) for text in formulas}
-        return Result(FrozenDict(values), optimality=solution.optimality)
+        return Result(values, optimality=solution.optimality)
     except InputError as error:
         return Result(problem=error.cause)
 
@@ -151,9 +152,7 @@ def _evaluated(batch: Batch, formulas: Sequence[str]) -> list[Result]:
             line = np.nan_to_num(line).round().astype(int)
         lists.append(line.tolist())
     return [
-        Result(problem=problems[j])
-        if j in problems
-        else Result(FrozenDict(zip(formulas, values, strict=True)))
+        Result(problem=problems[j]) if j in problems else Result(dict(zip(formulas, values, strict=True)))
         for j, values in enumerate(zip(*lists, strict=True))
     ]
 

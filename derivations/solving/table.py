@@ -13,6 +13,7 @@ from derivations.solving.rows import Progress, Result, results
 from derivations.solving.scenario import Scenario
 from derivations.solving.solution import digits
 from symbolic.errors import InputError, did_you_mean
+from symbolic.frozen import thawed
 
 STATUS = ("optimality", "problem")
 
@@ -53,8 +54,9 @@ class SolvedTable:
         def entry(result: Result) -> dict[str, Any]:
             if result.problem:
                 return {"error": result.problem}
-            shown = {"shown": {text: result.values[text] for text in self.shown}} if self.shown else {}
-            values = {name: result.values[name] for name in self.decisions}
+            found = thawed(result.values)
+            shown = {"shown": {text: found[text] for text in self.shown}} if self.shown else {}
+            values = {name: found[name] for name in self.decisions}
             return {
                 "values": values,
                 "objective": result.values[self.objective],
@@ -62,7 +64,9 @@ class SolvedTable:
             } | shown
 
         pairs = zip(self.given.rows, self.results, strict=True)
-        return {"rows": [{"line": row.line, "given": row.cells, **entry(result)} for row, result in pairs]}
+        return {
+            "rows": [{"line": row.line, "given": dict(row.cells), **entry(result)} for row, result in pairs]
+        }
 
 
 def solve_table(
