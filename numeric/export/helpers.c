@@ -338,7 +338,7 @@ static double root_refined(body_of_one *f, const double *values, double low, dou
 }
 
 
-/* Scans again each cell where the sign changes, where the size dips as over two roots, or where f ends. */
+/* Scans again each step where the sign changes, where the size dips as over two roots, or where f ends. */
 static double root_among(body_of_one *f, const double *values, double low, int count, const double *x, int depth)
 {
     /* Rounding makes dips and changes of sign without end, so only a few are followed. */

@@ -326,7 +326,7 @@ end
 
 
 function found = root_among(f, low, x, depth)
-% Scans again each cell where the sign changes, where the size dips as over two roots, or where f ends.
+% Scans again each step where the sign changes, where the size dips as over two roots, or where f ends.
     y = f(x);
     crosses = sign(y(1:end - 1)).*sign(y(2:end)) <= 0 & y(1:end - 1) ~= 0;
     left = abs(y(1:end - 2));

@@ -132,7 +132,7 @@ def _nudged(region: ExactRegion, place: Place) -> Iterator[Place]:
     edges = [i for i in range(region.integers, len(x)) if inward[i]]
     leaving = (chosen for size in range(len(edges) + 1) for chosen in itertools.combinations(edges, size))
     for left in itertools.islice(leaving, 16):
-        wanted = [-1.0] * len(normals) + [inward[i] * (i in left) for i in edges]
+        wanted = [-1.0] * len(normals) + [inward[i] if i in left else 0.0 for i in edges]
         if any(wanted):
             direction = np.linalg.lstsq(np.array([*normals, *np.eye(len(x))[edges]]), wanted, rcond=None)[0]
             direction[[*range(region.integers), *(i for i in edges if i not in left)]] = 0

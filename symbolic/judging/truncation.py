@@ -19,7 +19,7 @@ from symbolic.model import Model
 from symbolic.nodes import Implicit, inner_first, is_abstract, ordered_symbols, value_at
 from symbolic.proving.identities import identity
 from symbolic.proving.prover import Prover
-from symbolic.reading.tex import GREEK
+from symbolic.reading.vocabulary import GREEK
 from symbolic.refuting.assertion import effort
 from symbolic.refuting.space import patches, scattered
 

@@ -1,4 +1,4 @@
-"""Trees and SymPy expressions as plain text or LaTeX, which the reader reads back, or as MathML.
+"""Trees and SymPy expressions as plain text or LaTeX, which the reader reads back.
 
 Beside the reader's kinds of node, a `provided` holds a formula and the range in which it holds, and an
 `exists` holds a quantity, with the words that say whether it does.
@@ -10,13 +10,12 @@ import sympy as sp
 
 from symbolic.printing.authored import conjunction, to_tree
 from symbolic.printing.latex import LatexPrinter
-from symbolic.printing.mathml import from_latex
 from symbolic.printing.plain import PlainPrinter
 from symbolic.printing.rows import aligned, rows
 from symbolic.printing.text import latex_text
 from symbolic.reading import Node, Notation
 
-__all__ = ["conjunction", "latex", "latex_rows", "latex_text", "mathml", "plain", "to_tree"]
+__all__ = ["conjunction", "latex", "latex_rows", "latex_text", "plain", "to_tree"]
 
 
 def plain(
@@ -39,8 +38,3 @@ def latex_rows(
     notation = notation or Notation()
     source = LatexPrinter(notation, width).print(to_tree(formula, notation))
     return rows(source, width) if width else [source]
-
-
-def mathml(formula: Node | sp.Basic, notation: Notation | None = None, width: float | None = None) -> str:
-    """A `<math>` element, laid out as the LaTeX is. A highlighted part has the class `changed`."""
-    return from_latex(latex(formula, notation, width))

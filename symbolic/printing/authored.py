@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import sympy as sp
@@ -14,8 +14,8 @@ from symbolic.errors import Unsupported
 from symbolic.nodes import Exists, GammaP, Iterate, OdeSolution, Root, outermost
 from symbolic.nodes.cases import as_cases
 from symbolic.reading import Node, Notation
-from symbolic.reading.tex import GREEK
-from symbolic.reading.tree import BUILTINS, builtin, number
+from symbolic.reading.tree import BUILTINS, builtin, joined, number, operation
+from symbolic.reading.vocabulary import GREEK
 
 RENAMED = {
     sp.Abs: "abs",
@@ -39,12 +39,7 @@ def to_tree(formula: Node | sp.Basic, notation: Notation | None = None) -> Node:
 
 def conjunction(conditions: Iterable[sp.Basic], notation: Notation) -> Node:
     """One or more conditions, in their order."""
-    trees = tuple(to_tree(part, notation) for part in conditions)
-    return Node("and", "", trees) if trees[1:] else trees[0]
-
-
-def _product(factors: list[Node]) -> Node:
-    return number(1) if not factors else factors[0] if len(factors) == 1 else Node("mul", "", tuple(factors))
+    return joined("and", [to_tree(part, notation) for part in conditions])
 
 
 def _is_simple(factor: sp.Expr) -> bool:
@@ -54,37 +49,32 @@ def _is_simple(factor: sp.Expr) -> bool:
 
 
 def _factor_order(factor: sp.Expr) -> tuple[Any, ...]:
-    base = factor.as_base_exp()[0]
+    """Numbers, rates, other symbols and times; then brackets, functions, brackets with those, and loops."""
+    base, key = factor.as_base_exp()[0], sp.default_sort_key(factor)
     if _is_simple(factor):
         name = getattr(base, "name", "")
-        rank = (
-            0
-            if base.is_number
-            else 3
-            if base.is_Dummy
-            else 1
-            if name.split("_")[0] in GREEK
-            else 3
-            if name[:1] in "tT"
-            else 2
-        )
-        return rank, name.lower(), sp.default_sort_key(factor)
-    rank = (
-        7
-        if isinstance(base, sp.Integral | sp.Sum)
-        else 6
-        if base.is_Add and base.has(sp.Function)
-        else 4
-        if base.is_Add
-        else 5
-    )
-    return rank, "", sp.default_sort_key(factor)
+        return _symbol_rank(base, name), name.lower(), key
+    if base.is_Add:
+        return (6 if base.has(sp.Function) else 4), "", key
+    return (7 if isinstance(base, sp.Integral | sp.Sum) else 5), "", key
+
+
+def _symbol_rank(base: sp.Expr, name: str) -> int:
+    if base.is_number:
+        return 0
+    if name.split("_")[0] in GREEK and not base.is_Dummy:
+        return 1
+    return 3 if base.is_Dummy or name[:1] in "tT" else 2
 
 
 def _term_order(term: sp.Expr) -> tuple[Any, ...]:
     powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
     degree = sum(abs(n) for base, n in powers if n.is_Rational and not base.is_number)
     return not term.has(sp.Function, sp.Integral, sp.Sum), degree, sp.default_sort_key(term.as_coeff_Mul()[1])
+
+
+def _is_inverse(factor: sp.Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp.is_Rational and factor.exp < 0)
 
 
 def _is_negative(term: sp.Expr) -> bool:
@@ -105,37 +95,25 @@ class _Author:
         if expr.is_Add:
             terms = sorted(expr.args, key=_term_order)
             lead = next((term for term in terms if not _is_negative(term)), terms[0])
-            return Node("add", "", tuple(map(self.tree, [lead, *(term for term in terms if term != lead)])))
+            return operation("add", *map(self.tree, [lead, *(term for term in terms if term != lead)]))
         if isinstance(expr, sp.Expr) and not isinstance(expr, sp.Lambda) and _is_negative(expr):
-            return Node(
-                "neg",
-                "",
-                (
-                    self.tree(
-                        -expr
-                        if expr.is_Number
-                        else sp.Mul(-expr.args[0], *expr.args[1:], evaluate=expr.args[0] == -1)
-                    ),
-                ),
-            )
+            if expr.is_Number:
+                return operation("neg", self.tree(-expr))
+            coefficient, *factors = expr.args
+            return operation("neg", self.tree(sp.Mul(-coefficient, *factors, evaluate=coefficient == -1)))
         if expr.is_Integer or expr.is_Float:
             return number(int(expr) if expr.is_Integer else f"{expr:f}".rstrip("0").rstrip("."))
-        if expr.is_Mul or expr.is_Rational or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
+        if expr.is_Mul or expr.is_Rational or _is_inverse(expr):
             return self.fraction(expr)
+        if expr.is_Pow and expr.exp == sp.S.Half:
+            return builtin("sqrt", self.tree(expr.base))
         if expr.is_Pow:
-            base = self.tree(expr.base)
-            return (
-                builtin("sqrt", base)
-                if expr.exp == sp.S.Half
-                else Node("pow", "", (base, self.tree(expr.exp)))
-            )
+            return operation("pow", *map(self.tree, expr.args))
         return self.function(expr)
 
     def condition(self, expr: sp.Basic) -> Node:
         if isinstance(expr, Relational):
-            return Node(
-                "relation", expr.rel_op.replace("==", "="), (self.tree(expr.lhs), self.tree(expr.rhs))
-            )
+            return Node("relation", expr.rel_op.replace("==", "="), tuple(map(self.tree, expr.args)))
         if isinstance(expr, Exists):
             return Node("exists", "exists", (self.tree(expr.args[0]),))
         if isinstance(expr, sp.Not) and isinstance(expr.args[0], Exists):
@@ -149,17 +127,21 @@ class _Author:
         coefficient, factors = expr.as_coeff_mul()
         above, below = [sp.Integer(coefficient.p)], [sp.Integer(coefficient.q)]
         for factor in factors:
-            inverse = factor.is_Pow and factor.exp.is_Rational and factor.exp < 0
-            (below if inverse else above).append(factor.base**-factor.exp if inverse else factor)
+            if _is_inverse(factor):
+                below.append(factor.base**-factor.exp)
+            else:
+                above.append(factor)
         above, below = (sorted((f for f in side if f != 1), key=_factor_order) for side in (above, below))
         tall = [f for f in above if f.has(sp.Function, sp.Integral, sp.Sum)]
         if not below:
-            return _product([self.tree(f) for f in above])
-        bottom = _product([self.tree(f) for f in below])
+            return self.product(above)
         if tall and (len(tall) < len(above) or tall[0].has(sp.Integral, sp.Sum, sp.log, sp.Piecewise)):
-            lead = Node("div", "", (_product([self.tree(f) for f in above if f not in tall]), bottom))
-            return _product([lead, *map(self.tree, tall)])
-        return Node("div", "", (_product([self.tree(f) for f in above]), bottom))
+            lead = operation("div", self.product(f for f in above if f not in tall), self.product(below))
+            return operation("mul", lead, *map(self.tree, tall))
+        return operation("div", self.product(above), self.product(below))
+
+    def product(self, factors: Iterable[sp.Expr]) -> Node:
+        return joined("mul", list(map(self.tree, factors)) or [number(1)])
 
     def binder(self, name: str, variables: tuple[sp.Symbol, ...], body: sp.Expr, ends: Any) -> Node:
         taken = {self.names.get(s, getattr(s, "name", "")) for s in body.free_symbols - set(variables)}
@@ -167,14 +149,9 @@ class _Author:
         names = dict(self.names)
         for variable in variables:
             stem = variable.name[1] if variable.name.startswith("_") else variable.name
-            options = (stem, *"suvw"), (f"{stem.split('_')[0]}_{i}" for i in count(1))
-            usable = (
-                n
-                for group in options
-                for n in group
-                if n not in taken and (n == stem or n not in self.notation.names)
-            )
-            names[variable] = next(usable)
+            others = chain("suvw", (f"{stem.split('_')[0]}_{i}" for i in count(1)))
+            undeclared = (other for other in others if other not in self.notation.names)
+            names[variable] = next(option for option in chain([stem], undeclared) if option not in taken)
             taken.add(names[variable])
         inner = _Author(self.notation, names)
         return builtin(name, inner.tree(body), *map(inner.tree, variables), *map(self.tree, ends))
@@ -195,7 +172,8 @@ class _Author:
         if isinstance(expr, sp.Derivative):
             result = self.tree(expr.expr)
             for variable, order in expr.variable_count:
-                result = builtin("diff", result, self.tree(variable), *[self.tree(order)] * (order != 1))
+                stated = [variable] if order == 1 else [variable, order]
+                result = builtin("diff", result, *map(self.tree, stated))
             return result
         if isinstance(expr, sp.Indexed):
             return Node("index", expr.base.name, tuple(map(self.tree, expr.indices)))

@@ -7,13 +7,13 @@ import re
 from symbolic.errors import InputError
 from symbolic.printing.boxes import FUNCTIONS, width
 from symbolic.printing.pieces import boxed, has_superscript, lean, script, spaced
-from symbolic.printing.plain import UNIT, bare, binding
+from symbolic.printing.plain import NEGATION, PRODUCT, UNIT, bare, binding
 from symbolic.printing.rows import BEFORE_OPERATOR, BETWEEN_FACTORS, BREAK, aligned, rows
 from symbolic.reading import Name, Node, Notation
 from symbolic.reading.names import match_function_word, match_name
 from symbolic.reading.notation import IDENTIFIER, ascii_name
 from symbolic.reading.tex import scan
-from symbolic.reading.tree import ALIASES, number
+from symbolic.reading.tree import ALIASES, number, operation
 
 RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~": r"\approx", "follows": r"\sim"}
 COMMANDS = {ALIASES.get(command[1:], command[1:]): command for command in FUNCTIONS}
@@ -22,6 +22,7 @@ ENCLOSURES = {
     "floor": (r"\lfloor", r"\rfloor"),
     "ceil": (r"\lceil", r"\rceil"),
 }
+CLOSED_KINDS = ("number", "name", "constant", "call", "index")
 TALL = re.compile(r"\\(frac|int|sum|begin|binom|sqrt|left)")
 WORD = re.compile(r"\\mathrm\{\w\w+\}")
 LONGEST_EXPONENT = 22
@@ -42,13 +43,13 @@ class LatexPrinter:
             whole = self.unbroken(node)
             if width(whole) <= self.width * SHARES.get(node.kind, 0.85):
                 return whole
-        method = (
-            getattr(self, f"_{node.text}", self._function)
-            if node.kind == "builtin"
-            else getattr(self, f"_{node.kind}")
-        )
-        text: str = method(node)
+        name = node.text if node.kind == "builtin" else node.kind
+        text: str = getattr(self, f"_{name}", self._function)(node)
         return text
+
+    def inside(self, node: Node) -> LatexPrinter:
+        """The printer for where the node's variables are bound."""
+        return LatexPrinter(self.notation.with_symbols(v.text for v in node.variables), self.width)
 
     def unbroken(self, node: Node) -> str:
         return LatexPrinter(self.notation).print(node)
@@ -60,12 +61,10 @@ class LatexPrinter:
     def bracket(self, inside: str, opener: str = "(", closer: str = ")") -> str:
         if BREAK.search(inside):
             return rf"\Bigl{opener} {inside} \Bigr{closer}"
-        space = " " * opener.startswith("\\")
-        return (
-            rf"\left{opener}{space}{inside}\right{closer}"
-            if TALL.search(inside)
-            else opener + space + inside + closer
-        )
+        space = " " if opener.startswith("\\") else ""
+        if TALL.search(inside):
+            opener, closer = rf"\left{opener}", rf"\right{closer}"
+        return opener + space + inside + closer
 
     def at_least(self, node: Node, level: int) -> str:
         return self.print(node) if binding(node) >= level else self.bracket(self.print(node))
@@ -98,25 +97,21 @@ class LatexPrinter:
     def signed(self, term: Node) -> str:
         if term.kind == "mark" and bare(term).kind == "neg":
             return boxed(self.signed(bare(term)))
-        return "- " + self.at_least(term.args[0], 5) if term.kind == "neg" else "+ " + self.at_least(term, 5)
+        sign, size = ("-", term.args[0]) if term.kind == "neg" else ("+", term)
+        return f"{sign} {self.at_least(size, PRODUCT)}"
 
     def _add(self, node: Node) -> str:
-        return f" {self.gap}".join([self.at_least(node.args[0], 4), *map(self.signed, node.args[1:])])
+        return f" {self.gap}".join([self.at_least(node.args[0], NEGATION), *map(self.signed, node.args[1:])])
 
     def _neg(self, node: Node) -> str:
-        return "-" + self.at_least(node.args[0], 5)
+        return "-" + self.at_least(node.args[0], PRODUCT)
 
     def _mul(self, node: Node) -> str:
-        texts = [
-            self.bracket(self.print(arg))
-            if _runs_on(arg) and i < len(node.args) - 1
-            else self.at_least(arg, 5)
-            for i, arg in enumerate(node.args)
-        ]
-        result = texts[-1]
-        for text, factor in zip(texts[-2::-1], node.args[-2::-1], strict=True):
-            joint = self.joint(factor, text, result)
-            result = text + BETWEEN_FACTORS * bool(self.width) + joint + result
+        gap = BETWEEN_FACTORS if self.width else ""
+        result = self.at_least(node.args[-1], PRODUCT)
+        for factor in reversed(node.args[:-1]):
+            text = self.bracket(self.print(factor)) if _runs_on(factor) else self.at_least(factor, PRODUCT)
+            result = text + gap + self.joint(factor, text, result) + result
         return result
 
     def joint(self, factor: Node, left: str, right: str) -> str:
@@ -146,15 +141,13 @@ class LatexPrinter:
         if self.width is None:
             return rf"\frac{{{self.print(top)}}}{{{self.print(bottom)}}}"
         if width(self.unbroken(bottom)) < 0.8 * self.width:
-            return self._mul(Node("mul", "", (node.with_args(number(1), bottom), top)))
-        return self._mul(Node("mul", "", (top, Node("pow", "", (bottom, Node("neg", "", (number(1),)))))))
+            return self._mul(operation("mul", node.with_args(number(1), bottom), top))
+        return self._mul(operation("mul", top, operation("pow", bottom, operation("neg", number(1)))))
 
     def _pow(self, node: Node) -> str:
         base, exponent = node.args
         text = self.print(base)
-        closed = bare(base).kind in ("number", "name", "constant", "call", "index") or bare(base).is_builtin(
-            *ENCLOSURES
-        )
+        closed = bare(base).kind in CLOSED_KINDS or bare(base).is_builtin(*ENCLOSURES)
         if not closed or has_superscript(text):
             text = self.bracket(text)
         return text + script("^", self.exponent(exponent))
@@ -163,7 +156,11 @@ class LatexPrinter:
         """A small fraction goes on one line in a superscript."""
         if node.kind == "neg" and node.args[0].kind == "div":
             return "-" + self.exponent(node.args[0])
-        if node.kind == "div" and binding(node.args[0]) >= 5 and node.args[1].kind in ("name", "number"):
+        if (
+            node.kind == "div"
+            and binding(node.args[0]) >= PRODUCT
+            and node.args[1].kind in ("name", "number")
+        ):
             top, bottom = map(self.unbroken, node.args)
             if not TALL.search(top) and not _runs_on(node.args[0]) and not bottom.startswith("d"):
                 return f"{top}/{bottom}"
@@ -205,9 +202,7 @@ class LatexPrinter:
         return parts[1] + script("_", ",".join([*fixed, *map(self.unbroken, node.args)])) + parts[4]
 
     def _function(self, node: Node) -> str:
-        inside = LatexPrinter(self.notation.with_symbols(v.text for v in node.variables), self.width).listed(
-            node.args
-        )
+        inside = self.inside(node).listed(node.args)
         if node.text in ENCLOSURES:
             return self.bracket(inside, *ENCLOSURES[node.text])
         if node.text == "expect":
@@ -224,17 +219,12 @@ class LatexPrinter:
         return self._constant(Node("constant", "e")) + script("^", exponent)
 
     def _sqrt(self, node: Node) -> str:
-        return (
-            self.bracket(self.print(node.args[0])) + "^{1/2}"
-            if self.width
-            else rf"\sqrt{{{self.print(node.args[0])}}}"
-        )
+        inside = self.print(node.args[0])
+        return self.bracket(inside) + "^{1/2}" if self.width else rf"\sqrt{{{inside}}}"
 
     def _factorial(self, node: Node) -> str:
-        inside = node.args[0]
-        return (
-            self.print(inside) if inside.kind in ("name", "number") else self.bracket(self.print(inside))
-        ) + "!"
+        inside = self.print(node.args[0])
+        return (inside if node.args[0].kind in ("name", "number") else self.bracket(inside)) + "!"
 
     def _binomial(self, node: Node) -> str:
         top, bottom = map(self.unbroken, node.args)
@@ -247,8 +237,8 @@ class LatexPrinter:
 
     def body(self, node: Node) -> tuple[str, str]:
         """What stands under a big operator, and its variable."""
-        inner = LatexPrinter(self.notation.with_symbols([node.args[1].text]), self.width)
-        return inner.at_least(node.args[0], 5), inner.print(node.args[1])
+        inner = self.inside(node)
+        return inner.at_least(node.args[0], PRODUCT), inner.print(node.args[1])
 
     def _integral(self, node: Node) -> str:
         (body, variable), (low, high) = self.body(node), map(self.unbroken, node.args[2:])
@@ -279,9 +269,11 @@ class LatexPrinter:
 
     def _cases(self, node: Node) -> str:
         """Cases are one box, which no page can break. Too tall a box is written as a call instead."""
-        values = [*node.args[1::2], *node.args[-1:] * (len(node.args) % 2)]
+        values = list(node.args[1::2])
         conditions = [r"\text{if } " + self.cell(c, (self.width or 0) / 3) for c in node.args[:-1:2]]
-        conditions += [r"\text{otherwise}"] * (len(node.args) % 2)
+        if len(node.args) % 2:
+            values.append(node.args[-1])
+            conditions.append(r"\text{otherwise}")
         room = 0.85 * (self.width or 0) - max(map(width, conditions))
         lines = (f"{self.cell(value, room)} & {when}" for value, when in zip(values, conditions, strict=True))
         source = r"\begin{cases} " + r" \\ ".join(lines) + r" \end{cases}"

@@ -18,7 +18,7 @@ from symbolic.printing.boxes import (
     Boxes,
     boxes,
 )
-from symbolic.reading.tex import GREEK
+from symbolic.reading.vocabulary import GREEK
 
 # TeX and Unicode disagree on which epsilon and phi are the variants.
 LETTERS = {"\\" + word: letter for word, letter in GREEK.items()} | {
@@ -35,7 +35,10 @@ THIN_SPACE = '<mspace width="0.17em"></mspace>'
 
 
 def from_latex(source: str, display: bool = True) -> str:
-    """A `<math>` element that sits in a line of text. With `display`, its fractions are at full size."""
+    """A `<math>` element that sits in a line of text. With `display`, its fractions are at full size.
+
+    A highlighted part has the class `changed`.
+    """
     return _tag("math", _row(boxes(source)), displaystyle=str(display).lower())
 
 
@@ -117,8 +120,8 @@ def _leaf(box: Box) -> str:
 
 def _scripts(base: Boxes, below: Boxes, above: Boxes) -> str:
     stacked = base[0].text in (r"\sum", r"\lim")
-    names = ("munder", "mover", "munderover") if stacked else ("msub", "msup", "msubsup")
-    name = names[2] if below and above else names[1] if above else names[0]
+    lower, upper, both = ("munder", "mover", "munderover") if stacked else ("msub", "msup", "msubsup")
+    name = (both if below else upper) if above else lower
     return _tag(name, _row(base), *(_row(script) for script in (below, above) if script))
 
 

@@ -6,8 +6,11 @@ from symbolic.reading import Node, Notation
 from symbolic.reading.tree import ALIASES
 
 # How tightly each kind binds. Whatever is not listed is a closed unit.
-BINDING = {"or": 0, "and": 1, "relation": 2, "exists": 2, "add": 3, "neg": 4, "mul": 5, "div": 5, "pow": 6}
-UNIT = 7
+OR, AND, RELATION, SUM, NEGATION, PRODUCT, POWER, UNIT = range(8)
+BINDING = {
+    "or": OR, "and": AND, "relation": RELATION, "exists": RELATION, "add": SUM, "neg": NEGATION,
+    "mul": PRODUCT, "div": PRODUCT, "pow": POWER,
+}  # fmt: skip
 
 
 def bare(node: Node) -> Node:
@@ -31,7 +34,8 @@ class PlainPrinter:
     def signed(self, term: Node) -> str:
         if term.kind == "mark":
             return self.signed(term.args[0]).join(self.marks)
-        return "- " + self.at_least(term.args[0], 5) if term.kind == "neg" else "+ " + self.at_least(term, 5)
+        sign, size = ("-", term.args[0]) if term.kind == "neg" else ("+", term)
+        return f"{sign} {self.at_least(size, PRODUCT)}"
 
     def print(self, node: Node) -> str:
         kind, args = node.kind, node.args
@@ -42,21 +46,21 @@ class PlainPrinter:
         if kind in ("number", "name", "constant"):
             return node.text
         if kind == "add":
-            return " ".join([self.at_least(args[0], 4), *map(self.signed, args[1:])])
+            return " ".join([self.at_least(args[0], NEGATION), *map(self.signed, args[1:])])
         if kind == "neg":
-            return "-" + self.at_least(args[0], 5)
+            return "-" + self.at_least(args[0], PRODUCT)
         if kind == "mul":
-            return "*".join(self.at_least(arg, 5) for arg in args)
+            return "*".join(self.at_least(arg, PRODUCT) for arg in args)
         if kind == "div":
-            return f"{self.at_least(args[0], 5)}/{self.at_least(args[1], 6)}"
+            return f"{self.at_least(args[0], PRODUCT)}/{self.at_least(args[1], POWER)}"
         if kind == "pow":
             return f"{self.at_least(args[0], UNIT)}^{self.at_least(args[1], UNIT)}"
         if kind == "relation":
             links = (
-                f" {op} {self.at_least(side, 3)}"
+                f" {op} {self.at_least(side, SUM)}"
                 for op, side in zip(node.text.replace("~", "~=").split(), args[1:], strict=True)
             )
-            return self.at_least(args[0], 3) + "".join(links)
+            return self.at_least(args[0], SUM) + "".join(links)
         if kind in ("and", "or"):
             return f" {kind} ".join(self.at_least(arg, BINDING[kind] + 1) for arg in args)
         if kind == "exists":
@@ -65,8 +69,10 @@ class PlainPrinter:
             return self.listed(args)
         if kind == "prime":
             return node.text + "'" * int(args[0].text) + f"({self.print(args[1])})"
-        if kind in ("index", "list"):
-            return f"{node.text * (kind == 'index')}[{self.listed(args)}]"
+        if kind == "index":
+            return f"{node.text}[{self.listed(args)}]"
+        if kind == "list":
+            return f"[{self.listed(args)}]"
         if node.is_builtin("diff") and args[2:] and args[2].text == "1":
             args = args[:2]
         return f"{self.function_name(node)}({self.listed(args)})"

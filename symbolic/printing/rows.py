@@ -33,8 +33,8 @@ def rows(source: str, limit: float) -> list[str]:
         if marks[start] == BETWEEN_FACTORS:
             text = r"\times " + text.removeprefix(r"\cdot").lstrip()
         indent = r"\quad " if start and not RELATION.match(text) else ""
-        result.append(f"{head * (not start)}&{indent}{text}")
-    return result
+        result.append(f"&{indent}{text}")
+    return [head + result[0], *result[1:]]
 
 
 def _row_starts(marks: list[str], chunks: list[str], limit: float) -> list[int]:

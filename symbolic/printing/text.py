@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from symbolic.reading.tex import GREEK
+from symbolic.reading.vocabulary import GREEK
 
 SPECIALS = {
     **{character: "\\" + character for character in "#$%&_{}"},

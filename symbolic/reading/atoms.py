@@ -59,8 +59,16 @@ def text_at(atoms: Sequence[Atom], i: int) -> str:
     return atoms[i].text if 0 <= i < len(atoms) else ""
 
 
+def last_text(atoms: Sequence[Atom]) -> str:
+    return atoms[-1].text if atoms else ""
+
+
+def has_any(atoms: Sequence[Atom], *texts: str) -> bool:
+    return any(atom.text in texts for atom in atoms)
+
+
 def has_relation(atoms: Sequence[Atom]) -> bool:
-    return any(atom.text in RELATIONS or atom.text in (r"\in", "exists") for atom in atoms)
+    return has_any(atoms, *RELATIONS, r"\in", "exists")
 
 
 def split(atoms: Sequence[Atom], *separators: str) -> list[Atoms]:

@@ -5,7 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from symbolic.reading.atoms import Atom, Atoms, has_relation, outside_brackets, spelled, split, text_at
+from symbolic.reading.atoms import (
+    Atom,
+    Atoms,
+    has_any,
+    has_relation,
+    last_text,
+    outside_brackets,
+    spelled,
+    split,
+    text_at,
+)
 from symbolic.reading.tree import ALIASES, BUILTINS
 from symbolic.reading.vocabulary import BRACKETS, GAPS, JOINERS, OPENERS, OPERATORS, RELATIONS, ROW, SIGNS
 
@@ -20,7 +30,8 @@ def settle(atoms: list[Atom]) -> Atoms:
     infixes = [i for i, atom in enumerate(atoms) if atom.text in INFIXES]
     if infixes[1:]:
         raise atoms[infixes[1]].error("two fractions share one pair of braces", r"Use \frac.")
-    for i in infixes:
+    if infixes:
+        (i,) = infixes
         return (Atom(INFIXES[atoms[i].text], atoms[i].position, (settle(atoms[:i]), settle(atoms[i + 1 :]))),)
     flat: list[Atom] = []
     unseen_left = None
@@ -32,7 +43,7 @@ def settle(atoms: list[Atom]) -> Atoms:
             flat += _opened(atom, flat, atoms[i + 1 : i + 2])
         elif atom.text == r"\left.":
             unseen_left = len(flat)
-        elif atom.text == "_" and text_at(flat, len(flat) - 1) in ("|", r"\rvert") and _assigns(atom):
+        elif atom.text == "_" and last_text(flat) in ("|", r"\rvert") and _assigns(atom):
             flat.pop()
             if unseen_left is not None:
                 flat[unseen_left:] = _bracketed(flat[unseen_left:], atom.position)
@@ -40,7 +51,7 @@ def settle(atoms: list[Atom]) -> Atoms:
             unseen_left = None
         elif atom.text == "^" and after == "^" and spelled(atom.parts[0]).strip("'*"):
             raise atoms[i + 1].error("a second superscript is ambiguous", "Write (x^a)^b or x^{a^b}.")
-        elif atom.key == "_{+}" and text_at(flat, len(flat) - 1) in (")", "]"):
+        elif atom.key == "_{+}" and last_text(flat) in (")", "]"):
             flat.append(replace(atom, text="^"))
         elif atom.text != r"\right.":
             flat.append(atom)
@@ -48,7 +59,7 @@ def settle(atoms: list[Atom]) -> Atoms:
 
 
 def _assigns(script: Atom) -> bool:
-    return any(atom.text == "=" for atom in script.parts[0])
+    return has_any(script.parts[0], "=")
 
 
 def _bracketed(atoms: Sequence[Atom], position: int) -> list[Atom]:
@@ -57,7 +68,7 @@ def _bracketed(atoms: Sequence[Atom], position: int) -> list[Atom]:
 
 def _open_rows(rows: Atom, flat: list[Atom], after: str) -> None:
     """Rows after a lone brace are cases, and two short ones in brackets are a binomial coefficient."""
-    before, inside = text_at(flat, len(flat) - 1), rows.parts[0]
+    before, inside = last_text(flat), rows.parts[0]
     lines = [line for line in split(inside, "\\\\") if line]
     if before == r"\{" and after == r"\right.":
         flat[-1] = replace(rows, text="cases")
@@ -81,7 +92,7 @@ def _is_short(line: Atoms) -> bool:
 
 
 def _opened(group: Atom, flat: list[Atom], following: list[Atom]) -> Sequence[Atom]:
-    inside, before, after = group.parts[0], text_at(flat, len(flat) - 1), text_at(following, 0)
+    inside, before, after = group.parts[0], last_text(flat), text_at(following, 0)
     if sum((atom.text in OPENERS) - (atom.text in OPENERS.values()) for atom in inside):
         return inside
     operators = {atom.text for i, atom in outside_brackets(inside) if 0 < i < len(inside) - 1}
@@ -92,12 +103,11 @@ def _opened(group: Atom, flat: list[Atom], following: list[Atom]) -> Sequence[At
         return _bracketed(inside, group.position)
     is_integrand = r"\int" in (atom.text for atom in flat[-3:-2]) and before in ("_", "^")
     tight_before = before not in (*LOOSE, *OPENERS, "|") and inside[:1] and inside[0].text not in JOINERS
-    tight_after = (
-        after not in (*LOOSE, *OPENERS.values(), "|", "-", ".") and text_at(inside[-1:], 0) not in JOINERS
-    )
-    hides_sum = is_sum and (tight_before or tight_after) and not is_integrand
+    tight_after = after not in (*LOOSE, *OPENERS.values(), "|", "-", ".") and last_text(inside) not in JOINERS
+    is_statement = bool(operators & {*RELATIONS, ","})
+    hides_sum = is_sum and (tight_before or tight_after) and not (is_integrand or is_statement)
     hides_quotient = "/" in operators and (before == "/" or (tight_after and after not in OPERATORS))
-    if (hides_sum and not operators & {*RELATIONS, ","}) or hides_quotient:
+    if hides_sum or hides_quotient:
         raise group.error(
             "these braces do not print, so it is ambiguous whether they group what they hold",
             "Write brackets ( ) if they do, or remove them.",
@@ -116,7 +126,8 @@ def _order_scripts(atoms: list[Atom]) -> Atoms:
             rest = inside[count:]
             if count and len(rest) == 1 and rest[0].text == "^":  # T^{*^2}
                 rest = rest[0].parts[0]
-            scripts += [replace(atom, parts=(rest,))] if rest else []
+            if rest:
+                scripts.append(replace(atom, parts=(rest,)))
         elif atom.text in SCRIPT_ORDER:
             scripts += [atom] if atom.parts != ((),) else []
         else:

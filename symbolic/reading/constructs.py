@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from lark import Token
 
 from symbolic.errors import InputError
-from symbolic.reading.atoms import Atom, Atoms, spelled, split, text_at
+from symbolic.reading.atoms import Atom, Atoms, has_any, last_text, spelled, split, text_at
 from symbolic.reading.derivatives import find_differential, fraction_derivative
-from symbolic.reading.grammar import OPERATOR_TOKENS, bracketed, called, token
+from symbolic.reading.grammar import OPERATOR_TOKENS, bracketed, called, named, numeral, token
 from symbolic.reading.names import match_declared, match_function_word, variable_at
 from symbolic.reading.tree import BINDERS, EXTREMES
 from symbolic.reading.vocabulary import BRACKETS, JOINERS, RELATIONS, SIGNS
@@ -47,18 +47,16 @@ def function(line: Lowering, word: str, start: int, i: int) -> Piece:
         argument, end = _raised_inside_expectation(line, i)
     else:
         inside = line.atoms[i].parts[0]
-        if (
-            word == "log"
-            and line.text(i + 1) == "^"
-            and any(a.text in (*SIGNS, "/", r"\frac") for a in inside)
-        ):
+        if word == "log" and line.text(i + 1) == "^" and has_any(inside, *SIGNS, "/", r"\frac"):
             cause = "it is ambiguous whether this power is inside the logarithm"
             raise line.error(i + 1, cause, r"Write \ln[(1 + x)^2] or [\ln(1 + x)]^2.")
         parts = split(inside, ",")[1 : 1 + BINDERS.get(word, 0)]
         bound = [found[0] for part in parts if (found := variable_at(part, 0, line.notation))]
         argument, end = line.inner(inside, *bound), i + 1
     result = called(word, place, argument)
-    return (called("frac", place, result, called("log", place, base)) if base else result) + power, end
+    if base:
+        result = called("frac", place, result, called("log", place, base))
+    return result + power, end
 
 
 def function_power(line: Lowering, i: int) -> list[Token]:
@@ -88,7 +86,7 @@ def _raised_inside_expectation(line: Lowering, i: int) -> Piece:
     inside = line.atoms[i].parts[0]
     if spelled(line.atoms[i + 1].parts[0]) in SIGNS:
         return line.raised(bracketed(line.atoms[i].position, line.inner(inside)), i + 1), i + 2
-    if any(atom.text in SIGNS for atom in inside):
+    if has_any(inside, *SIGNS):
         cause = "it is ambiguous whether this power is inside the expectation"
         raise line.error(i + 1, cause, "Write E[(x - m)^2] or (E[x - m])^2.")
     return line.inner(inside), i + 1
@@ -96,11 +94,10 @@ def _raised_inside_expectation(line: Lowering, i: int) -> Piece:
 
 def _is_variation(line: Lowering, fraction: Atom) -> bool:
     """Whether a fraction has a delta where a derivative of an entry would have its d."""
+    if not all(text_at(part, 0) == r"\delta" for part in fraction.parts):
+        return False
     top, bottom = (match_declared(part, 1, line.notation) for part in fraction.parts)
-    deltas = all(text_at(part, 0) == r"\delta" for part in fraction.parts)
-    return bool(
-        deltas and top and bottom and top.name.kind != "symbol" and bottom.end == len(fraction.parts[1])
-    )
+    return bool(top and bottom and top.name.kind != "symbol" and bottom.end == len(fraction.parts[1]))
 
 
 def _fraction(line: Lowering, i: int) -> Piece:
@@ -118,7 +115,8 @@ def _fraction(line: Lowering, i: int) -> Piece:
         is_another = line.text(j) == r"\frac" and line.text(j - 1) != r"\frac" and _is_derivative(line, j)
         if follows_bracket or divides_call or is_another or line.text(j) in (r"\cdot", "*"):
             raise line.error(j, "it is ambiguous whether this is differentiated too", "Add brackets.")
-    end -= not body and line.text(end - 1) == "at"
+    if not body and line.text(end - 1) == "at":
+        end -= 1
     result = line.inner(body or line.atoms[i + 1 : end])
     if text_at(atom.parts[0], 0) == "d" and _is_other_symbol(line, result, variables[0][0]):
         raise atom.error(
@@ -126,9 +124,7 @@ def _fraction(line: Lowering, i: int) -> Piece:
             r"Define it under [model]. For a quotient with a symbol d, write d \cdot.",
         )
     for variable, order in variables:
-        result = called(
-            "diff", place, result, [token("NAME", variable, place)], [token("NUMBER", order, place)]
-        )
+        result = called("diff", place, result, named(variable, place), numeral(order, place))
     if body and (point := line.names_in(end)):
         if set(point) != {variable for variable, _ in variables}:
             remedy = r"For a product, write \cdot. For a value at a point, write |_{x = a}."
@@ -142,9 +138,8 @@ def _is_derivative(line: Lowering, i: int) -> bool:
 
 
 def _is_other_symbol(line: Lowering, body: list[Token], variable: str) -> bool:
-    if len(body) != 1 or body[0].type != "NAME" or body[0] == variable:
-        return False
-    return body[0] not in line.notation.names or line.notation.names[body[0]].kind == "symbol"
+    is_name = len(body) == 1 and body[0].type == "NAME"
+    return is_name and body[0] != variable and line.notation.is_symbol(body[0])
 
 
 def one_sided(sign: Atom) -> InputError:
@@ -209,18 +204,19 @@ def _value_of(line: Lowering, name: str, end: Atoms) -> list[Token]:
     if end[1:] and end[-1].key in SIDES and all(atom.is_digit for atom in end[:-1]):
         end = end[:-1]  # No single point adds to an integral.
     refuse_one_sided(end)
-    variable = variable_at(end, 0, line.notation) if any(atom.text == "=" for atom in end) else None
-    repeats = variable and variable[0] == name and text_at(end, variable[1]) == "="
-    return line.inner(end[variable[1] + 1 :] if variable and repeats else end)
+    variable = variable_at(end, 0, line.notation) if has_any(end, "=") else None
+    if variable and variable[0] == name and text_at(end, variable[1]) == "=":
+        end = end[variable[1] + 1 :]
+    return line.inner(end)
 
 
 def _integral(line: Lowering, i: int) -> Piece:
     ends, place = _limits(line, i, r"\int_0^T f(t)\,dt"), line.atoms[i].position
     found = find_differential(line.atoms, i, line.notation)
-    integrand = found.body[:-1] if text_at(found.body[-1:], 0) in (r"\cdot", ".") else found.body
+    integrand = found.body[:-1] if last_text(found.body) in (r"\cdot", ".") else found.body
     body = line.inner(integrand or (Atom("1", place),), found.variable)
     limits = (_value_of(line, found.variable, end) for end in ends)
-    return called("integral", place, body, [token("NAME", found.variable, place)], *limits), found.end
+    return called("integral", place, body, named(found.variable, place), *limits), found.end
 
 
 def _sum(line: Lowering, i: int) -> Piece:
@@ -229,7 +225,7 @@ def _sum(line: Lowering, i: int) -> Piece:
     name, low = _binding(line, i, script, "=", example)
     place, end = line.atoms[i].position, _body_end(line, i, i + 3, script)
     body, limits = line.inner(line.atoms[i + 3 : end], name), (line.inner(low), _value_of(line, name, high))
-    return called("sum", place, body, [token("NAME", name, place)], *limits), end
+    return called("sum", place, body, named(name, place), *limits), end
 
 
 def _limit(line: Lowering, start: int, i: int) -> Piece:
@@ -243,7 +239,7 @@ def _limit(line: Lowering, start: int, i: int) -> Piece:
         )
     place, end = line.atoms[start].position, _body_end(line, start, i + 1, script)
     body = line.inner(line.atoms[i + 1 : end], name)
-    return called("limit", place, body, [token("NAME", name, place)], line.inner(target)), end
+    return called("limit", place, body, named(name, place), line.inner(target)), end
 
 
 def _extreme(line: Lowering, word: str, i: int) -> Piece:
@@ -252,7 +248,7 @@ def _extreme(line: Lowering, word: str, i: int) -> Piece:
     if not variable or variable[1] < len(script):
         raise line.error(i, f"{word} needs one name here", "Write the variable alone, and assume its range.")
     end = next((j for j in range(i, len(line.atoms)) if line.text(j) in RELATIONS), len(line.atoms))
-    return called(word, place, line.inner(line.atoms[i + 1 : end]), [token("NAME", variable[0], place)]), end
+    return called(word, place, line.inner(line.atoms[i + 1 : end]), named(variable[0], place)), end
 
 
 def evaluated(line: Lowering, body: list[Token], start: int, i: int) -> list[Token]:
@@ -263,7 +259,7 @@ def evaluated(line: Lowering, body: list[Token], start: int, i: int) -> list[Tok
     for script in split(line.atoms[i].parts[0], ","):
         name, point = _binding(line, i, script, "=", r"|_{T = 0}")
         refuse_one_sided(point)
-        body = called("subs", place, body, [token("NAME", name, place)], line.inner(point))
+        body = called("subs", place, body, named(name, place), line.inner(point))
     return body
 
 

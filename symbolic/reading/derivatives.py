@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from symbolic import sizes
-from symbolic.reading.atoms import Atom, Atoms, spelled, text_at, too_deep
+from symbolic.reading.atoms import Atom, Atoms, has_any, spelled, text_at, too_deep
 from symbolic.reading.names import match_declared, match_function_word, variable_at
 from symbolic.reading.notation import Notation
 from symbolic.reading.vocabulary import JOINERS, OPERATORS, RELATIONS
@@ -100,12 +100,11 @@ def fraction_derivative(fraction: Atom, notation: Notation) -> tuple[Atoms, list
         return None
     variables, end = _variables(bottom, 0, notation)
     total, start = _order(top, 1)
-    if not variables or end != len(bottom) or any(atom.text in ("+", "-") for atom in top):
+    if not variables or end != len(bottom) or has_any(top, "+", "-"):
         return None
     orders = [total, *(order for _, order in variables)]
-    if all(o.isascii() and o.isdigit() and len(o) < 4 for o in orders) and int(total) == sum(
-        map(int, orders[1:])
-    ):
+    are_numbers = all(order.isascii() and order.isdigit() and len(order) < 4 for order in orders)
+    if are_numbers and int(total) == sum(map(int, orders[1:])):
         return top[start:], variables
     if top[0].text == "d" and "d" in notation.patterns:
         return None
@@ -138,7 +137,8 @@ def implied_arguments(atoms: Atoms, notation: Notation) -> dict[str, str]:
     for atom in slashes_to_fractions(atoms, notation):
         for part in atom.parts:
             implied |= implied_arguments(part, notation)
-        body, variables = (atom.text == r"\frac" and fraction_derivative(atom, notation)) or ((), [])
+        derivative = fraction_derivative(atom, notation) if atom.text == r"\frac" else None
+        body, variables = derivative or ((), [])
         match = match_declared(body, 0, notation)
         if match and match.end == len(body) and (match.name.kind, match.name.arity) == ("function", 1):
             implied[match.name.name] = variables[0][0]

@@ -6,13 +6,13 @@ import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from lark import Lark, Token, Transformer, UnexpectedToken
 from lark.lexer import Lexer
 
 from symbolic.errors import InputError
-from symbolic.reading.tree import Node, number
+from symbolic.reading.tree import Node, joined, number, operation
 from symbolic.reading.vocabulary import RELATIONS
 
 NUMBERS = "Write numbers like 1000 or 0.5."
@@ -26,11 +26,17 @@ def token(kind: str, text: str, position: int) -> Token:
     return Token(kind, text, start_pos=position)
 
 
+def named(text: str, place: int) -> list[Token]:
+    return [token("NAME", text, place)]
+
+
+def numeral(text: str, place: int) -> list[Token]:
+    return [token("NUMBER", text, place)]
+
+
 def bracketed(place: int, *arguments: Sequence[Token]) -> list[Token]:
-    result = [token("OPEN", "(", place)]
-    for argument in arguments:
-        result += [*argument, token("COMMA", ",", place)]
-    return [*result[: -1 if arguments else 1], token("CLOSE", ")", place)]
+    listed = [piece for argument in arguments for piece in (token("COMMA", ",", place), *argument)]
+    return [token("OPEN", "(", place), *listed[1:], token("CLOSE", ")", place)]
 
 
 def called(name: str, place: int, *arguments: Sequence[Token], kind: str = "BUILTIN") -> list[Token]:
@@ -39,7 +45,7 @@ def called(name: str, place: int, *arguments: Sequence[Token], kind: str = "BUIL
 
 def parse(tokens: list[Token], end: int) -> Node:
     try:
-        tree: Any = _parser().parse(tokens)
+        return cast(Node, _parser().parse(tokens))
     except UnexpectedToken as error:
         if error.token.type == "$END":
             unclosed = sum((t.type in ("OPEN", "LIST")) - (t.type == "CLOSE") for t in tokens) > 0
@@ -50,7 +56,6 @@ def parse(tokens: list[Token], end: int) -> Node:
             "Look for a missing operand, or a spare operator or bracket.",
             position=error.token.start_pos,
         ) from None
-    return tree
 
 
 class _ReadyTokens(Lexer):
@@ -67,19 +72,15 @@ def _parser() -> Lark:
     return Lark(grammar, parser="lalr", lexer=_ReadyTokens, transformer=_Builder())
 
 
-def _joined(kind: str, parts: list[Node], text: str = "") -> Node:
-    return parts[0] if len(parts) == 1 else Node(kind, text, tuple(parts), parts[0].position)
-
-
 class _Builder(Transformer):
     def either(self, parts: list[Node]) -> Node:
-        return _joined("or", parts)
+        return joined("or", parts)
 
     def both(self, parts: list[Node]) -> Node:
-        return _joined("and", parts)
+        return joined("and", parts)
 
     def relation(self, parts: list[Any]) -> Node:
-        return _joined("relation", parts[::2], " ".join(parts[1::2]))
+        return joined("relation", parts[::2], " ".join(parts[1::2]))
 
     def exists(self, parts: list[Any]) -> Node:
         """A quantity exists where it has a finite value."""
@@ -88,7 +89,7 @@ class _Builder(Transformer):
 
     def sum(self, parts: list[Any]) -> Node:
         rest = [self.signed([sign, term]) for sign, term in zip(parts[1::2], parts[2::2], strict=True)]
-        return _joined("add", [parts[0], *rest])
+        return joined("add", [parts[0], *rest])
 
     def term(self, parts: list[Any]) -> Node:
         first = parts[0]
@@ -97,36 +98,28 @@ class _Builder(Transformer):
         factors = [first]
         for operator, operand in zip(parts[1::2], parts[2::2], strict=True):
             if operator.type == "DIVIDE":
-                factors = [Node("div", "", (_joined("mul", factors), operand), operator.start_pos)]
+                factors = [Node("div", "", (joined("mul", factors), operand), operator.start_pos)]
             else:
                 factors.append(operand)
-        return _joined("mul", factors)
+        return joined("mul", factors)
 
     def signed(self, parts: list[Any]) -> Node:
         sign, operand = parts
         return Node("neg", "", (operand,), sign.start_pos) if sign == "-" else operand
 
     def run(self, parts: list[Node]) -> Node:
-        return _joined("mul", parts)
+        return joined("mul", parts)
 
     def power(self, parts: list[Any]) -> Node:
         return Node("pow", "", (parts[0], parts[2]), parts[1].start_pos)
 
-    def number(self, parts: list[Token]) -> Node:
-        return Node("number", str(parts[0]), (), parts[0].start_pos)
-
-    def name(self, parts: list[Token]) -> Node:
-        return Node("name", str(parts[0]), (), parts[0].start_pos)
-
-    def constant(self, parts: list[Token]) -> Node:
-        return Node("constant", str(parts[0]), (), parts[0].start_pos)
+    def leaf(self, parts: list[Token]) -> Node:
+        return Node(parts[0].type.lower(), str(parts[0]), (), parts[0].start_pos)
 
     def arguments(self, parts: list[Any]) -> tuple[Node, ...]:
         for part in parts[2::2]:
             if part.kind == "number" and re.match(r"0\d", part.text):
-                raise InputError(
-                    "the comma before this may be inside a number", NUMBERS, position=part.position
-                )
+                raise part.error("the comma before this may be inside a number", NUMBERS)
         return tuple(parts[::2])
 
     def group(self, parts: list[Any]) -> Node:
@@ -148,7 +141,7 @@ class _Builder(Transformer):
         if name == "frac":
             return Node("div", "", args, place)
         if name == "radical":
-            return Node("pow", "", (args[0], Node("div", "", (number(1), args[1]))), place)
+            return Node("pow", "", (args[0], operation("div", number(1), args[1])), place)
         return Node("builtin", name, args, place)
 
     def call(self, parts: list[Any]) -> Node:

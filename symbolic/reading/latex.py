@@ -10,9 +10,9 @@ from lark import Token
 from symbolic import sizes
 from symbolic.errors import InputError, did_you_mean
 from symbolic.reading import constructs, products
-from symbolic.reading.atoms import Atoms, has_relation, spelled, split, text_at, too_deep
+from symbolic.reading.atoms import Atoms, has_any, has_relation, spelled, split, text_at, too_deep
 from symbolic.reading.derivatives import implied_arguments, slashes_to_fractions
-from symbolic.reading.grammar import OPERATOR_TOKENS, bracketed, called, token
+from symbolic.reading.grammar import OPERATOR_TOKENS, bracketed, called, named, numeral, token
 from symbolic.reading.names import (
     Match,
     match_declared,
@@ -32,6 +32,7 @@ ENCLOSURES = {
     r"\binom": "binomial",
     "cases": "cases",
 }
+OPERATOR_KINDS = OPERATOR_TOKENS | {"exists": "EXISTS"}
 COMMANDS = ("frac", "sqrt", "exp", "ln", "log", "int", "sum", "left", "right", "cdot", "times", "partial")
 REMEDIES = {
     r"\dots": r"Write the terms out, or use \sum. For a truncated series, drop the dots and see `small`.",
@@ -94,15 +95,11 @@ class Lowering:
         while i < len(self.atoms):
             atom = self.atoms[i]
             is_dot = atom.text == "." and bool(run) and products.is_product_dot(self, run[-1].start, i)
-            if atom.text in OPERATOR_TOKENS or is_dot:
-                result.append(
-                    token("TIMES" if is_dot else OPERATOR_TOKENS[atom.text], atom.text, atom.position)
-                )
-                indices = set() if atom.text in (*RELATIONS, ",") else indices
-                run, i = [], i + 1
-                continue
-            if atom.text == "exists":
-                result.append(token("EXISTS", atom.text, atom.position))
+            kind = "TIMES" if is_dot else OPERATOR_KINDS.get(atom.text)
+            if kind:
+                result.append(token(kind, atom.text, atom.position))
+                if atom.text in (*RELATIONS, ","):
+                    indices = set()
                 run, i = [], i + 1
                 continue
             tokens, end = self.factor(i)
@@ -126,7 +123,7 @@ class Lowering:
             if atom.text == "!":
                 result = called("factorial", place, result)
             elif atom.text == "%":
-                result = called("frac", place, result, [token("NUMBER", "100", place)])
+                result = called("frac", place, result, numeral("100", place))
             elif atom.text == "at":
                 result = constructs.evaluated(self, result, start, i)
             else:
@@ -140,7 +137,7 @@ class Lowering:
             if base[0].type == "NUMBER":
                 raise constructs.one_sided(self.atoms[i])
             sign = token("SIGN", exponent[0].text, place)
-            return called("max", place, [sign, *base], [token("NUMBER", "0", place)])
+            return called("max", place, [sign, *base], numeral("0", place))
         if base[0].type in ("NAME", "INDEXED") and re.fullmatch(r"\(\{(\d+|[a-z])\}", spelled(exponent)):
             raise self.error(
                 i, "this superscript may be a label or a derivative", "For a power, drop its brackets."
@@ -164,7 +161,7 @@ class Lowering:
         if atom.text == r"\infty":
             return [token("CONSTANT", "oo", place)], i + 1
         if number := match_number(self.atoms, i):
-            return [token("NUMBER", number[0], place)], number[1]
+            return numeral(number[0], place), number[1]
         return self.word(i)
 
     def word(self, i: int) -> Piece:
@@ -181,12 +178,9 @@ class Lowering:
             raise undeclared(self.atoms, i, self.notation)
         shown = {"star": "*", "at": "|", r"\therefore": "an implication"}.get(atom.text, atom.text)
         remedy = REMEDIES.get(atom.text, "Remove it, or write the formula another way.")
-        hint = (
-            did_you_mean(shown, [f"\\{word}" for word in (*GREEK, *COMMANDS)], 0.8)
-            if shown[0] == "\\" and shown not in REMEDIES
-            else ""
-        )
-        raise atom.error(f"{shown} cannot be read here", hint + remedy)
+        if shown[0] == "\\" and shown not in REMEDIES:
+            remedy = did_you_mean(shown, [f"\\{word}" for word in (*GREEK, *COMMANDS)], 0.8) + remedy
+        raise atom.error(f"{shown} cannot be read here", remedy)
 
     def function_word(self, i: int, name_end: int) -> tuple[str, int] | None:
         """The built-in function here, unless a declared name, which ends at `name_end`, wins over it."""
@@ -197,21 +191,15 @@ class Lowering:
             return "prob", end
         is_mean = atom.key == r"\mathbb{E}" or (atom.key == "E" and not self.notation.open)
         if not word and is_mean and name_end == i and end < len(self.atoms):
-            return (
-                ("expect", end)
-                if self.text(end) in BRACKETS or match_function_word(self.atoms, end)
-                else None
-            )
+            has_argument = self.text(end) in BRACKETS or match_function_word(self.atoms, end)
+            return ("expect", end) if has_argument else None
         if not word or end <= name_end or (word == "prob" and not is_event):
             return None
         if atom.is_letter and atom.text[0] == "\\":
             return (word, end) if atom.text == r"\Gamma" and self.text(end) == "(" else None
-        is_list = self.text(end) in BRACKETS and any(a.text == "," for a in self.atoms[end].parts[0])
-        if (
-            atom.is_letter
-            and not (atom.upright or is_event or is_list)
-            and spells_names(self.atoms[i:end], self.notation)
-        ):
+        is_list = self.text(end) in BRACKETS and has_any(self.atoms[end].parts[0], ",")
+        is_plainly_a_function = not atom.is_letter or atom.upright or is_event or is_list
+        if not is_plainly_a_function and spells_names(self.atoms[i:end], self.notation):
             raise atom.error(
                 f"{spelled(self.atoms[i:end])} may be a function or a product of declared names",
                 rf"Write \operatorname{{{word}}} for the function, or \cdot in the product.",
@@ -224,7 +212,7 @@ class Lowering:
         products.refuse_split_word(self, i, end)
         if name.kind == "function":
             return self.call(match, i)
-        own = [token("NAME", name.name, place)]
+        own = named(name.name, place)
         if name.kind == "indexed":
             own = called(name.name, place, *map(self.inner, match.indices), kind="INDEXED")
         is_entry = name.kind == "entry" or (name.kind == "indexed" and self.notation.depends_on(name.name))
@@ -236,12 +224,12 @@ class Lowering:
             power, end = constructs.function_power(self, end), end + 1
         listed = self.dependencies(match, end)
         if not match.primes:
-            return own + power, end + bool(listed)
+            return own + power, end + 1 if listed else end
         if len(listed) != 1 or self.notation.names[listed[0]].kind == "indexed":
             remedy = f"Name one symbol, as in {name.name}'(T), or use \\partial."
             raise self.error(i, "this prime does not say what it differentiates by", remedy)
-        order = [token("NUMBER", str(match.primes), place)]
-        return called("diff", place, own, [token("NAME", listed[0], place)], order), end + 1
+        order = numeral(str(match.primes), place)
+        return called("diff", place, own, named(listed[0], place), order), end + 1
 
     def call(self, match: Match, i: int) -> Piece:
         name, end, place = match.name.name, match.end, self.atoms[i].position
@@ -252,11 +240,11 @@ class Lowering:
             constructs.refuse_one_sided(*split(self.atoms[end].parts[0], ","))
             arguments, end = self.inner(self.atoms[end].parts[0]), end + 1
         elif name in self.usage.implied:
-            arguments = [token("NAME", self.usage.implied[name], place)]
+            arguments = named(self.usage.implied[name], place)
         else:
             raise self.error(i, f"{name} is a function", "Write its arguments in brackets after it.")
         if match.primes:
-            order = [token("NUMBER", str(match.primes), place)]
+            order = numeral(str(match.primes), place)
             return called(name, place, order, arguments, kind="PRIME") + power, end
         return called(name, place, arguments, kind="FUNCTION") + power, end
 

@@ -13,10 +13,10 @@ from symbolic.reading.atoms import (
     Atoms,
     has_relation,
     keys,
+    last_text,
     outside_brackets,
     spelled,
     split,
-    text_at,
     too_deep,
 )
 from symbolic.reading.ranges import conditions, is_name, trimmed
@@ -49,9 +49,8 @@ def _paired(atoms: Atoms, depth: int) -> list[Atom]:
     for atom in atoms:
         text = atom.text
         if text == "|":
-            closes = (
-                stack and stack[-1][0].text == r"\lvert" and current and current[-1].text not in OPERATORS
-            )
+            is_open = stack and stack[-1][0].text == r"\lvert"
+            closes = is_open and last_text(current) not in ("", *OPERATORS)
             text = r"\rvert" if closes else r"\lvert"
         if text in OPENERS:
             stack.append((replace(atom, text=text), current))
@@ -62,10 +61,11 @@ def _paired(atoms: Atoms, depth: int) -> list[Atom]:
             if not stack:
                 raise atom.error("this bracket closes nothing", "Remove it, or add its opening.")
             opener, outer = stack.pop()
-            interval = text_at(outer, len(outer) - 1) == r"\in" and len(opener.text + text) == 2
+            interval = last_text(outer) == r"\in" and len(opener.text + text) == 2
             if OPENERS[opener.text] != text and not interval:
                 raise atom.error(f"{opener.text} is closed by {text}", "Make the brackets match.")
-            outer.append(replace(opener, text=opener.text + text * interval, parts=(close_gaps(current),)))
+            shape = opener.text + text if interval else opener.text
+            outer.append(replace(opener, text=shape, parts=(close_gaps(current),)))
             current = outer
         elif text == "cases":
             current.append(replace(atom, parts=_cells(atom, depth + len(stack) + 1)))
@@ -105,16 +105,17 @@ def _without_numbers(atoms: list[Atom]) -> list[Atom]:
         if atom.text != "(" or not EQUATION_NUMBER.match(spelled(atom.parts[0])):
             result.append(atom)
             continue
-        before, after = text_at(result, len(result) - 1), atoms[i + 1 : i + REACH]
+        before, after = last_text(result), atoms[i + 1 : i + REACH]
         last_seen = next((a.text for a in reversed(result[-REACH:]) if a.text not in GAPS), "")
         ends_row = all(a.text in (",", ".", *GAPS) for a in takewhile(lambda a: a.text not in ROWS, after))
         is_spaced = before in ROWS or atom.space >= WIDE  # Not enough for (2a), which may be a product.
         is_set_off = before in (",", ".", r"\dots", r"\quad", "&") or atom.upright
         is_set_off = is_set_off or (is_spaced and not atom.parts[0][-1].is_letter)
+        is_followed_by_gap = bool(after) and (after[0].text in GAPS or after[0].space >= WIDE)
         if ends_row and is_set_off and last_seen not in (*OPERATORS, *RELATIONS):
-            while text_at(result, len(result) - 1) in (r"\dots", "."):
+            while last_text(result) in (r"\dots", "."):
                 result.pop()
-        elif last_seen or not after or (after[0].text not in GAPS and after[0].space < WIDE):
+        elif last_seen or not is_followed_by_gap:
             result.append(atom)
     return result
 
@@ -127,9 +128,10 @@ def close_gaps(atoms: list[Atom], is_whole: bool = False) -> Atoms:
         if atom.text in GAPS:
             gaps.add(atom.text)
             continue
-        last = text_at(result, len(result) - 1)
+        last = last_text(result)
         is_repeated = gaps & set(ROWS) and last == atom.text and last in (*OPERATORS, *RELATIONS)
-        atom, gaps = replace(atom, space=APART) if gaps else atom, set()
+        if gaps:
+            atom, gaps = replace(atom, space=APART), set()
         if is_repeated:
             continue
         free = related and atom.space >= WIDE and last not in JOINERS and atom.text not in JOINERS

@@ -25,7 +25,7 @@ LEXEME = re.compile(
 )
 STAND_INS = {"row": "\\\\", "gap": r"\quad", "space": "\\ "}
 BEFORE_A_WORD = (",", "&", r"\quad", "\\ ", r"\;", r"\,", "$", "for", "\\\\")
-COMPOSED = {"″": "''", "\u0302": r"\hat", "\u0303": r"\tilde", "\u0304": r"\bar", "\u0305": r"\bar"}
+COMBINING = {"\u0302": r"\hat", "\u0303": r"\tilde", "\u0304": r"\bar", "\u0305": r"\bar"}
 
 
 def lexemes(text: str) -> list[Atom]:
@@ -36,8 +36,8 @@ def lexemes(text: str) -> list[Atom]:
             is_word = result and result[-1].text in BEFORE_A_WORD
             found = [KEYWORDS[match.group().replace(" ", "")]] if is_word else match.group().replace(" ", "")
             result += [Atom(piece, match.start() + i) for i, piece in enumerate(found)]
-        elif match.group() in COMPOSED and match.group() != "″" and result:
-            result.insert(-1, Atom(COMPOSED[match.group()], result[-1].position))
+        elif match.group() in COMBINING and result:
+            result.insert(-1, Atom(COMBINING[match.group()], result[-1].position))
         else:
             result += [Atom(SYNONYMS.get(piece, piece), match.start()) for piece in _pieces(match)]
     return result
@@ -58,7 +58,7 @@ def _pieces(match: re.Match[str]) -> Iterator[str]:
     elif text == "...":
         yield r"\dots"
     elif text == "″":
-        yield from COMPOSED[text]
+        yield from ("'", "'")
     elif not kind and unicodedata.category(text[0]) != "Cf":
         yield from _plain_forms(text)
 

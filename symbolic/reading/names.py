@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 
 from symbolic.errors import InputError, did_you_mean
-from symbolic.reading.atoms import Atoms, spelled, split, text_at
+from symbolic.reading.atoms import Atoms, has_any, spelled, split, text_at
 from symbolic.reading.habits import advice
 from symbolic.reading.notation import IDENTIFIER, Name, Notation
 from symbolic.reading.tree import ALIASES, BUILTINS
@@ -82,9 +82,7 @@ def _match(atoms: Atoms, i: int, pattern: Atoms, name: Name) -> Match | None:
         if text_at(atoms, i) == "_" == wanted.text and name.kind == "indexed":
             fixed = split(wanted.parts[0], ",")[: -name.arity]
             found = split(atoms[i].parts[0], ",")
-            if len(found) < name.arity or list(map(spelled, found[: -name.arity])) != list(
-                map(spelled, fixed)
-            ):
+            if len(found) < name.arity or [*map(spelled, found[: -name.arity])] != [*map(spelled, fixed)]:
                 return None
             indices = tuple(found[-name.arity :])
         elif i >= len(atoms) or atoms[i].key != wanted.key:
@@ -94,8 +92,8 @@ def _match(atoms: Atoms, i: int, pattern: Atoms, name: Name) -> Match | None:
         primes, i = primes + 1, i + 1
     if text_at(atoms, i) in ("_", "'", "star") or (name.kind == "indexed" and not indices):
         return None
-    is_dotted = text_at(atoms, i) == "." and any(wanted.text == "." for wanted in pattern)
-    return Match(name, i + is_dotted, primes, indices)
+    is_dotted = text_at(atoms, i) == "." and has_any(pattern, ".")
+    return Match(name, i + 1 if is_dotted else i, primes, indices)
 
 
 def spelled_name(atoms: Atoms, start: int) -> tuple[str, int]:
@@ -179,8 +177,10 @@ def match_number(atoms: Atoms, start: int) -> tuple[str, int] | None:
         atom, is_last = atoms[end], not text_at(atoms, end + 1).isdecimal()
         if (not atom.is_digit and is_last) or (digits and atom.space == APART):
             break
-        is_parted = atom.space and digits[-1:].isdecimal() and "." not in digits and atom.is_digit
-        digits += "," * bool(is_parted) + atom.text.strip("{}")
+        follows_whole_digit = digits[-1:].isdecimal() and "." not in digits
+        if follows_whole_digit and atom.space and atom.is_digit:
+            digits += ","
+        digits += atom.text.strip("{}")
         end += 1
     if digits and not re.fullmatch(r"([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d+)?", digits):
         raise atoms[start].error(

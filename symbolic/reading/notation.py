@@ -92,6 +92,10 @@ class Notation:
                 raise not_a_function(entry, f"it does not depend on {name}", position)
         return True
 
+    def is_symbol(self, name: str) -> bool:
+        """A name that is not declared is one too."""
+        return name not in self.names or self.names[name].kind == "symbol"
+
     def latex(self, name: str) -> str:
         return self.names.get(name, Name(name)).latex
 
@@ -150,9 +154,9 @@ def not_a_function(entry: str, reason: str, position: int) -> InputError:
 def check_spelling(text: str) -> None:
     """A spelling is printed into documents, so it may hold only the parts of a name."""
     commands = set(re.findall(r"\\([A-Za-z]+|.?)", text)) - SPELLING_COMMANDS
-    stray = re.search(r"[^A-Za-z0-9\\{}_^'*+\-,.()\[\] ]|\^\^", text)
+    stray = re.findall(r"[^A-Za-z0-9\\{}_^'*+\-,.()\[\] ]|\^\^", text)
     if commands or stray:
-        found = "\\" + min(commands) if commands else stray and stray.group()
+        found = "\\" + min(commands) if commands else stray[0]
         raise InputError(
             f"the spelling {text!r} holds {found}", "Use letters, accents, primes, scripts and brackets only."
         )

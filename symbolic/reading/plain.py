@@ -10,7 +10,7 @@ from lark import Token
 from symbolic import sizes
 from symbolic.errors import InputError, did_you_mean
 from symbolic.reading.atoms import too_deep
-from symbolic.reading.grammar import OPERATOR_TOKENS, called, token
+from symbolic.reading.grammar import OPERATOR_TOKENS, called, named, numeral, token
 from symbolic.reading.habits import advice
 from symbolic.reading.lexemes import SUPERSCRIPTS
 from symbolic.reading.notation import IDENTIFIER, Listings, Notation, ascii_name
@@ -61,9 +61,10 @@ class _Lexer:
             if (tokens[0].type == "COMMA" or is_word) and not self.brackets:
                 clauses.append(([], tokens[0].start_pos if is_word else word))
                 continue
-            if current and current[-1].type in OPERAND_ENDS and tokens[0] == "exists":
+            follows_operand = current and current[-1].type in OPERAND_ENDS
+            if follows_operand and tokens[0] == "exists":
                 tokens = [token("EXISTS", "exists", tokens[0].start_pos or 0)]
-            if current and current[-1].type in OPERAND_ENDS and tokens[0].type in OPERAND_STARTS:
+            if follows_operand and tokens[0].type in OPERAND_STARTS:
                 raise InputError(
                     f"an operator is missing before {tokens[0]}",
                     "Write * for a product, or put the formula between $ signs to read it as LaTeX.",
@@ -76,10 +77,8 @@ class _Lexer:
         match = self.pending.pop()
         text, place = match.group(), match.start()
         if match["number"]:
-            number = [token("NUMBER", match["number"].replace("−", "-"), place)]
-            return (
-                called("frac", place, number, [token("NUMBER", "100", place)]) if match["percent"] else number
-            )
+            number = numeral(match["number"].replace("−", "-"), place)
+            return called("frac", place, number, numeral("100", place)) if match["percent"] else number
         if match["raised"]:
             return self.raised(text, place)
         if not match["word"]:
@@ -129,18 +128,19 @@ class _Lexer:
             return [token("INDEXED", word, place), self.opening(place)]
         if self.peek() == "(":
             if kind == "entry" and self.dependencies(word, place):
-                return [token("NAME", word, place)]
+                return named(word, place)
             if ALIASES.get(word, word) in BUILTINS and not declared:
                 return [token("BUILTIN", ALIASES.get(word, word), place), self.opening(place)]
             functions = [n.name for n in self.notation.names.values() if n.kind == "function"]
             hint = "" if declared else advice(word) or did_you_mean(word, [*functions, *BUILTINS], 0.7)
-            hint += f"For a value at a point, write subs({word}, x, a). " * (kind == "entry")
+            if kind == "entry":
+                hint += f"For a value at a point, write subs({word}, x, a). "
             raise InputError(
                 f"{word} is not a function", f"{hint}For a product, write {word}*(...).", position=place
             )
         if word == "E" and self.peek() == "[" and not declared:
             raise InputError("E is not declared", advice(word).strip(), position=place)
-        return [token("NAME", word, place)]
+        return named(word, place)
 
     def derivative(self, word: str, kind: str, place: int) -> list[Token]:
         primes = 0
@@ -154,18 +154,15 @@ class _Lexer:
         if len(listed) != 1:
             cause = "this prime does not say what it differentiates by"
             raise InputError(cause, f"Write diff({word}, x).", position=place)
-        return called("diff", place, [token("NAME", word, place)], [token("NAME", listed[0], place)], [order])
+        return called("diff", place, named(word, place), named(listed[0], place), [order])
 
     def dependencies(self, entry: str, place: int) -> list[str]:
         """Pass over the symbols in `TC(theta, T)`, which is the entry itself."""
         ahead = [ascii_name(match.group()) for match in self.pending[:-200:-1]]
         inside = ahead[1 : ahead.index(")")] if ")" in ahead else []
         names = inside[::2]
-        if (
-            not names
-            or set(inside[1::2]) - {","}
-            or not self.notation.lists_dependencies(entry, names, place)
-        ):
+        is_list = names and set(inside[1::2]) <= {","}
+        if not (is_list and self.notation.lists_dependencies(entry, names, place)):
             return []
         self.listings.note(entry, names, place)
         del self.pending[-len(inside) - 2 :]

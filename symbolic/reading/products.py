@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from lark import Token
 
-from symbolic.reading.atoms import Atoms, has_relation, spelled
+from symbolic.reading.atoms import Atoms, has_any, has_relation, spelled
 from symbolic.reading.names import LONGEST_NAME, match_declared, match_name, spells_names, variable_at
 from symbolic.reading.vocabulary import APART, BRACKETS, SIGNS, WIDE
 
@@ -18,10 +18,6 @@ if TYPE_CHECKING:
     from symbolic.reading.latex import Lowering
 
 SHORT_WORDS = ("by", "in", "is", "of", "on", "so", "to")
-SLASH = (
-    "it is ambiguous whether this factor is under the slash",
-    r"Use \frac, or put the divisor in brackets.",
-)
 
 
 @dataclass(frozen=True)
@@ -58,9 +54,9 @@ def refuse_ambiguous(line: Lowering, run: list[Factor], indices: set[str]) -> No
 
 def _refuse_stray_index(line: Lowering, factor: Factor, indices: set[str]) -> None:
     atoms = line.atoms[factor.start : factor.end]
-    rebound = set(_bound_in(line, atoms)) if indices else set()
-    for token in factor.tokens if indices else ():
-        if token.type == "NAME" and token in indices - rebound:
+    stray = indices.difference(_bound_in(line, atoms)) if indices else set()
+    for token in factor.tokens:
+        if token.type == "NAME" and token in stray:
             cause = f"it is ambiguous whether this term, which uses {token}, is inside the sum or limit"
             raise line.error(
                 factor.start, cause, "Put all that is inside it, or the whole of it, in brackets."
@@ -72,7 +68,7 @@ def _refuse_stray_index(line: Lowering, factor: Factor, indices: set[str]) -> No
 def _bound_in(line: Lowering, atoms: Atoms) -> Iterator[str]:
     """The variables of the sums and limits here, which each script names before its = or arrow."""
     for atom in atoms:
-        if atom.text == "_" and any(inner.text in ("=", r"\to") for inner in atom.parts[0]):
+        if atom.text == "_" and has_any(atom.parts[0], "=", r"\to"):
             if variable := variable_at(atom.parts[0], 0, line.notation):
                 yield variable[0]
         else:
@@ -130,7 +126,8 @@ def _refuse_loose_divisor(line: Lowering, run: list[Factor]) -> None:
     is_fraction = is_set_off and line.text(first.start - 2).isdecimal()
     is_coefficient = len(run) == 2 and first.is_number and (is_fraction or atom.space)
     if not first.is_simple or not new.is_simple or is_coefficient or atom.space == APART:
-        raise line.error(new.start, *SLASH)
+        cause = "it is ambiguous whether this factor is under the slash"
+        raise line.error(new.start, cause, r"Use \frac, or put the divisor in brackets.")
 
 
 def _refuse_number(line: Lowering, before: Factor, factor: Factor) -> None:

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from symbolic.reading.atoms import Atom, Atoms, has_relation, spelled, split
-from symbolic.reading.vocabulary import GAPS, RELATIONS
+from symbolic.reading.atoms import Atom, Atoms, has_any, has_relation, spelled, split
+from symbolic.reading.vocabulary import GAPS, ORDERINGS, RELATIONS
 
 INTERVALS = ("[]", "[)", "(]", "()")
-ORDERINGS = ("<", "<=", ">", ">=")
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def _pieces(atoms: Atoms) -> list[Atoms]:
     for piece in filter(None, map(trimmed, split(atoms, ",", "for"))):
         if len(piece) == 1 and piece[0].text == "(" and has_relation(piece[0].parts[0]):
             found += _pieces(piece[0].parts[0])
-        elif not has_relation(piece) and found and any(atom.text == "=" for atom in found[-1]):
+        elif not has_relation(piece) and found and has_any(found[-1], "="):
             found[-1] += (Atom(",", piece[0].position), *piece)
         elif not has_relation(piece):
             names.append(piece)
@@ -81,7 +80,7 @@ def _counts(piece: Atoms) -> bool:
     """Whether a range lists whole numbers, with dots for some of them."""
     values = split(piece, "=", r"\in")[-1]
     values = values[0].parts[0] if len(values) == 1 and values[0].text == r"\{" else values
-    return any(atom.text == r"\dots" for atom in values) and spelled(split(values, ",")[0]).isdecimal()
+    return has_any(values, r"\dots") and spelled(split(values, ",")[0]).isdecimal()
 
 
 def is_name(atoms: Atoms) -> bool:
@@ -94,7 +93,8 @@ def _refuse_shared_bounds(before: Atoms, after: Atoms) -> None:
     if len(left) != 2 or len(right) != 2 or spelled(left[1]) == spelled(right[0]):
         return
     same_way = before[len(left[0])].text[0] == after[len(right[0])].text[0]
-    if same_way and left[0] and left[0][0].is_digit and is_name(left[1]) and is_name(right[0]):
+    starts_with_digit = left[0] and left[0][0].is_digit
+    if same_way and starts_with_digit and is_name(left[1]) and is_name(right[0]):
         raise after[0].error(
             "it is ambiguous whether these bounds hold for both names", "Give each name its own range."
         )

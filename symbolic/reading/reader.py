@@ -1,4 +1,4 @@
-"""Text to a checked tree: every name declared or bound, every call of the right size."""
+"""The text of a formula to its checked tree, and the ranges that follow it."""
 
 from __future__ import annotations
 
@@ -11,16 +11,17 @@ from itertools import pairwise
 from lark import Token
 
 from symbolic import sizes
-from symbolic.errors import InputError, did_you_mean
+from symbolic.errors import InputError
 from symbolic.reading.atoms import too_deep
 from symbolic.reading.grammar import NUMBERS, parse
 from symbolic.reading.latex import latex_tokens
 from symbolic.reading.layout import arrange
-from symbolic.reading.notation import Name, Notation
+from symbolic.reading.notation import Notation
 from symbolic.reading.plain import plain_clauses
 from symbolic.reading.ranges import Clause, clauses
+from symbolic.reading.resolving import resolved
 from symbolic.reading.tex import scan
-from symbolic.reading.tree import BUILTINS, CURVATURES, EXTREMES, TRENDS, Formula, Node
+from symbolic.reading.tree import Formula, Node
 from symbolic.reading.vocabulary import APART, RELATIONS
 
 # In double quotes TOML turns the start of these commands into a control character.
@@ -31,12 +32,6 @@ SWALLOWED = {
     "\f": ("f", ""),
     "\b": ("b", ""),
     "\x1b": ("e", ""),
-}
-CONSTANTS = {"pi": "pi", "e": "e", "oo": "oo", "inf": "oo", "infinity": "oo"}
-USAGES = {
-    **dict.fromkeys((*CURVATURES, *TRENDS, *EXTREMES, "diff"), "f, x"),
-    **dict.fromkeys(("limit", "subs"), "f, x, a"),
-    **dict.fromkeys(("integral", "sum"), "f, x, a, b"),
 }
 
 
@@ -95,7 +90,7 @@ def _tree(tokens: list[Token], text: str, notation: Notation) -> Node:
     if not tokens:
         raise InputError("the formula is empty", "Write one.")
     _refuse_loose_star(tokens, notation)
-    return _resolve(parse(tokens, len(text)), notation, 0)
+    return resolved(parse(tokens, len(text)), notation)
 
 
 def assembled(text: str, parts: Sequence[Part], notation: Notation) -> Formula:
@@ -151,88 +146,10 @@ def _check_range(condition: Node, worded: bool, notation: Notation) -> None:
         is_range = not any(node.kind == "prime" or node.is_builtin("diff") for node in condition.walk())
         if "=" in condition.text.split():
             subject, value, *more = condition.args
-            is_symbol = subject.kind == "name" and notation.names.get(subject.text, Name("")).kind == "symbol"
+            is_symbol = subject.kind == "name" and notation.is_symbol(subject.text)
             is_range = is_symbol and not more and not value.free_names()
     if not is_range:
-        raise InputError(
+        raise condition.error(
             "what follows the formula is not a range",
             "A range is like 0 <= t <= T. Give a second statement its own claim. " + NUMBERS,
-            position=condition.position,
         )
-
-
-def _resolve(node: Node, notation: Notation, depth: int) -> Node:
-    if depth > 3 * sizes.NESTING:
-        raise too_deep(node.position)
-    if node.kind == "name":
-        return _resolve_name(node, notation)
-    _check_arguments(node, notation)
-    if node.is_builtin("sum"):
-        _refuse_false_index(node, notation)
-    scopes = [notation] * len(node.args)
-    if bound := [variable.text for variable in node.variables]:
-        scopes[: 1 + len(bound)] = [notation.with_symbols(bound)] * (1 + len(bound))
-    return node.with_args(
-        *(_resolve(arg, scope, depth + 1) for arg, scope in zip(node.args, scopes, strict=True))
-    )
-
-
-def _refuse_false_index(total: Node, notation: Notation) -> None:
-    """A symbol named x_k is one number, but under a sum over k it looks like one for each term."""
-    body, index = total.args[0], total.args[1].text
-    if not notation.open and any(node.kind == "name" and node.text == index for node in body.walk()):
-        return
-    for node in body.walk():
-        if node.kind == "name" and index in node.text.split("_")[1:]:
-            stem = node.text.split("_")[0]
-            raise InputError(
-                f"{node.text} is one symbol, which does not change with {index}",
-                f'For a family, declare "{stem}[{index}]" in a model file. Otherwise rename the index.',
-                position=node.position,
-            )
-
-
-def _resolve_name(node: Node, notation: Notation) -> Node:
-    declared = notation.names.get(node.text)
-    if declared and declared.kind in ("function", "indexed"):
-        example = f"{node.text}(t)" if declared.kind == "function" else f"{node.text}[i]"
-        raise InputError(
-            f"{node.text} needs its arguments", f"Write it like {example}.", position=node.position
-        )
-    if declared:
-        return node
-    if node.text in CONSTANTS:
-        return replace(node, kind="constant", text=CONSTANTS[node.text])
-    if notation.open:
-        return node
-    remedy = (
-        did_you_mean(node.text, notation.names) + "Declare it under [symbols] or define it under [model]."
-    )
-    raise InputError(f"{node.text} is not declared", remedy, position=node.position)
-
-
-def _check_arguments(node: Node, notation: Notation) -> None:
-    if node.kind == "builtin":
-        least, most = BUILTINS.get(node.text, (2, 2))
-    elif node.kind in ("call", "index"):
-        least = most = notation.names[node.text].arity
-    elif node.kind == "prime":
-        least = most = 2 if notation.names[node.text].arity == 1 else 0
-    else:
-        return
-    if not least <= len(node.args) <= most:
-        wanted = f"{least}" if least == most else f"at least {least}" if most > 3 else f"{least} or {most}"
-        cause = f"{node.text} takes {wanted} argument{'s' * (most > 1)}, not {len(node.args)}"
-        if not most:
-            raise InputError(f"a prime on {node.text} is ambiguous", "Use diff.", position=node.position)
-        usage = USAGES.get(node.text) if node.kind == "builtin" else None
-        remedy = f"Write it like {node.text}({usage})." if usage else "Check the commas."
-        raise InputError(cause, remedy, position=node.position)
-    variables = node.args[1:2] if node.is_builtin(*TRENDS, *EXTREMES, "diff") else node.variables
-    for variable in node.args[1:] if node.is_builtin(*CURVATURES) else variables:
-        if variable.kind != "name":
-            raise InputError(
-                f"{node.text} needs a name here",
-                "Write each variable alone, with no brackets.",
-                position=variable.position,
-            )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 
 from symbolic.errors import InputError
@@ -36,7 +36,7 @@ def rows(atoms: Atoms) -> list[Row]:
     for (start, row), end in zip(starts.items(), [*list(starts)[1:], len(lines)], strict=True):
         joined = [atom for line in lines[start:end] for atom in (Atom(ROWS[0], line[0].position), *line)]
         whole = close_gaps(joined[1:], is_whole=True)
-        found.append(Row(whole, row.is_aligned, row.is_indented, row.follows_stop))
+        found.append(replace(row, atoms=whole))
     return found
 
 

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from symbolic.errors import InputError
 from symbolic.reading.atoms import Atom
-from symbolic.reading.notation import Name, Notation
+from symbolic.reading.notation import Notation
 from symbolic.reading.ranges import Clause, clauses
 from symbolic.reading.reader import Part, assembled, is_latex, latex_parts, plain_parts, reading
 from symbolic.reading.rows import Row, rows, unclear_row
 from symbolic.reading.tex import scan
 from symbolic.reading.tree import Formula, Node, number
+from symbolic.reading.vocabulary import ORDERINGS
 
-ORDERINGS = {"<", "<=", ">", ">="}
 ARITHMETIC = ("relation", "add", "neg", "mul", "div", "number", "constant")
 
 
@@ -26,10 +25,13 @@ def read_statements(text: str, notation: Notation) -> tuple[Formula, ...]:
             _refuse_second_statement(text, parts, notation)
         ranged = [formula for formula in formulas if formula.ranges]
         if 0 < len(ranged) < len(formulas):
-            raise InputError(
-                "it is ambiguous which rows this range is for",
-                "Give each row its own claim, or put the range under `assume`.",
-                position=ranged[0].ranges[0].position,
+            raise (
+                ranged[0]
+                .ranges[0]
+                .error(
+                    "it is ambiguous which rows this range is for",
+                    "Give each row its own claim, or put the range under `assume`.",
+                )
             )
     return formulas
 
@@ -62,7 +64,7 @@ def _is_statement(row: Row, tree: Node, above: set[str], notation: Notation) -> 
         if is_shared and not row.is_aligned and (is_interval or row.is_indented):
             return False
     elif tree.kind == "relation":
-        is_named = tree.args[0].kind in ("name", "call", "index") and not ORDERINGS & set(tree.text.split())
+        is_named = tree.args[0].kind in ("name", "call", "index") and not _is_inequality(tree)
         if row.is_aligned or (not row.is_indented and (row.follows_stop or is_named)):
             return True
     raise unclear_row(row.atoms[0].position)
@@ -70,18 +72,16 @@ def _is_statement(row: Row, tree: Node, above: set[str], notation: Notation) -> 
 
 def _refuse_second_statement(text: str, parts: Sequence[Part], notation: Notation) -> None:
     first, *ranges = parts
-    is_inequality = first.tree.kind == "relation" and bool(ORDERINGS & set(first.tree.text.split()))
     for part in ranges:
         if part.word is not None:
             is_doubtful = _defines_an_entry(part, text, notation)
         else:
             others = [other.tree for other in parts if other is not part]
-            is_doubtful = not _plainly_limits(part, others, is_inequality, notation)
+            is_doubtful = not _plainly_limits(part, others, _is_inequality(first.tree), notation)
         if is_doubtful:
-            raise InputError(
+            raise part.tree.error(
                 "it is ambiguous whether this is a range or a second statement",
                 "Put `if` before a range. Give a second statement its own claim.",
-                position=part.tree.position,
             )
 
 
@@ -124,10 +124,14 @@ def _bounds_a_symbol(tree: Node, notation: Notation) -> bool:
     return False
 
 
+def _is_inequality(tree: Node) -> bool:
+    return tree.kind == "relation" and any(operator in ORDERINGS for operator in tree.text.split())
+
+
 def _is_symbol(node: Node, notation: Notation) -> bool:
     if node.kind == "index":
         return not notation.depends_on(node.text)
-    return node.kind == "name" and notation.names.get(node.text, Name("")).kind == "symbol"
+    return node.kind == "name" and notation.is_symbol(node.text)
 
 
 def _reached(trees: Sequence[Node], notation: Notation) -> set[str]:

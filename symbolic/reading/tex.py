@@ -7,14 +7,13 @@ from dataclasses import replace
 from functools import lru_cache
 
 from symbolic import sizes
-from symbolic.reading.atoms import Atom, Atoms, keys, spelled, too_deep
+from symbolic.reading.atoms import Atom, Atoms, has_any, keys, spelled, too_deep
 from symbolic.reading.braces import settle
 from symbolic.reading.lexemes import lexemes
 from symbolic.reading.vocabulary import (
     ACCENTS,
     CASES,
     GAPS_WITH_ARGUMENT,
-    GREEK,
     INVISIBLE,
     INVISIBLE_WITH_ARGUMENT,
     KEYWORDS,
@@ -29,9 +28,9 @@ from symbolic.reading.vocabulary import (
     WRAPPERS_WITH_ARGUMENT,
 )
 
-__all__ = ["GREEK", "scan"]
-
 ARGUMENTS = {"_": 1, "^": 1, r"\sqrt": 1, r"\frac": 2, r"\binom": 2}
+ALIGNED = {"aligned": "aligned", "split": "aligned"}
+CLOSERS = {"{": "}", r"\begin": r"\end"}
 LABEL_SCRIPTS = {r"\underbrace": "_", r"\overbrace": "^"}
 
 
@@ -50,12 +49,13 @@ class _Scanner:
 
     def take(self, text: str) -> bool:
         found = self.peek() == text
-        del self.pending[len(self.pending) - found :]
+        if found:
+            self.pending.pop()
         return found
 
     def sequence(self, opener: Atom | None, depth: int) -> list[Atom]:
         """Atoms up to the end of the text, or to the `}` or `\\end` that closes `opener`."""
-        closer = opener and ("}" if opener.text == "{" else r"\end")
+        closer = CLOSERS[opener.text] if opener else None
         atoms: list[Atom] = []
         while self.pending:
             if self.peek() in ("}", r"\end"):
@@ -85,7 +85,8 @@ class _Scanner:
         touching = second.position == first.position + 1
         number = first.is_digit and (second.is_digit or (second.text == "." and third.is_digit))
         operand = second.is_digit or second.is_letter or second.text in ("(", ".", r"\frac")
-        if first.text == "(" or (touching and (number or (first.text == "-" and operand))):
+        runs_on = number or (first.text == "-" and operand)
+        if first.text == "(" or (touching and runs_on):
             raise caret.error("this exponent is ambiguous", "Put all of it in braces: x^{10}, e^{-at}.")
 
     def raw_argument(self) -> str:
@@ -152,7 +153,7 @@ class _Scanner:
         """One thing set over or under another: a limit, an accent, or a remark on a relation."""
         mark, base = self.argument(command, depth), self.argument(command, depth)
         if spelled(base) in RELATIONS:
-            if mark[1:] and any(atom.text in (*RELATIONS, r"\to") for atom in mark):
+            if mark[1:] and has_any(mark, *RELATIONS, r"\to"):
                 raise command.error("a condition on a relation cannot be read", "Write it after the formula.")
             return base
         if command.text == r"\overset" and spelled(mark) in STACKED_ACCENTS:
@@ -173,7 +174,7 @@ class _Scanner:
         inside = settle(self.sequence(begin, depth + 1))
         self.raw_argument()
         self.space = WIDE
-        kind = "cases" if name in CASES else "aligned" if name in ("aligned", "split") else "rows"
+        kind = "cases" if name in CASES else ALIGNED.get(name, "rows")
         rows = Atom(kind, begin.position, (inside,))
         if name == "pmatrix":
             return [Atom("(", begin.position), rows, Atom(")", begin.position)]

@@ -16,8 +16,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+
+from symbolic.errors import InputError
 
 MANY = 1000
 CURVATURES = ("convex", "concave", "strictly_convex", "strictly_concave")
@@ -64,6 +66,9 @@ class Node:
         """The names that this node binds."""
         return self.args[1 : 1 + BINDERS[self.text]] if self.is_builtin(*BINDERS) else ()
 
+    def error(self, cause: str, remedy: str) -> InputError:
+        return InputError(cause, remedy, position=self.position)
+
     def with_args(self, *args: Node) -> Node:
         return Node(self.kind, self.text, args, self.position)
 
@@ -109,6 +114,15 @@ class Formula:
 
 def number(value: int | str) -> Node:
     return Node("number", str(value))
+
+
+def operation(kind: str, *args: Node) -> Node:
+    return Node(kind, "", args)
+
+
+def joined(kind: str, parts: Sequence[Node], text: str = "") -> Node:
+    """One part stands for itself."""
+    return parts[0] if len(parts) == 1 else Node(kind, text, tuple(parts), parts[0].position)
 
 
 def builtin(name: str, *args: Node) -> Node:

@@ -81,7 +81,8 @@ OPENERS = {
     r"\lvert": r"\rvert",
 }
 BRACKETS = ("(", "[", r"\{")
-RELATIONS = ("=", "<", "<=", ">", ">=", "!=", "~")
+ORDERINGS = ("<", "<=", ">", ">=")
+RELATIONS = ("=", *ORDERINGS, "!=", "~")
 SIGNS = ("+", "-")
 OPERATORS = (*SIGNS, r"\cdot", "*", "/")
 JOINERS = (*OPERATORS, *RELATIONS, ",", "and", "or", "for")

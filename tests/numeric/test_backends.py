@@ -37,7 +37,7 @@ class Case:
     expected: object
     points: list
     tolerance: float = 1e-13
-    needs_net: bool = False
+    needs_recomputing: bool = False
 
 
 def pieces(end):
@@ -171,7 +171,7 @@ MODELS = {
         exp(a) * (1 - GammaP(b + 1, a)),
         lambda a, b, T: sum(sp.Integer(int(a)) ** j / sp.factorial(j) for j in range(int(b) + 1)),
         [(-2, 3, 0), (-20, 120, 0), (-30, 4, 0), (2, 3, 0), (-1, 0, 0)],
-        needs_net=True,
+        needs_recomputing=True,
     ),
     "log_of_least": Case(
         log(1 + sp.Min(T, a - b)),
@@ -280,9 +280,11 @@ def program(name):
     return shutil.which(name) or pytest.skip(f"{name} is not installed")
 
 
-# The net is off, so that it is the stable forms that are tested.
+# No point is recomputed, so that it is the stable forms that are tested.
 def run_llvm(folder):
-    return lambda name: lambdify([a, b, T], MODELS[name].expr, checked=MODELS[name].needs_net)(*columns(name))
+    return lambda name: lambdify([a, b, T], MODELS[name].expr, checked=MODELS[name].needs_recomputing)(
+        *columns(name)
+    )
 
 
 def run_scalar(folder):
@@ -291,7 +293,7 @@ def run_scalar(folder):
 
 def run_numpy(folder):
     return lambda name: lambdify(
-        [a, b, T], MODELS[name].expr, backend="numpy", checked=MODELS[name].needs_net
+        [a, b, T], MODELS[name].expr, backend="numpy", checked=MODELS[name].needs_recomputing
     )(*columns(name))
 
 

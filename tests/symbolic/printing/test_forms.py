@@ -6,8 +6,9 @@ import pytest
 import sympy as sp
 
 from symbolic.model import Declaration, Model
-from symbolic.printing import latex, latex_rows, latex_text, mathml, plain
+from symbolic.printing import latex, latex_rows, latex_text, plain
 from symbolic.printing.boxes import width
+from symbolic.printing.mathml import from_latex
 from symbolic.reading import Node
 
 MODEL = Model(
@@ -61,7 +62,7 @@ def test_a_changed_part_is_marked_in_every_form():
     marked = Node("add", "", (tree("A"), Node("mark", "", (tree("-D*T"),))))
     assert plain(marked, NOTATION, ("<", ">")) == "A <- D*T>"
     assert latex(marked, NOTATION) == r"A \boxed{{}- D T}"
-    changed = ElementTree.fromstring(mathml(marked, NOTATION)).find(".//*[@class='changed']")
+    changed = ElementTree.fromstring(from_latex(latex(marked, NOTATION))).find(".//*[@class='changed']")
     assert "".join(changed.itertext()) == "−DT"
 
 
@@ -84,13 +85,13 @@ def test_a_changed_part_stays_marked_across_rows():
     ],
 )
 def test_mathml_has_the_formulas_structure(text, tag, children):
-    element = ElementTree.fromstring(mathml(tree(text), NOTATION)).find(f".//{tag}")
+    element = ElementTree.fromstring(from_latex(latex(tree(text), NOTATION))).find(f".//{tag}")
     assert ["".join(child.itertext()) for child in element] == children
 
 
 def test_a_name_from_python_cannot_carry_markup():
     symbol = sp.Symbol(r"\input{x}<b>")
-    assert "input{" not in latex(symbol) and "<b>" not in mathml(symbol)
+    assert "input{" not in latex(symbol) and "<b>" not in from_latex(latex(symbol))
 
 
 @pytest.mark.parametrize(
