@@ -1,12 +1,14 @@
-"""What holds for the project as a whole: the direction of imports, the public names, and no eval."""
+"""What holds for the project as a whole: no large circle of imports, the public names, and no eval."""
 
 import ast
+import functools
 import importlib
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from scipy.sparse.csgraph import connected_components
 
 ROOT = Path(__file__).parent.parent
 LAYERS = ("symbolic", "numeric", "derivations")
@@ -14,23 +16,41 @@ LAYERS = ("symbolic", "numeric", "derivations")
 PROMISED = {"symbolic": {"prove"}, "numeric": {"lambdify"}, "derivations": {"load", "Paper"}}
 
 
+@functools.cache
 def nodes(package):
-    for path in sorted((ROOT / package).rglob("*.py")):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            yield path.relative_to(ROOT).as_posix(), node
+    trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / package).rglob("*.py")}
+    return [(path.relative_to(ROOT).as_posix(), node) for path in trees for node in ast.walk(trees[path])]
 
 
-def imported(node):
-    if isinstance(node, ast.Import):
-        return {alias.name.split(".")[0] for alias in node.names}
-    return {node.module.split(".")[0]} if isinstance(node, ast.ImportFrom) and not node.level else set()
+def module_of(path):
+    return path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 
-@pytest.mark.parametrize("layer", range(len(LAYERS)), ids=LAYERS)
-def test_imports_run_one_way(layer):
-    uses = {(path, name) for path, node in nodes(LAYERS[layer]) for name in imported(node)}
-    assert "symbolic" in {name for _, name in uses}
-    assert [(path, name) for path, name in uses if name in LAYERS[layer + 1 :]] == []
+def imported(node, modules):
+    if isinstance(node, ast.ImportFrom):
+        names = {f"{node.module}.{alias.name}" for alias in node.names}
+        return {name if name in modules else node.module for name in names} & modules
+    return {alias.name for alias in node.names} & modules if isinstance(node, ast.Import) else set()
+
+
+def circles(uses):
+    """The sets of modules that each reach all the others."""
+    names = sorted(uses)
+    _, groups = connected_components([[b in uses[a] for b in names] for a in names], connection="strong")
+    found = ({name for name, group in zip(names, groups, strict=True) if group == g} for g in set(groups))
+    return [circle for circle in found if len(circle) > 1]
+
+
+def test_a_circle_of_imports_is_small_and_stays_in_its_folder():
+    """import-linter holds the order of the folders, and this what lies inside them."""
+    every = [(module_of(path), node) for package in LAYERS for path, node in nodes(package)]
+    uses = {module: set() for module, _ in every}
+    modules = set(uses)
+    for module, node in every:
+        uses[module] |= imported(node, modules)
+    assert circles({"a": {"b"}, "b": {"a"}, "c": {"a"}}) == [{"a", "b"}]
+    assert "symbolic.errors" in uses["symbolic.sizes"]
+    assert [c for c in circles(uses) if len(c) > 3 or len({m.rpartition(".")[0] for m in c}) > 1] == []
 
 
 @pytest.mark.parametrize("package", LAYERS)

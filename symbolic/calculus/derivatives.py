@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symbolic import sizes
@@ -37,7 +38,8 @@ def derivative(expr: sp.Expr, x: sp.Symbol, order: int = 1, context: Context | N
             raise sizes.TooLarge(
                 f"this derivative has more than {sizes.EXPRESSION_NODES:,} parts", "Lower its order."
             )
-        if any(d.variables[-1] == x and not d.expr.is_Function for d in expr.atoms(sp.Derivative)):
+        stuck = (d.variables[-1] == x and not d.expr.is_Function for d in expr.atoms(sp.Derivative))
+        if any(stuck) or any(not s.has(AppliedUndef) for s in expr.atoms(sp.Subs)):
             raise Unsupported(
                 f"this cannot be differentiated by {x.name}", "Use differences for a whole number."
             )
