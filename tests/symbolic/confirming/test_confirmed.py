@@ -227,4 +227,4 @@ def test_the_evaluator_shares_only_the_reader_with_the_engine():
     ours = {
         name for name in loaded if name.startswith(("symbolic.", "numeric", "derivations", "sympy", "flint"))
     }
-    assert ours == {"symbolic.literal", "symbolic.reading", "symbolic.errors", "symbolic.sizes"}
+    assert ours == {f"symbolic.{name}" for name in ("literal", "reading", "errors", "sizes", "frozen")}
