@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from scipy.sparse.csgraph import connected_components
 
@@ -36,7 +37,8 @@ def imported(node, modules):
 def circles(uses):
     """The sets of modules that each reach all the others."""
     names = sorted(uses)
-    _, groups = connected_components([[b in uses[a] for b in names] for a in names], connection="strong")
+    edges = np.array([[b in uses[a] for b in names] for a in names])
+    _, groups = connected_components(edges, connection="strong")
     found = ({name for name, group in zip(names, groups, strict=True) if group == g} for g in set(groups))
     return [circle for circle in found if len(circle) > 1]
 
