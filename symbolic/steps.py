@@ -19,6 +19,7 @@ class Step(Value):
     text: str
     formulas: tuple[sp.Basic, ...] = ()
     depth: int = 0
+    verbatim: bool = False  # The form of its formulas is what it shows, so they must not be tidied.
 
     def render(self, formula: Callable[[sp.Basic], str]) -> str:
         return self.text.format(*map(formula, self.formulas))

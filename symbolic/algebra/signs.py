@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import sympy as sp
 
 from symbolic.balls import enclose
@@ -14,6 +16,7 @@ def shape_sign(expr: sp.Expr, part: Oracle | None = None) -> Sign:
     return outer_sign(expr, part or shape_sign, _constant_sign)
 
 
+@lru_cache(maxsize=1024)
 def _constant_sign(expr: sp.Expr) -> Sign:
     if free_symbols(expr):
         return Sign.ANY

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symbolic.algebra.tidy import tidy
 from symbolic.judging.questions import Question, with_faces
@@ -29,6 +30,7 @@ OBSTACLES = (
     ((Implicit,), "a root, recurrence or ODE with no closed form"),
     ((sp.Sum,), "a sum with no closed form"),
     ((sp.floor, sp.ceiling), "a step function"),
+    ((AppliedUndef, sp.Indexed), "an unspecified function"),
 )
 
 
@@ -68,7 +70,7 @@ def _readable(told: Step) -> Step:
     def shown(formula: sp.Basic) -> sp.Basic:
         if isinstance(formula, sp.core.relational.Relational):
             return formula.func(*map(tidy, formula.args), evaluate=False)
-        return tidy(formula) if isinstance(formula, sp.Expr) and "factors as" not in told.text else formula
+        return tidy(formula) if isinstance(formula, sp.Expr) and not told.verbatim else formula
 
     return replace(told, formulas=tuple(map(shown, told.formulas)))
 
@@ -80,7 +82,7 @@ def _search(
         assertions = [case.where_it_exists(a) for a in pick(case)]
         assertions = [a for a in assertions if not is_abstract(a.gap, *a.domain.conditions)]
         share = max(1 / max(len(assertions), 1), 0.1) / (4 if chosen else 1)
-        for deep in (False, True)[: 1 + thorough]:
+        for deep in (False, True) if thorough else (False,):
             for assertion in assertions:
                 if witness := counterexample(assertion, deep, share):
                     return _refutation(witness, chosen)
@@ -123,12 +125,9 @@ def _sampled(question: Question, cases: Cases, prover: Prover) -> Judgement:
 
 def _obstacle(assertions: Sequence[Assertion], prover: Prover) -> str:
     parts = sp.Tuple(*(a.gap for a in assertions))
-    what = (
-        "shows that the difference is zero"
-        if all(a.wanted == Sign.ZERO for a in assertions)
-        else "settles the sign"
-    )
-    held = next((words for kinds, words in OBSTACLES if parts.has(*kinds)), "")
-    held = held or "an unspecified function" * is_abstract(parts)
-    spent = " within the search's budget" * (prover.budget < 0)
-    return f"no proof rule {what}{spent}" + f", as it holds {held}" * bool(held)
+    is_identity = all(a.wanted == Sign.ZERO for a in assertions)
+    reason = "no proof rule " + ("shows that the difference is zero" if is_identity else "settles the sign")
+    if prover.budget < 0:
+        reason += " within the search's budget"
+    held = next((words for kinds, words in OBSTACLES if parts.has(*kinds)), None)
+    return f"{reason}, as it holds {held}" if held else reason

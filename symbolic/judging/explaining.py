@@ -104,20 +104,18 @@ def _in_its_case(refutation: Judgement, domain: Domain) -> Judgement:
     symbols = ordered_symbols(exact, *domain.light.conditions)
     inner = settle(exact, opened(domain.light, symbols))
     point = {s: refutation.witness[s.name] for s in symbols if s.name in refutation.witness}
-    return (
-        replace(refutation, sides=(inner, printed))
-        if enclose(exact - inner, point, bits=10).contains(0)
-        else refutation
-    )
+    agrees = enclose(exact - inner, point, bits=10).contains(0)
+    return replace(refutation, sides=(inner, printed)) if agrees else refutation
 
 
 def _approximate(refutation: Judgement, small: Sequence[sp.Symbol], found: Truncation) -> Judgement:
     assert refutation.sides
     names = " and ".join(s.name for s in small if sp.Tuple(*refutation.sides).has(s))
     reason = f"the series in {names} agree through order {found.order}"
-    reason += ", and some first-order terms are kept" * found.partial + ", as seen numerically" * (
-        found.dropped is None
-    )
+    if found.partial:
+        reason += ", and some first-order terms are kept"
+    if found.dropped is None:
+        reason += ", as seen numerically"
     return Judgement(
         Verdict.APPROXIMATE,
         reason,

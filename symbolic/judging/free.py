@@ -57,15 +57,10 @@ def free_claim(
         raise InputError(
             f"{name} is not in the claim", f"{did_you_mean(name, names)}Name one of its symbols."
         )
-    names |= {*real, *integer}
-    symbols = [
-        Declaration(
-            name,
-            domain=" ".join(["positive"] * (name not in real) + ["integer"] * (name in integer)) or "real",
-        )
-        for name in sorted(names)
-    ]
-    return Claim.read(Model(symbols), says, assume, [name for name in small if name in names])
+    domains = dict.fromkeys(names, "positive") | dict.fromkeys(real, "real")
+    domains |= {name: "integer" if name in real else "positive integer" for name in integer}
+    symbols = [Declaration(name, domain=domains[name]) for name in sorted(domains)]
+    return Claim.read(Model(symbols), says, assume, [name for name in small if name in domains])
 
 
 def _uses_e_as_a_symbol(trees: Iterable[Node]) -> bool:

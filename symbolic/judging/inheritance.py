@@ -7,10 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 from symbolic.errors import InputError
-from symbolic.judging.judge import is_true
+from symbolic.judging.judge import limited
+from symbolic.judging.trial import Trial
 from symbolic.model import Entry, Model
 from symbolic.printing import plain
 from symbolic.statement import Claim
+from symbolic.verdicts import Verdict
 
 
 def source_of_fault(claim: Claim, earlier: Sequence[Claim], seconds: float) -> str:
@@ -18,10 +20,13 @@ def source_of_fault(claim: Claim, earlier: Sequence[Claim], seconds: float) -> s
     names = claim.says.tree.free_names()
     reached = names | claim.model.depends_on(*names)
     sources = [(other, entry) for other in earlier if (entry := _as_entry(other)) and entry.name in reached]
-    groups = [[source] for source in sources] + [sources] * (len(sources) > 1)
+    groups = [[source] for source in sources]
+    if len(sources) > 1:
+        groups.append(sources)
     for group in groups:
         with suppress(InputError):
-            if is_true(replace(claim, model=_believing(claim.model, group)), seconds):
+            trial = Trial(replace(claim, model=_believing(claim.model, group)), seconds, briefly=True)
+            if limited(seconds, trial.verdict).verdict in (Verdict.PROVED, Verdict.APPROXIMATE):
                 return " and ".join(other.label for other, _ in group)
     return ""
 

@@ -26,12 +26,6 @@ def judge(claim: Claim, seconds: float = SECONDS, repair: bool = True) -> Judgem
     return PosedClaim(claim, seconds).judgement(Samples(), repair)
 
 
-def is_true(claim: Claim, seconds: float) -> bool:
-    """Whether the claim is proved, or is a true truncation."""
-    verdict = limited(seconds, Trial(claim, seconds, briefly=True).verdict).verdict
-    return verdict in (Verdict.PROVED, Verdict.APPROXIMATE)
-
-
 def limited(seconds: float, work: Callable[[], Judgement]) -> Judgement:
     """Bad input raises. Any other failure is a verdict of undecided."""
     with noting_time_outs() as ran_out:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -16,11 +15,12 @@ from symbolic.calculus.context import Context
 from symbolic.calculus.derivatives import derivative
 from symbolic.calculus.equations import solve_between
 from symbolic.errors import Unsupported
+from symbolic.frozen import cached_property
 from symbolic.judging.questions import Question, conditions_at
 from symbolic.nodes import substitute, value_at, without_exists
 from symbolic.normal.signs import Sign, required_sign
 from symbolic.proving.convexity import convex, increasing
-from symbolic.proving.goals import indented
+from symbolic.proving.goals import in_turn, introduced
 from symbolic.proving.identities import Steps
 from symbolic.proving.pieces import Piece, convex_part, is_smooth, pieces
 from symbolic.proving.prover import Prover
@@ -71,7 +71,8 @@ class Optimum(Question):
         if self.x.is_nonnegative and not self.x.is_positive:
             closed.append(Sign.NONNEGATIVE.relation(self.x))
         limits = [(value_at(sp.Tuple(*c.args), {self.x: self.point}), required_sign(c)[1]) for c in closed]
-        limits += [((sp.floor(self.point), self.point), Sign.ZERO)] * bool(self.x.is_integer)
+        if self.x.is_integer:
+            limits.append(((sp.floor(self.point), self.point), Sign.ZERO))
         for sides, wanted in limits:
             if sides is not None and shape_sign(sides[0] - sides[1]) not in wanted:
                 failure = "the claimed optimum is out of range"
@@ -111,7 +112,6 @@ class Optimum(Question):
 
     def proof(self, prover: Prover) -> Steps | None:
         f = self.side * self.f
-        turned = (step("Change the sign, and minimise {}.", f),) * (self.side < 0)
         doubtful = [c for c in self.membership(self.point) if not self.domain.light.truth(c)]
         if not (self.has_none_outside(prover, f) or all(self.holds(prover, c) for c in doubtful)):
             return None
@@ -121,15 +121,14 @@ class Optimum(Question):
             or self.by_slopes(prover, f, domain)
             or self.directly(prover, f, domain)
         )
-        return proof and turned + proof
+        return proof if self.side > 0 else introduced(proof, step("Change the sign, and minimise {}.", f))
 
     def has_none_outside(self, prover: Prover, f: sp.Expr) -> bool:
         """Over all positive x an optimum is stationary. Where no x is, the claim says nothing."""
         if not self.x.is_positive or self.x.is_integer or any(c.has(self.x) for c in self.domain.conditions):
             return False
-        if self.domain.light.truth(self.point > 0) is not None or not is_smooth(
-            prover, f, [self.x], self.domain
-        ):
+        is_plain = self.domain.light.truth(self.point > 0) is not None
+        if is_plain or not is_smooth(prover, f, [self.x], self.domain):
             return False
         outside = self.domain.given(self.point <= 0)
         return prover.show(derivative(f, self.x), Sign.NONZERO, outside) is not None
@@ -146,7 +145,7 @@ class Optimum(Question):
             return None
         shape = convex(prover, f, [self.x], domain, strict=False)
         flat = step("The slope is zero at {}.", equation(self.x, self.point))
-        return shape and (flat, step("The function is convex:"), *indented(shape))
+        return introduced(in_turn([(step("The function is convex:"), shape)]), flat)
 
     def is_flat(self, prover: Prover, piece: Piece, region: Domain) -> bool:
         """Whether a piece has a slope of zero at the point, if it reaches that far."""
@@ -164,20 +163,16 @@ class Optimum(Question):
     def by_slopes(self, prover: Prover, f: sp.Expr, domain: Domain) -> Steps | None:
         if self.x.is_integer:
             return None
-        before = increasing(prover, -f, self.x, domain.given(self.x <= self.point), strict=False)
-        after = (
-            None
-            if before is None
-            else increasing(prover, f, self.x, domain.given(self.x >= self.point), False)
+        halves = (
+            (step("Up to {}, the function falls:", self.point), -f, self.x <= self.point),
+            (step("From there on it rises:"), f, self.x >= self.point),
         )
-        if before is None or after is None:
-            return None
-        return (
-            *(step("Up to {}, the function falls:", self.point), *indented(before)),
-            *(step("From there on it rises:"), *indented(after)),
+        return in_turn(
+            (told, increasing(prover, g, self.x, domain.given(half), strict=False))
+            for told, g, half in halves
         )
 
     def directly(self, prover: Prover, f: sp.Expr, domain: Domain) -> Steps | None:
         excess = f - substitute(f, {self.x: self.point})
         proof = relation(prover, excess, Sign.NONNEGATIVE, domain)
-        return proof and (step("Any {} exceeds the claimed least value by {}.", self.x, excess), *proof)
+        return introduced(proof, step("Any {} exceeds the claimed least value by {}.", self.x, excess))

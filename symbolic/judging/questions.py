@@ -6,7 +6,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import combinations, product
 
 import sympy as sp
@@ -17,10 +16,12 @@ from symbolic.calculus.derivatives import derivative, off_the_joins
 from symbolic.calculus.faces import continued_or_none, face_of, faces, is_set_apart
 from symbolic.calculus.throughout import condition_at
 from symbolic.errors import Unsupported
+from symbolic.frozen import cached_property
 from symbolic.nodes import Exists, Implicit, ordered_symbols, substitute, value_at
 from symbolic.nodes.cases import as_cases, conditions
 from symbolic.normal.signs import Sign
 from symbolic.proving.convexity import convex, hessian, increasing, minor, principal_rows
+from symbolic.proving.goals import introduced
 from symbolic.proving.identities import Steps
 from symbolic.proving.pieces import convex_part, opened
 from symbolic.proving.prover import Prover
@@ -96,9 +97,8 @@ def with_faces(assertion: Assertion) -> Iterator[Assertion]:
     yield assertion
     for face in faces(assertion.gap, assertion.domain):
         # A weak claim fails on a face only if it fails beside it, unless a condition sets the face apart.
-        if not face.is_exact or (
-            Sign.ZERO in assertion.wanted and not is_set_apart(face, assertion.gap, assertion.domain)
-        ):
+        is_weak = Sign.ZERO in assertion.wanted
+        if not face.is_exact or (is_weak and not is_set_apart(face, assertion.gap, assertion.domain)):
             continue
         sides = (assertion.left, assertion.right)
         left, right = (continued_or_none(side, {face.symbol: face.value}, face.domain) for side in sides)
@@ -129,11 +129,9 @@ class Comparison(Question):
         (whole,) = self.assertions()
         for x in ordered_symbols(*standing(whole.gap)):
             face = face_of(x, self.domain) if Sign.ZERO in self.domain.light.sign(x) else None
-            sides = face and face.is_exact and value_at(sp.Tuple(self.left, self.right), {x: 0})
-            if face and sides:
-                yield replace(
-                    whole, left=sides[0], right=sides[1], domain=face.domain, fixed=((x, face.value),)
-                )
+            if face and face.is_exact and (sides := value_at(sp.Tuple(self.left, self.right), {x: 0})):
+                left, right = sides
+                yield replace(whole, left=left, right=right, domain=face.domain, fixed=((x, face.value),))
 
     def proof(self, prover: Prover) -> Steps | None:
         return relation(prover, self.left - self.right, self.wanted, self.domain)
@@ -260,16 +258,16 @@ class Shape(Question):
 
     def proof(self, prover: Prover) -> Steps | None:
         f = self.side * self.f
-        turned = (step("Change the sign, and consider {}.", f),) * (self.side < 0)
         relaxed = self.over_the_reals(prover, f)
         if relaxed is not None or not self.is_discrete:
-            return relaxed and turned + relaxed
+            turned = step("Change the sign, and consider {}.", f)
+            return relaxed if self.side > 0 else introduced(relaxed, turned)
         (assertion,) = self.assertions()
         if self.order == 1 and self.has_gaps:
             # Unit steps do not reach across a gap, so the step is left open.
             assertion = self.difference({self.variables[0]: sp.Dummy("step", positive=True, integer=True)})
         proof = relation(prover, assertion.left, assertion.wanted, assertion.domain)
-        return proof and (step(f"The {assertion.names[0]} is {{}}.", assertion.left), *proof)
+        return introduced(proof, step(f"The {assertion.names[0]} is {{}}.", assertion.left))
 
     def over_the_reals(self, prover: Prover, f: sp.Expr) -> Steps | None:
         whole = [x for x in self.variables if x.is_integer]
@@ -290,7 +288,7 @@ class Shape(Question):
             proof = increasing(prover, f, variables[0], domain, self.strict)
         else:
             proof = convex(prover, f, variables, domain, self.strict)
-        return proof and (*(step("It is enough to show it for real {}.", x) for x in whole), *proof)
+        return introduced(proof, *(step("It is enough to show it for real {}.", x) for x in whole))
 
 
 def _has_wrong_sign(wanted: Sign) -> str:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 
 import sympy as sp
 
 from symbolic.algebra.domain import Domain
 from symbolic.errors import InputError
+from symbolic.frozen import cached_property
 from symbolic.guarding import or_else
 from symbolic.judging.coverage import needed, settled
 from symbolic.judging.deciding import decide

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 
 import sympy as sp
@@ -16,7 +16,7 @@ from symbolic.errors import Unsupported
 from symbolic.nodes import GammaP, differentiated, ordered_symbols, outermost, substitute, tree_size, value_at
 from symbolic.normal.signs import Sign
 from symbolic.proving.averages import convex_average
-from symbolic.proving.goals import Goal, indented
+from symbolic.proving.goals import Goal, in_turn, indented, introduced
 from symbolic.proving.identities import Steps
 from symbolic.proving.pieces import (
     Piece,
@@ -31,7 +31,7 @@ from symbolic.proving.pieces import (
 from symbolic.proving.prover import Prover
 from symbolic.proving.relations import on_faces, relation
 from symbolic.proving.rules.cases import with_named_cases
-from symbolic.steps import Step, step
+from symbolic.steps import step
 
 KINKS = (sp.Piecewise, sp.Max, sp.Min, sp.Abs, sp.Sum, sp.Integral)
 LARGEST_PLAIN, LARGEST_COMPACTED = 60, 400
@@ -68,16 +68,6 @@ def principal_rows(size: int) -> list[tuple[int, ...]]:
     return [rows for count in range(1, size + 1) for rows in combinations(range(size), count)]
 
 
-def _all(parts: Iterable[tuple[Step | None, Callable[[], Steps | None]]]) -> Steps | None:
-    steps: Steps = ()
-    for heading, work in parts:
-        proof = work()
-        if proof is None:
-            return None
-        steps += (heading, *indented(proof)) if heading else proof
-    return steps
-
-
 class _Shape:
     """Order 1 shows that a function increases, and order 2 that it is convex."""
 
@@ -91,9 +81,8 @@ class _Shape:
         if named and (proof := self.prove(named[0].expr, domain, strict)):
             return (named[1], *proof)
         try:
-            return (f.has(*KINKS) and self.by_composition(f, domain, strict)) or self.by_pieces(
-                f, domain, strict
-            )
+            composed = self.by_composition(f, domain, strict) if f.has(*KINKS) else None
+            return composed or self.by_pieces(f, domain, strict)
         except Unsupported:
             return None
 
@@ -113,25 +102,17 @@ class _Shape:
                 *(gap >= 0 for gap in (new - low, high - new) if not gap.has(sp.oo, -sp.oo))
             )
             proof = self.prove(side * substitute(body, {t: new}), within, False)
-            return proof and (step("It is enough to show it for what {} adds up.", core), *proof)
+            return introduced(proof, step("It is enough to show it for what {} adds up.", core))
         if not core.is_Add and not isinstance(core, sp.Max if side > 0 else sp.Min):
             return None
         parts = [side * part for part in core.args if part.has(*self.variables) or not core.is_Add]
         for leader in parts if strict and core.is_Add else [None]:
-            proof = _all(
-                (
-                    step("For {}:", p),
-                    lambda p=p, leader=leader: self.prove(p, domain, strict and leader in (p, None)),
-                )
-                for p in parts
+            proofs = (
+                (step("For {}:", p), self.prove(p, domain, strict and leader in (p, None))) for p in parts
             )
-            if proof:
-                return (
-                    step(
-                        f"It is enough to show it for each part of the {'sum' if core.is_Add else 'maximum'}."
-                    ),
-                    *proof,
-                )
+            if proof := in_turn(proofs):
+                whole = "sum" if core.is_Add else "maximum"
+                return (step(f"It is enough to show it for each part of the {whole}."), *proof)
         return None
 
     def by_pieces(self, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
@@ -167,9 +148,8 @@ class _Shape:
             proof = average or self.by_derivative(f, generic, strict)
         else:
             proof = self.by_hessian(f, generic, strict)
-        if proof is None or (
-            not strict and generic.charts and not any(c.has(sp.Or) for c in domain.conditions)
-        ):
+        has_alternatives = any(c.has(sp.Or) for c in domain.conditions)
+        if proof is None or (not strict and generic.charts and not has_alternatives):
             return proof
         more = on_faces(self.prover, f, region, lambda g, face: self.prove(g, face, strict), self.variables)
         return None if more is None else proof + more
@@ -181,8 +161,8 @@ class _Shape:
         proof = relation(self.prover, rate, Sign.POSITIVE if strict else Sign.NONNEGATIVE, domain)
         if proof is None and strict and _vanishes_rarely(rate, x, domain):
             weak = relation(self.prover, rate, Sign.NONNEGATIVE, domain)
-            proof = weak and (*weak, step("It is zero at finitely many {} at most.", x))
-        return proof and (told, *proof)
+            proof = None if weak is None else (*weak, step("It is zero at finitely many {} at most.", x))
+        return introduced(proof, told)
 
     def by_hessian(self, f: sp.Expr, domain: Domain, strict: bool) -> Steps | None:
         matrix = hessian(f, self.variables).applyfunc(tidy)
@@ -190,7 +170,8 @@ class _Shape:
         leading = [tuple(range(count)) for count in range(1, size + 1)]
         # All but the last leading minor positive is enough for semidefiniteness too.
         sylvester = [(rows, strict or len(rows) < size) for rows in leading]
-        for plan in [sylvester] + [[(rows, False) for rows in principal_rows(size)]] * (not strict):
+        every_minor = [(rows, False) for rows in principal_rows(size)]
+        for plan in [sylvester] if strict else [sylvester, every_minor]:
             steps: Steps = ()
             for rows, positive in plan:
                 value = tidy(minor(matrix, rows))
@@ -217,11 +198,9 @@ class _Shape:
             # A rising function may jump upwards. A convex one may not jump at all.
             jump = Sign.ZERO if self.order == 2 else side * here.sign(normal[0]) | Sign.ZERO
             checks.append((piece.formula - join.formula, jump, touching))
-            for other in (
-                o
-                for o, other_side in beside
-                if self.order == 2 and (side, other_side) == (Sign.POSITIVE, Sign.NEGATIVE)
-            ):
+            if self.order == 1 or side != Sign.POSITIVE:
+                continue
+            for other in (other for other, its_side in beside if its_side == Sign.NEGATIVE):
                 change = piece.formula - other.formula
                 bend = sp.Add(
                     *(n * derivative(change, x) for n, x in zip(normal, self.variables, strict=True))

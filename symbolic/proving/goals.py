@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import cached_property
 from itertools import chain, count
 
 import sympy as sp
 
 from symbolic.algebra.charts import Chart, Fact
 from symbolic.algebra.domain import Domain, domain_of_facts
+from symbolic.frozen import cached_property
 from symbolic.nodes import ordered_symbols, value_at
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import line
@@ -109,12 +109,30 @@ class Reduction:
 
 @dataclass(frozen=True)
 class Proof:
+    """If it `restates`, its first step already says what is left to show."""
+
     steps: tuple[Step, ...]
     strict: bool = False
+    restates: bool = False
 
 
 def indented(steps: Iterable[Step]) -> tuple[Step, ...]:
     return tuple(replace(s, depth=s.depth + 1) for s in steps)
+
+
+def introduced(proof: tuple[Step, ...] | None, *opening: Step) -> tuple[Step, ...] | None:
+    """The proof after these steps, if there is one."""
+    return None if proof is None else (*opening, *proof)
+
+
+def in_turn(parts: Iterable[tuple[Step, tuple[Step, ...] | None]]) -> tuple[Step, ...] | None:
+    """Each proof under its heading. None at the first that is missing, so the later ones are not sought."""
+    steps: tuple[Step, ...] = ()
+    for heading, proof in parts:
+        if proof is None:
+            return None
+        steps += (heading, *indented(proof))
+    return steps
 
 
 class Names:

@@ -55,7 +55,9 @@ def _each(prover: Prover, split: Split, reach: int) -> Steps | None:
         proof = _zero(prover, goal, reach)
         if proof is None:
             return None
-        steps += [*[heading] * bool(heading), *(indented(proof) if len(split) > 1 else proof)]  # type: ignore[list-item]
+        if heading:
+            steps.append(heading)
+        steps += indented(proof) if len(split) > 1 else proof
     return tuple(steps)
 
 

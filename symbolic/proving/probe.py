@@ -95,7 +95,8 @@ class Probe:
             for values in self._points[key][: None if cost < 20 else 8 if cost < 400 else 2]:
                 value = function(*values)
                 seen |= ball_sign(value)
-                self._patchy |= set() if value.is_finite() or any(v > 1e100 for v in values) else {goal}
+                if not value.is_finite() and not any(v > 1e100 for v in values):
+                    self._patchy.add(goal)
                 if Sign.NONZERO in seen:
                     break
         return seen

@@ -15,11 +15,10 @@ from symbolic.proving.goals import Goal, Names, Part, Proof, Reduction, Role, in
 from symbolic.proving.probe import Probe
 from symbolic.proving.rules import RULES, Tools
 from symbolic.refuting.assertion import effort
-from symbolic.steps import Step, step
+from symbolic.steps import step
 
 BUDGET = 400
 DEEPEST = 40
-ENOUGH = "It is enough to show that {}."
 LARGEST_GOAL = 6000
 
 
@@ -54,12 +53,8 @@ class Prover:
         if sign in (Sign.POSITIVE if strict else Sign.NONNEGATIVE):
             return Proof((), sign == Sign.POSITIVE)
         size = tree_size(goal.expr) + 4 * sum(tree_size(fact) for fact, _ in goal.facts)
-        if (
-            self._failed.get((goal, strict), -1) >= self._gambles_left
-            or self.budget < 0
-            or depth > DEEPEST
-            or size > LARGEST_GOAL
-        ):
+        has_failed = self._failed.get((goal, strict), -1) >= self._gambles_left
+        if has_failed or self.budget < 0 or depth > DEEPEST or size > LARGEST_GOAL:
             return None
         self.budget -= 1 + size / 150 + min(effort(goal.expr), 100) / 20
         self._failed[goal, strict] = self._gambles_left  # Also stops a goal from being reduced to itself.
@@ -115,18 +110,15 @@ class Prover:
             proofs.append(proof)
         terms = [i for i, part in enumerate(parts) if part.role is Role.SOME]
         for i in terms:
-            if (
-                strict
-                and not any(proofs[j].strict for j in terms)
-                and self._is_plausible(parts[i].goal, True)
-            ):
+            lacks_strict_term = strict and not any(proofs[j].strict for j in terms)
+            if lacks_strict_term and self._is_plausible(parts[i].goal, True):
                 proofs[i] = self._prove(parts[i].goal, True, depth) or proofs[i]
         achieved = (
             reduction.can_be_strict
             and all(proof.strict for part, proof in zip(parts, proofs, strict=True) if part.role is Role.EACH)
             and (not terms or any(proofs[i].strict for i in terms))
         )
-        return Proof(_told(reduction, proofs), achieved) if achieved or not strict else None
+        return _told(reduction, proofs, achieved) if achieved or not strict else None
 
     def _is_plausible(self, goal: Goal, strict: bool) -> bool:
         if goal.evident(goal.expr) in (Sign.POSITIVE if strict else Sign.NONNEGATIVE):
@@ -134,24 +126,26 @@ class Prover:
         return self.tools.probe.allows(goal, strict)
 
 
-def _told(reduction: Reduction, proofs: Sequence[Proof]) -> tuple[Step, ...]:
-    """The steps, with a lone side argument kept at the same depth."""
-    steps = [reduction.step] if reduction.step else []
-    shown = [
-        (part, proof)
-        for part, proof in zip(reduction.parts, proofs, strict=True)
-        if proof.steps or part.heading
-    ]
+def _told(reduction: Reduction, proofs: Sequence[Proof], strict: bool) -> Proof:
+    """The proofs of the parts as one, with a lone side argument kept at the same depth."""
+    steps, restates = [reduction.step] if reduction.step else [], False
+    pairs = zip(reduction.parts, proofs, strict=True)
+    shown = [(part, proof) for part, proof in pairs if proof.steps or part.heading]
     if len(proofs) == 1 and steps and not shown:
-        sign = Sign.POSITIVE if proofs[0].strict else Sign.NONNEGATIVE
-        steps.append(step("Then {} is plain from its form.", sign.relation(reduction.parts[0].goal.expr)))
+        steps.append(step("Then {} is plain from its form.", _claim(reduction.parts[0], proofs[0])))
     for part, proof in shown:
-        claim = (Sign.POSITIVE if proof.strict else Sign.NONNEGATIVE).relation(part.goal.expr)
+        claim = _claim(part, proof)
         if part.heading:
             steps += [part.heading, *indented(proof.steps or [step("{} is plain from its form.", claim)])]
         elif len(shown) > 1:
             steps += [step("To show that {}:", claim), *indented(proof.steps)]
         else:
-            restated = reduction.step is not None and proof.steps[0].text == ENOUGH
-            steps += [*[step(ENOUGH, claim)] * (len(proofs) > 1 and not restated), *proof.steps]
-    return tuple(steps)
+            restates = not steps and (len(proofs) > 1 or proof.restates)
+            if len(proofs) > 1 and not (steps and proof.restates):
+                steps.append(step("It is enough to show that {}.", claim))
+            steps += proof.steps
+    return Proof(tuple(steps), strict, restates)
+
+
+def _claim(part: Part, proof: Proof) -> sp.Basic:
+    return (Sign.POSITIVE if proof.strict else Sign.NONNEGATIVE).relation(part.goal.expr)

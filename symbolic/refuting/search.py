@@ -6,6 +6,7 @@ import random
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 
 import sympy as sp
 from flint import arb
@@ -144,11 +145,9 @@ class _Search:
         inside, chance = set(ordered_symbols(*curved)), random.Random(0)
         for patch, place in self.scatter(200):
             costs = [c for c in patch.coordinates if c not in inside and not c.is_integer]
-            factors = (
-                dict.fromkeys(costs, 1e-4) | {chance.choice(costs): 1e4}
-                if costs and chance.random() < 0.7
-                else {}
-            )
+            factors = {}
+            if costs and chance.random() < 0.7:
+                factors = dict.fromkeys(costs, 1e-4) | {chance.choice(costs): 1e4}
             yield patch, tuple(x * factors.get(c, 1) for x, c in zip(place, patch.coordinates, strict=True))
 
     def tightest(self) -> list[tuple[Patch, Place]]:
@@ -226,18 +225,10 @@ class _Search:
         if Sign.ZERO in self.assertion.wanted:
             return None
         ties = sorted(dict.fromkeys(self.ties), key=lambda tie: sum(len(repr(x)) for x in tie[1]))
-        tried = set()
-        for patch, place in ties[:10] + ties[10:][-20:]:
-            for rounded in (
-                list(zip(*(roundings(sp.Float(x)) for x in place), strict=False))[:8] if place else [()]
-            ):
-                if (patch, rounded) not in tried:
-                    tried.add((patch, rounded))
-                    if self.is_tie(patch, rounded) and (
-                        found := certified(self.assertion, patch.exact(rounded))
-                    ):
-                        return found
-        return next(filter(None, (certified(self.assertion, point) for point in self.solved_ties())), None)
+        near = ((patch, simple) for patch, place in ties[:10] + ties[10:][-20:] for simple in _near(place))
+        rounded = (patch.exact(place) for patch, place in dict.fromkeys(near) if self.is_tie(patch, place))
+        found = (certified(self.assertion, point) for point in chain(rounded, self.solved_ties()))
+        return next(filter(None, found), None)
 
     def is_tie(self, patch: Patch, place: Sequence[sp.Expr]) -> bool:
         values = patch.values(tuple(map(float, place)))
@@ -267,6 +258,11 @@ class _Search:
                 roots = all_roots(line.diff(x) if of_slope else line, x, self.assertion.domain) or ()
                 return [point | {x: r} for r in roots if not is_undefined(r) and ball(r).is_finite()]
         return []
+
+
+def _near(place: Place) -> list[tuple[sp.Rational, ...]]:
+    """Simple places, ever closer to this one."""
+    return list(zip(*(roundings(sp.Float(x)) for x in place), strict=False))[:8] if place else [()]
 
 
 def _moved(place: Place, axis: int, value: float) -> Place:

@@ -68,11 +68,8 @@ class Patch:
         if symbol.is_integer:
             size = math.ceil(max(size, 1 / size) + chance.randrange(3)) - 1 or 1
             size = min(size, LARGEST_COUNT) if self.counts else size
-        if (
-            not (symbol.is_positive or symbol.is_negative)
-            and (edges or symbol.is_integer)
-            and chance.random() < 0.2
-        ):
+        may_be_zero = not (symbol.is_positive or symbol.is_negative)
+        if may_be_zero and (edges or symbol.is_integer) and chance.random() < 0.2:
             return 0.0
         flipped = symbol.is_nonpositive or (not symbol.is_nonnegative and chance.random() < 0.4)
         return -size if flipped else size

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import sympy as sp
 from flint import arb
@@ -29,15 +30,9 @@ class Witness:
 
 def ball_sign(value: arb) -> Sign:
     """The sign where the ball settles it, else no sign at all."""
-    return (
-        Sign.POSITIVE
-        if value > 0
-        else Sign.NEGATIVE
-        if value < 0
-        else Sign.ZERO
-        if value.is_zero()
-        else Sign(0)
-    )
+    if value.is_zero():
+        return Sign.ZERO
+    return Sign.POSITIVE if value > 0 else Sign.NEGATIVE if value < 0 else Sign(0)
 
 
 def _vanishes(expr: sp.Expr, point: Point) -> bool:
@@ -106,11 +101,13 @@ def roundings(value: sp.Expr) -> Iterator[sp.Rational]:
 
 def simplest(point: Point, still_fails: Callable[[Point], bool], plain: bool) -> Point:
     """Round each value as far as the failure survives. With `plain`, try unrelated small numbers too."""
+    unrelated = PLAIN_VALUES if plain else ()
+    still_fails_at = cache(lambda *values: still_fails(dict(zip(point, values, strict=True))))
     for symbol in [*point, *point]:
-        for value in dict.fromkeys([*PLAIN_VALUES * plain, *roundings(point[symbol])]):
+        for value in dict.fromkeys([*unrelated, *roundings(point[symbol])]):
             if value == point[symbol]:
                 break
-            if in_own_domain(symbol, value) and still_fails(point | {symbol: value}):
+            if in_own_domain(symbol, value) and still_fails_at(*(point | {symbol: value}).values()):
                 point = point | {symbol: value}
                 break
     return point

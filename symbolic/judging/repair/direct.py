@@ -56,10 +56,10 @@ class Direct:
 
     def _value(self, node: Node, point: list[arb], bound: dict[str, arb]) -> arb:
         self.work += 1
-        if node.kind == "number" or node.kind == "constant" and node.text != "oo":
-            return (
-                {"pi": arb.pi, "e": arb.const_e}[node.text]() if node.kind == "constant" else arb(node.text)
-            )
+        if node.kind == "number":
+            return arb(node.text)
+        if node.kind == "constant" and node.text != "oo":
+            return arb.pi() if node.text == "pi" else arb.const_e()
         if node.kind == "name" and (node.text in bound or node.text in self.places):
             return bound[node.text] if node.text in bound else point[self.places[node.text]]
         if node.is_builtin("sum", "integral"):
@@ -84,9 +84,8 @@ class Direct:
             except InputError:
                 value = None
             own, body = (value.variables, value.expr) if isinstance(value, sp.Lambda) else ((), value)
-            self.functions[name] = (
-                body is not None and (BallFunction([*own, *self.symbols], body), effort(body)) or None
-            )
+            found = None if body is None else (BallFunction([*own, *self.symbols], body), effort(body))
+            self.functions[name] = found
         return self.functions[name]
 
     def _accumulated(self, node: Node, point: list[arb], bound: dict[str, arb]) -> arb:

@@ -118,6 +118,6 @@ def monomial(coefficient: Fraction, powers: list[tuple[Node, int]]) -> tuple[Nod
         factors = [
             b if n * sign == 1 else Node("pow", "", (b, number(n * sign))) for b, n in powers if n * sign > 0
         ]
-        return joined("mul", [number(constant)] * (constant != 1) + factors)
+        return joined("mul", factors if constant == 1 else [number(constant), *factors])
 
     return side(abs(coefficient.numerator), 1), side(coefficient.denominator, -1)

@@ -96,13 +96,15 @@ def insertions(bench: Bench, library: Sequence[Node]) -> Iterator[Edit]:
             continue
         ratios, gaps = _Changes(path, node, True), _Changes(path, node, False)
         for item in library or [ONE]:
-            for power in (1, -1)[: 1 + (item != ONE)] if parent not in ("mul", "neg") else ():
+            items = [] if item == ONE else [item]
+            powers = (1, -1) if items else (1,)
+            for power in powers if parent not in ("mul", "neg") else ():
                 found = _monomial(bench, lambda s: ratios.at(s) / _power(s, item, power))  # noqa: B023
                 if found:
-                    yield from _scaled(tree, path, node, found[0], found[1] + [(item, power)] * (item != ONE))
+                    yield from _scaled(tree, path, node, found[0], found[1] + [(i, power) for i in items])
             found = None if parent == "add" else _monomial(bench, lambda s: gaps.at(s) / _power(s, item, 1))  # noqa: B023
             if found:
-                top, bottom = edits.monomial(found[0], found[1] + [(item, 1)] * (item != ONE))
+                top, bottom = edits.monomial(found[0], found[1] + [(i, 1) for i in items])
                 term = top if bottom == ONE else Node("div", "", (top, bottom))
                 term = edits.negated(term) if found[0] < 0 else term
                 cost = 1.5 + size(term) / 2 + 0.3 * (node.kind != "add")

@@ -6,7 +6,6 @@ import math
 import random
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 
 import sympy as sp
 from flint import arb
@@ -14,6 +13,7 @@ from flint import arb
 from symbolic.algebra.domain import Domain
 from symbolic.balls import BallFunction, ball
 from symbolic.errors import InputError
+from symbolic.frozen import cached_property
 from symbolic.judging.repair.direct import Direct, apply
 from symbolic.judging.repair.edits import Path, is_arithmetic, is_edited, unmarked
 from symbolic.model import Model
@@ -75,15 +75,12 @@ class Sample:
         known = self._own.get(id(node))
         if known is not None:
             return known
+        result = None
         if is_arithmetic(node):
             result = apply(node, [self.value(arg, remember) for arg in node.args])
-        elif (
-            not remember
-            and is_edited(node)
-            and (quick := self.leaves.direct.value(node, self.point)) is not None
-        ):
-            result = quick
-        elif (result := self._leaves.get(node)) is None:
+        elif not remember and is_edited(node):
+            result = self.leaves.direct.value(node, self.point)
+        if result is None and (result := self._leaves.get(node)) is None:
             found = self.leaves.function(node)
             result = self._leaves[node] = found[0](*self.point) if found else NAN
         if remember:
@@ -148,10 +145,9 @@ class Bench:
             place = patch.random_place(chance, 0.4 if turn < 40 else 1.5)
             values = None if turn < 60 and 0 in place else patch.values(place)
             if values is not None:
-                sample = self.at(
-                    [v * TINY if s in small else v for s, v in zip(self.symbols, values, strict=True)]
-                )
-                self.samples += [sample] * sample.gap.is_finite()
+                point = [v * TINY if s in small else v for s, v in zip(self.symbols, values, strict=True)]
+                if (sample := self.at(point)).gap.is_finite():
+                    self.samples.append(sample)
             if len(self.samples) >= CHECKED_POINTS and sum(not s.gap.contains(0) for s in self.samples) >= 2:
                 break
         self.samples.sort(key=lambda sample: sample.gap.contains(0))

@@ -59,6 +59,8 @@ Retry = Callable[[Claim], tuple[Judgement, Fault | None]]
 
 
 def repaired(fault: Fault, retry: Retry, links: int = MOST_LINKS) -> Repair | None:
+    if not links:
+        return None
     claim, notation = fault.claim, fault.claim.model.notation
     for place, edit in islice(_candidates(fault), MOST_JUDGED):
         tree = claim.says.tree.replaced((place,), edit.tree)
@@ -70,12 +72,7 @@ def repaired(fault: Fault, retry: Retry, links: int = MOST_LINKS) -> Repair | No
         change = edit.change.format(*(plain(part, notation) for part in edit.parts))
         verdict = judgement.verdict
         # The same slip is often copied into the next link of a chain.
-        if (
-            later
-            and later.printed > fault.printed
-            and links > 1
-            and (more := repaired(later, retry, links - 1))
-        ):
+        if later and later.printed > fault.printed and (more := repaired(later, retry, links - 1)):
             tree, verdict = more.tree.replaced((place,), edit.tree), more.verdict
             change = change if change == more.change else f"{change}; {more.change}"
         if verdict in (Verdict.PROVED, Verdict.APPROXIMATE):
@@ -89,9 +86,8 @@ def _candidates(fault: Fault) -> Iterator[tuple[int, Edit]]:
     cost = effort(*fault.sides)
     outlined = _accepted(fault, _outline, 320) if cost >= 20 else ()
     seen: set[tuple[int, Node]] = set()
-    for place, edit in chain(
-        outlined, _accepted(fault, _benches, 320 if cost < 20 else 100 if cost < 400 else NESTED_BITS)
-    ):
+    bits = 320 if cost < 20 else 100 if cost < 400 else NESTED_BITS
+    for place, edit in chain(outlined, _accepted(fault, _benches, bits)):
         if (key := (place, unmarked(edit.tree))) not in seen and not _is_trivial(fault, key[1]):
             seen.add(key)
             yield place, edit
@@ -127,10 +123,9 @@ def _benches(fault: Fault) -> Iterator[tuple[int, Bench]]:
         (fault.printed, exact, printed, fault.domain, [])
     ]
     if fault.series is not None:
-        cut_short = printed.is_rational_function(*small) and not exact.is_rational_function(*small)
-        plans = plans[cut_short:] + [
-            (fault.printed, fault.series, printed, near_zero(fault.domain, small), small)
-        ]
+        if printed.is_rational_function(*small) and not exact.is_rational_function(*small):
+            plans.clear()  # It was cut short, so no edit would make it exact.
+        plans.append((fault.printed, fault.series, printed, near_zero(fault.domain, small), small))
     other = trees[fault.exact]
     if edits.is_arithmetic(other) and not other.is_builtin(*EXTREMES) and fault.exact in (0, len(trees) - 1):
         plans.append((fault.exact, printed, exact, fault.domain, []))
@@ -241,11 +236,8 @@ def _inside(fault: Fault, bench: Bench) -> Iterator[Edit]:
 def _by_remainder(fault: Fault, bench: Bench) -> Iterator[Edit]:
     """A lost term or factor too long to recognise, worked out exactly where the formula is linear in it."""
     (exact, printed), tree, model = bench.sides, bench.tree, bench.leaves.model
-    if (
-        fault.model is not fault.claim.model
-        or bench.is_truncated
-        or tree_size(exact - printed) > LARGEST_REMAINDER
-    ):
+    is_special = fault.model is not fault.claim.model
+    if is_special or bench.is_truncated or tree_size(exact - printed) > LARGEST_REMAINDER:
         return
     longest = min(size(tree) + 3, 30, size(to_tree(tidy(exact))) - 1)
 

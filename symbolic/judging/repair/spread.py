@@ -78,7 +78,9 @@ def repeated_parts(bench: Bench, names: Sequence[Node]) -> Iterator[Edit]:
     for everywhere in (True, False):
         for node, paths in sorted(places.items(), key=lambda item: size(item[0])):
             few = combinations(paths, 2) if 2 < len(paths) <= 5 and node.kind == "name" else ()
-            for chosen in [paths] * (len(paths) > 1) if everywhere else few:
+            if len(paths) == 1:
+                continue
+            for chosen in [paths] if everywhere else few:
                 for new in _alternatives(node, names, scaled=everywhere and node.kind != "number"):
                     tree = bench.tree
                     for path in chosen:
@@ -95,8 +97,8 @@ def moved_brackets(tree: Node, inside: bool = False) -> Iterator[Edit]:
                 run, rest = list(node.args[start:stop]), [*node.args[:start], *node.args[stop:]]
                 shown = (edits.joined(kind, run),)
                 lighter = tree.replaced(path, edits.joined(kind, rest))
-                at_an_end = start == 0 or stop == len(node.args)
-                for outer in (path[:n] for n in range(len(path) - 1, -1, -1)[: DEEPEST_BRACKET * at_an_end]):
+                reach = DEEPEST_BRACKET if start == 0 or stop == len(node.args) else 0
+                for outer in [path[:n] for n in reversed(range(len(path)))][:reach]:
                     new = edits.joined(kind, [*edits.parts_of(kind, lighter.at(outer)), *map(mark, run)])
                     yield Edit(lighter.replaced(outer, new), "move {} out of the bracket", shown, 2)
                 for host, new in _carried_in(kind, rest, start, run, inside):
@@ -146,8 +148,6 @@ def inner_edits(tree: Node, names: Sequence[Node]) -> Iterator[Edit]:
                 if n in nearby or Node("name", n) in names
             ]
             cheap = list(_alternatives(node, local, scaled=False))
-            options = (cheap, _alternatives(node, names, False), _alternatives(node, [*local, *names], True))[
-                stage
-            ]
-            for new in (option for option in options if stage == 0 or option not in cheap):
+            options = (cheap, _alternatives(node, names, False), _alternatives(node, [*local, *names], True))
+            for new in (option for option in options[stage] if stage == 0 or option not in cheap):
                 yield Edit(tree.replaced(path, mark(new)), "write {} for {}", (new, node), 2)

@@ -12,7 +12,7 @@ from symbolic.normal.signs import ODD_INCREASING, Sign
 from symbolic.normal.terms import line
 from symbolic.proving.goals import Goal, Part, Reduction, Role
 from symbolic.proving.rules.tools import Reductions, Tools
-from symbolic.steps import equation, step
+from symbolic.steps import Step, equation, step
 
 HIGHEST_DEGREE = 60
 
@@ -30,7 +30,8 @@ def _signed_factors(
             else tools.probe.side(goal.about(factor))
         )
         if n % 2 == 0 and (n < 0 or side is None):
-            parts += [Part(goal.about(sp.Pow(factor, 2, evaluate=False)))] * (n > 0)
+            if n > 0:
+                parts.append(Part(goal.about(sp.Pow(factor, 2, evaluate=False))))
             continue
         if side is None:
             return None
@@ -88,7 +89,7 @@ def by_factoring(goal: Goal, tools: Tools) -> Reductions:
     parts = _signed_factors(goal, tools, constant, factors)
     if parts is not None and all(part.goal != goal for part in parts):
         product = sp.Mul(constant, *(factor**n for factor, n in factors))
-        told = step("It factors as {}.", product) if len(factors) > 1 else None
+        told = Step("It factors as {}.", (product,), verbatim=True) if len(factors) > 1 else None
         faithful = _is_faithful(goal, factors)
         yield Reduction(told, parts, can_be_strict=faithful, equivalent=faithful)
 

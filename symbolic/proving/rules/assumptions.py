@@ -84,9 +84,9 @@ def in_chart(goal: Goal, chart: Chart, names: Names) -> tuple[Goal, Step | None]
         sp.Gt(s, 0, evaluate=False) if s.is_positive else sp.Ge(s, 0, evaluate=False)
         for s in renamed.values()
     ]
-    text = (
-        "Put " + ", ".join(["{}"] * len(moves)) + (", with " + ", ".join(["{}"] * len(ranges))) * bool(ranges)
-    )
+    text = "Put " + ", ".join("{}" for _ in moves)
+    if ranges:
+        text += ", with " + ", ".join("{}" for _ in ranges)
     told = step(text + ".", *(equation(old, new) for old, new in moves.items()), *ranges)
     return Goal(expr, moved.facts), told if moves else None
 
@@ -163,8 +163,10 @@ def with_named_root(goal: Goal, names: Names) -> tuple[Goal, Step] | None:
     r = names.fresh(goal, "ruv", **{kind: True})
     residual = substitute(root.rule.expr, {root.rule.variables[0]: r})
     facts = [(rewritten(fact, {root: r}.get), sign) for fact, sign in goal.facts] + [(residual, Sign.ZERO)]
-    facts += [(r - low, above)] * (not low.is_infinite and low != 0)
-    facts += [(high - r, Sign.NONNEGATIVE)] * (not high.is_infinite)
+    if not low.is_infinite and low != 0:
+        facts.append((r - low, above))
+    if not high.is_infinite:
+        facts.append((high - r, Sign.NONNEGATIVE))
     told = step("Write {} for the root, so that {}.", r, equation(residual, 0))
     return Goal(rewritten(goal.expr, {root: r}.get), tuple(facts)), told
 

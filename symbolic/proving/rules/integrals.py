@@ -96,7 +96,8 @@ def _over_range(
     within: list[Fact] = [
         (gap, inside) for gap in (t - low, high - t) if not gap.has(sp.oo, -sp.oo) and gap != t
     ]
-    within += [(t, inside)] * (low == 0)
+    if low == 0:
+        within.append((t, inside))
     role = Role.SOME if length == Sign.POSITIVE else Role.WEAK
     told = "It is {} plus {}, and what is added up there is never negative."
     parts = [Part(goal.about(rest), Role.SOME), Part(goal.about(body, *within), role)]

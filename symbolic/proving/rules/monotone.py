@@ -108,12 +108,12 @@ def _from_an_end(ray: Goal, x: sp.Symbol, weight: sp.Expr, edges: list[Part], to
         Part(ray.about(start), Role.SOME if direct else Role.WEAK),
         *edges,
     ]
-    lead = "" if weight == 1 else "Divide by {}. "
     text = "It starts from {} at {}" if side > 0 else "It tends to {} as {} grows"
-    formulas = [*[weight] * (weight != 1), start, equation(x, 0) if side > 0 else x, slope]
-    yield Reduction(
-        step(f"{lead}{text}, and has the slope {{}}.", *formulas), parts, gamble=_is_gamble(ray, slope, x)
-    )
+    formulas = [start, equation(x, 0) if side > 0 else x, slope]
+    if weight != 1:
+        text, formulas = "Divide by {}. " + text, [weight, *formulas]
+    told = step(text + ", and has the slope {}.", *formulas)
+    yield Reduction(told, parts, gamble=_is_gamble(ray, slope, x))
 
 
 def _is_gamble(goal: Goal, slope: sp.Expr, x: sp.Symbol) -> bool:
@@ -155,10 +155,10 @@ def by_slope_between(goal: Goal, tools: Tools) -> Reductions:
         # Between an end and x, the bounds on the far side still hold.
         far = goal.ignoring(x).about(goal.expr, *(bound.fact for bound in bounds if bound.side != side))
         ends = [(b.value, b.fact[1].is_strict) for b in bounds if b.side == side]
-        for end, is_open in ends + [(sp.S.Zero, bool(x.is_positive))] * (
-            side == 1 and bool(x.is_nonnegative)
-        ):
-            region = far.about(goal.expr, *[(side * (x - end), Sign.NONNEGATIVE)] * (end != 0))
+        if side == 1 and x.is_nonnegative:
+            ends.append((sp.S.Zero, bool(x.is_positive)))
+        for end, is_open in ends:
+            region = far if end == 0 else far.about(goal.expr, (side * (x - end), Sign.NONNEGATIVE))
             start = value_at_zero(region, goal.expr, x) if end == 0 else value_at(goal.expr, {x: end})
             inside = end == 0 or (side < 0 and not x.is_nonpositive) or goal.evident(end) in goal.evident(x)
             needs = smoothness_needs(goal.expr, [x])

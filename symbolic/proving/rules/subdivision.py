@@ -59,7 +59,9 @@ def positive_on(
 
 def _range(goal: Goal, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     numbers = [bound for bound in goal.bounds(x) if bound.value.is_number]
-    lows = [b.value for b in numbers if b.side > 0] + [sp.S.Zero] * bool(x.is_nonnegative)
+    lows = [b.value for b in numbers if b.side > 0]
+    if x.is_nonnegative:
+        lows.append(sp.S.Zero)
     highs = [b.value for b in numbers if b.side < 0]
     return (max(lows, key=float), min(highs, key=float)) if lows and highs else None
 
@@ -177,7 +179,6 @@ def by_subdivision(goal: Goal, tools: Tools) -> Reductions:
     if pieces:
         text = f"Ball arithmetic shows {{}} positive on {pieces} pieces, for {{}} from {{}} to {{}}."
         ends = [word for word, (_, part) in (("below", near), ("above", far)) if part is None]
-        text += f" Taylor's theorem, with a bounded remainder, covers what lies {' and '.join(ends)}." * bool(
-            ends
-        )
+        if ends:
+            text += f" Taylor's theorem, with a bounded remainder, covers what lies {' and '.join(ends)}."
         yield Reduction(step(text, goal.expr, x, near[0], far[0]), [p for _, p in (near, far) if p])

@@ -61,3 +61,13 @@ def test_gamma_functions_of_a_high_order_agree_with_mpmath(order, level):
         for formula, expected in ((GammaP(a, x), lower), (sp.uppergamma(a, x), upper)):
             found = mp.mpf(enclose(formula, {a: order, x: level}, bits=100).mid().str(35, radius=False))
             assert abs(found / expected - 1) < 1e-28
+
+
+@pytest.mark.parametrize("order", [2, 7, 29])
+@pytest.mark.parametrize("level", ["1/1000000", "1/3", "70/3", "900"])
+def test_an_erlang_distribution_keeps_its_digits_in_both_tails(order, level):
+    level = sp.Rational(level)
+    found = enclose(GammaP(a, x), {a: order, x: level}, bits=60)
+    with mp.workdps(40):
+        expected = mp.gammainc(order, 0, mp.mpf(level.p) / level.q, regularized=True)
+        assert abs(mp.mpf(found.mid().str(30, radius=False)) / expected - 1) < 1e-17

@@ -202,3 +202,18 @@ def test_cases_stay_inside_the_root_that_a_condition_names(model_file):
 def test_a_root_is_not_where_its_equation_has_a_pole(verdicts):
     model = 'symbols.c = "nonnegative"\nmodel.r = { solve = "c/r^2 = 1" }'
     assert verdicts(model, "r > 0") == ["proved, where c > 0"]
+
+
+def test_the_roots_of_a_power_demand_keep_the_order_of_their_ranges(verdicts):
+    model = """
+        assume = ["k > 1", "-(k - 1)*T/k <= s", "s <= 0"]
+        symbols = { k = "positive", n = "positive", T = "positive", s = "real", t = "positive" }
+        [model]
+        "U(t)" = "s + (k - 1)*T*(t/T)^(1/n)"
+        "V(t)" = "s + T - T*(t/T)^(1/n)"
+        p = "T/k^n"
+        a = "T*(-s/((k - 1)*T))^n"
+        b = "T*(1 + s/T)^n"
+        whole = "integral(cases(t <= p, U(t), V(t)), t, a, b)"
+    """
+    assert verdicts(model, "whole = integral(U(t), t, a, p) + integral(V(t), t, p, b)") == ["proved"]
