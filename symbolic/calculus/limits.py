@@ -199,7 +199,9 @@ def _by_gruntz(expr: sp.Expr, h: sp.Symbol, context: Context) -> sp.Expr:
         sums = (node for node in inner_first(expr) if node.is_Add and node.has(h))
         context.leading += [c for node in sums for c in split_terms(node, h).values()]
         # Each part that vanishes or settles alone is replaced, which keeps the answer in the given symbols.
-        expr = expr.xreplace({n: 0 for n in inner_first(expr) if _is_dying_power(n, h, context, expr)})
+        expr = expr.xreplace(
+            {n: sp.S.Zero for n in inner_first(expr) if _is_dying_power(n, h, context, expr)}
+        )
         if not expr.has(h):
             return expr
         if all(s.is_positive or s.is_negative for s in ordered_symbols(*_rates(expr, h))):
@@ -217,7 +219,11 @@ def _is_dying_power(node: sp.Expr, h: sp.Symbol, context: Context, whole: sp.Exp
     rates = (sp.expand(power.exp * h).subs(h, 0) for power in others)
     small = all(context.sign(part) == Sign.POSITIVE for part in (node.base, 1 - node.base, *rates))
     rest = whole.xreplace(others)
-    return small and not rest.has(h) and not is_undefined(rest.xreplace(dict.fromkeys(others.values(), 0)))
+    return (
+        small
+        and not rest.has(h)
+        and not is_undefined(rest.xreplace(dict.fromkeys(others.values(), sp.S.Zero)))
+    )
 
 
 def _rates(expr: sp.Expr, h: sp.Symbol) -> list[sp.Expr]:

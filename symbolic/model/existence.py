@@ -27,7 +27,7 @@ from symbolic.nodes import (
     without_exists,
 )
 from symbolic.normal.signs import Sign, required_sign
-from symbolic.normal.terms import singular_bases
+from symbolic.normal.terms import line, singular_bases
 
 
 def taken_at(
@@ -45,6 +45,16 @@ def taken_at(
     if limit is None or limit.is_infinite:
         raise Unsupported("a closed form has no finite value here", "Take a limit instead.")
     return limit
+
+
+def beyond_lone_points(guard: sp.Basic, x: sp.Symbol) -> sp.Basic:
+    """What exists at one x alone has no derivative there. A whole x is taken as real in a formula."""
+    if isinstance(guard, sp.And | sp.Or):
+        return guard.func(*(beyond_lone_points(part, x) for part in guard.args))
+    if not isinstance(guard, sp.Eq | sp.Le | sp.Ge) or not line(guard.lhs - guard.rhs, x):
+        return guard
+    is_lone = isinstance(guard, sp.Eq) or Domain((guard,)).sign(x) == Sign.ZERO
+    return sp.false if is_lone else guard
 
 
 def mark(result: sp.Expr, guards: Sequence[sp.Basic], x: sp.Symbol, context: Context) -> None:

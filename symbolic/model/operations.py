@@ -51,7 +51,8 @@ def _diff(outer: Interpreter, body: Node, variable: Node, order: Node | None = N
     inner = outer.inside(name, x)
     inner.context.domain = Domain(tuple(c for c in inner.context.domain.conditions if holds_nearby(c, x)))
     slope = derivative(inner.value(body), x, outer.order(order) if order else 1, inner.context)
-    return existence.taken_at(slope, inner.context.guards, {x: here}, outer.context)
+    guards = [existence.beyond_lone_points(guard, x) for guard in inner.context.guards]
+    return existence.taken_at(slope, guards, {x: here}, outer.context)
 
 
 def _integral(outer: Interpreter, body: Node, variable: Node, *ends: Node) -> sp.Expr:

@@ -13,7 +13,6 @@ import sympy as sp
 
 
 def keep_bound_cases_in_place() -> None:
-    module: Any = import_module("sympy.functions.elementary.piecewise")
     fold = sp.piecewise_fold
 
     def careful_fold(expr: Any, evaluate: bool | None = True) -> Any:
@@ -25,7 +24,9 @@ def keep_bound_cases_in_place() -> None:
             return expr
         return fold(masked, evaluate).xreplace({mask: node for node, mask in masks.items()})
 
-    module.piecewise_fold = careful_fold
+    for name in ("sympy.functions.elementary.piecewise", "sympy.concrete.expr_with_limits"):
+        module: Any = import_module(name)
+        module.piecewise_fold = careful_fold
 
 
 def _binds_cases(node: sp.Basic) -> bool:
