@@ -195,7 +195,12 @@ def _expectation(expr: sp.Expr, variable: sp.Symbol, law: Law, inside: Context) 
 
 def _weighted(expr: sp.Expr, variable: sp.Symbol, law: Law, context: Context) -> sp.Expr:
     total = sp.Add(*(chance * substitute(expr, {variable: value}) for value, chance in law.outcomes))
-    total += sp.Add(*(_over_piece(expr, variable, piece, law.whole, context) for piece in law.pieces))
+    for piece in law.pieces:
+        mean = _over_piece(expr, variable, piece, law.whole, context)
+        if len(law.pieces) > 1 and mean.has(sp.Integral):
+            # A piece may have no width, which an integral that is left standing cannot cancel.
+            mean = sp.Piecewise((mean, piece[1] < piece[2]), (0, True))
+        total += mean
     return cases_outermost(total, context) if len(law.pieces) > 1 else total
 
 

@@ -116,6 +116,7 @@ def solve_recurrence(
 ) -> sp.Expr:
     """y(k) for k from `start` on, where y(k + 1) = step."""
     context.require_sign(k - start, Sign.NONNEGATIVE)
+    step = pinned(step, context.domain, k, y)
     j = sp.Dummy(k.name, integer=True)
     terms = split_terms(step, y)
     if set(terms) <= {y, sp.S.One} and y in terms and not (ratio := canonical(terms[y])).has(k):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import permutations
+
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
 
@@ -12,7 +14,7 @@ from symbolic.calculus.equalities import pinned
 from symbolic.calculus.poles import without_removable_poles
 from symbolic.calculus.ranges import at_most, first_case, split_range
 from symbolic.calculus.validity import where_valid
-from symbolic.nodes import GammaP, differentiated, is_undefined, rewritten, substitute, tree_size
+from symbolic.nodes import GammaP, differentiated, inner_first, is_undefined, rewritten, substitute, tree_size
 from symbolic.nodes.building import standing_sum
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import line, split_terms
@@ -39,7 +41,7 @@ def summate(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: C
     )
     if result is None or is_undefined(result) or sp.false in trial.validity:
         return standing_sum(body, (k, low, high))
-    result = tidy(result)
+    result = _without_quotients(tidy(result))
 
     def filled(inside: Context) -> sp.Expr:
         return where_valid(result, trial, summate, standing_sum, (body, k, low, high), inside)
@@ -71,6 +73,18 @@ def _closed(body: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, context: C
         top = at_infinity if high is sp.oo else substitute(running, {k: high + 1})
         total += coefficient * scale * (top - substitute(running, {k: low}))
     return total
+
+
+def _without_quotients(expr: sp.Expr) -> sp.Expr:
+    """Write q^n (c/q)^n as c^n, which needs no limit where q is zero."""
+    powers = [p for p in inner_first(expr) if p.is_Pow and p.exp.is_integer and not p.exp.is_number]
+    apart = {}
+    for power, other in permutations(powers, 2):
+        if sp.denom(canonical(power.base)).is_number or not other.base.free_symbols:
+            continue
+        if sp.denom(top := canonical(power.base * other.base)).is_number and not top.has(other.base):
+            apart[power] = top**power.exp * other.base**-power.exp
+    return tidy(sp.powsimp(sp.expand_mul(expr.xreplace(apart)), combine="exp")) if apart else expr
 
 
 def _shape(kernel: sp.Expr, k: sp.Symbol) -> tuple[sp.Expr, int, sp.Expr, sp.Expr | None] | None:
