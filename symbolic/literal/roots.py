@@ -136,7 +136,8 @@ class _Search:
             run, vague = [*run[-2:], (x, sample)], []
             if self.arithmetic.wary and len(run) == 3 and (root := self.in_dip(run)) is not None:
                 return self.vouched(root)
-        if len(vague) == 1 and run and not self.arithmetic.wary:
+        # A function that is lost in its error, and then out of reach, may only be dying away.
+        if len(vague) == 1 and run and not self.arithmetic.wary and not isinstance(sample, OutOfReach):
             return self.arithmetic.near(vague[0].value, abs(vague[0].value) * self.arithmetic.tolerance)
         self.in_doubt |= bool(vague)
         return None
