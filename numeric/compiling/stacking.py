@@ -25,9 +25,9 @@ def stacked(
     symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], often: bool = False
 ) -> Callable[[Arguments, int], Array]:
     """A function of (arguments, count). Machine code pays if it is called `often`."""
-    numbers = {row: float(expr) for row, expr in enumerate(exprs) if expr.is_Atom and not expr.is_Symbol}
+    numbers = {row: float(expr) for row, expr in enumerate(exprs) if expr.is_Number}
     copies = {row: symbols.index(expr) for row, expr in enumerate(exprs) if expr.is_Symbol}
-    formulas = {row: expr for row, expr in enumerate(exprs) if not expr.is_Atom}
+    formulas = {row: expr for row, expr in enumerate(exprs) if not (expr.is_Number or expr.is_Symbol)}
     whole = sp.Tuple(*formulas.values())
     used = whole.free_symbols
     places = [i for i, symbol in enumerate(symbols) if symbol in used]

@@ -15,6 +15,8 @@ from numeric.graph.nodes import CONDITIONS, Node, coefficients, unsigned, walk
 # An error is accepted if it is within this factor of what rounding the inputs would cause anyway.
 TOLERATED_EXCESS = 8
 DERIVATIVE_ALLOWANCE = 6000
+# A number keeps its sign through a cancellation by up to this factor.
+SURE_OF_SIGN = 2**44
 # With these present, the root of a negative number may be a step towards a real answer.
 CONTINUED = frozenset(
     {"erf", "erfc", "erfi", "dawson", "gammap", "gammaq", "lowergamma", "uppergamma", "sin", "cos", "atan"}
@@ -92,12 +94,22 @@ def _magnitude(node: Node, inexact: dict[Node, Node]) -> Node | None:
     )
 
 
-def undefined(outputs: Sequence[Node], results: Sequence[Node]) -> list[Node]:
-    """Where each output is NaN for a reason that no precision would mend. `results` are those of loops."""
+def undefined(outputs: Sequence[Node], results: Sequence[Node], is_wary: bool) -> list[Node]:
+    """Where each output is NaN for a reason that no precision would mend. `results` are those of loops.
+
+    If it `is_wary`, a number that is negative by no more than its error is no such reason.
+    """
     graph = outputs[0].graph
     nodes = list(walk(outputs))
     roots_count = not any(node.op in CONTINUED for node in nodes)
     found: dict[Node, Node] = {}
+    signed = [x for node in nodes for x in _never_negative(node)] if is_wary else []
+    sizes = dict(zip(signed, magnitudes(signed, {}), strict=True))
+
+    def is_negative(x: Node) -> Node:
+        is_sure = call("lt", sizes[x], SURE_OF_SIGN * call("abs", x)) if x in sizes else graph.true
+        return call("and", call("lt", x, 0), is_sure)
+
     for node in nodes:
         reasons = [] if node.op in CONDITIONS else [found[arg] for arg in node.args]
         if node.op == "fallback":
@@ -106,22 +118,30 @@ def undefined(outputs: Sequence[Node], results: Sequence[Node]) -> list[Node]:
             taken = node.args[0]
             reasons = [call("and", taken, reasons[1]), call("and", call("not", taken), reasons[2])]
         elif node.op == "log":
-            reasons.append(call("lt", node.args[0], 0))
+            reasons.append(is_negative(node.args[0]))
         elif node.op == "named" and node.data == "nan":
             reasons.append(graph.true)
-        elif node in results or (roots_count and node.op == "pow"):
+        elif node in results:
             reasons.append(call("not", call("eq", node, node)))
+        elif roots_count and node.op == "pow":
+            reasons.append(call("and", is_negative(node.args[0]), call("not", call("eq", node, node))))
         elif roots_count and node.op == "product":
-            reasons += [call("lt", part, 0) for part, power in node.factors() if power.denominator != 1]
+            reasons += map(is_negative, _never_negative(node))
         found[node] = graph.apply("or", *reasons)
     return [found[output] for output in outputs]
+
+
+def _never_negative(node: Node) -> Sequence[Node]:
+    if node.op == "product":
+        return [part for part, power in node.factors() if power.denominator != 1]
+    return node.args[:1] if node.op in ("log", "pow") else ()
 
 
 def suspicion(outputs: Sequence[Node], sizes: Sequence[Node], results: Sequence[Node], loss: int) -> Node:
     """The condition that some output has lost more than that factor, or is not finite without good reason."""
     graph = outputs[0].graph
     quick, thorough = [], []
-    excuses, changes = undefined(outputs, results), _least_changes(outputs) if loss else outputs
+    excuses, changes = undefined(outputs, results, loss > 0), _least_changes(outputs) if loss else outputs
     for output, size, excuse, change in zip(outputs, sizes, excuses, changes, strict=True):
         value = call("abs", output)
         if output.inputs and output.op != "input":

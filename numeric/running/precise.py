@@ -67,19 +67,26 @@ class Precise:
             return results
         # Cases and steps stay as they are at the point itself.
         fixed = {n: v for n, v in exact.items() if isinstance(v, bool) or (n.op == "floor" and v.is_finite())}
-        far, near = (
-            self._settled(outputs, partial(self._moved, point, *approach), fixed, tables)[0]
-            for approach in APPROACHES
-        )
-        return [_limit(a, b) if math.isnan(r) else r for r, a, b in zip(results, far, near, strict=True)]
 
-    def _moved(self, point: Sequence[float], bits: int, seed: float) -> list[arb]:
-        moved = []
-        for i, (node, x) in enumerate(zip(self._program.inputs, point, strict=True)):
-            stays = self._has_loops and (getattr(node.data, "is_integer", False) or (x and x.is_integer()))
-            step = 0 if stays else (abs(x) or 1) * (1 + seed * (i + 1) % 1)
-            moved.append(arb(x) + arb(step) * arb(2) ** -bits)
-        return moved
+        def beside(held: list[bool], bits: int, seed: float) -> list[float]:
+            """At the end of its domain a formula exists on one side only."""
+            ahead = self._settled(outputs, partial(_moved, point, held, bits, seed, 1), fixed, tables)[0]
+            if not any(map(math.isnan, _filled(results, ahead))):
+                return ahead
+            behind = self._settled(outputs, partial(_moved, point, held, bits, seed, -1), fixed, tables)[0]
+            return _filled(ahead, behind)
+
+        for held in self._held_inputs(point):
+            if any(map(math.isnan, results)):
+                results = _filled(results, map(_limit, *(beside(held, *way) for way in APPROACHES)))
+        return results
+
+    def _held_inputs(self, point: Sequence[float]) -> list[list[bool]]:
+        """Which inputs stay put on the way to a limit. Integers move last, and never as a loop's limits."""
+        integers = [bool(getattr(node.data, "is_integer", False)) for node in self._program.inputs]
+        if self._has_loops:
+            return [[stays or (x != 0 and x.is_integer()) for stays, x in zip(integers, point, strict=True)]]
+        return [integers, [False] * len(point)] if any(integers) else [integers]
 
     def _settled(
         self,
@@ -143,6 +150,16 @@ class Precise:
             return value * (1 + arb(0, 1) * arb(2) ** (16 - ctx.prec))
 
         return through_mpmath
+
+
+def _moved(point: Sequence[float], held: Sequence[bool], bits: int, seed: float, side: int) -> list[arb]:
+    """A zero always moves up."""
+    steps = (0 if held[i] else (side * abs(x) or 1) * (1 + seed * (i + 1) % 1) for i, x in enumerate(point))
+    return [arb(x) + arb(step) * arb(2) ** -bits for x, step in zip(point, steps, strict=True)]
+
+
+def _filled(values: Iterable[float], spares: Iterable[float]) -> list[float]:
+    return [spare if math.isnan(value) else value for value, spare in zip(values, spares, strict=True)]
 
 
 def _exact(number: Rational) -> Any:

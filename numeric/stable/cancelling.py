@@ -76,10 +76,18 @@ class Stabiliser:
         curved = inputs_of(node for node in nodes if node.op in ("exp", "log", "pow"))
         for product in (node for node in nodes if node.op == "product"):
             for part, power in product.factors():
-                if power < 0 and (part.op == "input" or part.is_sum):
-                    depth[part] = min(depth.get(part, 0), power)
+                for zero in self._zeros(part) if power < 0 else ():
+                    depth[zero] = min(depth.get(zero, 0), power)
         ordered = sorted(depth, key=lambda part: (not part.inputs & curved, part.is_sum, depth[part]))
         return list(self._poles_at(ordered))
+
+    def _zeros(self, divisor: Node) -> list[Node]:
+        """What makes it vanish: itself, or u - 1 for log(u), or a and T for exp(a T) - 1."""
+        if divisor.op == "log":
+            divisor = self.graph.content(divisor.args[0] - 1)[1]
+        if divisor.is_sum and not self._pole(divisor):
+            return [pole.factor for pole in self._curved_symbols(divisor) if pole.vanishes(divisor)]
+        return [divisor] if divisor.op == "input" or divisor.is_sum else []
 
     def near(self, *poles: Pole) -> NearForm:
         if poles not in self._near:
@@ -124,7 +132,7 @@ class Stabiliser:
         if not groups:
             # With no denominator to blame, a sum may still vanish with a symbol, as 1 - exp(-x) does.
             for pole in self._curved_symbols(node):
-                if terms := self._involved(node, pole):
+                if pole not in self.poles and (terms := self._involved(node, pole)):
                     groups = [(terms, [pole])]
                     break
         return [(self.graph.sum(t for t in node.terms() if t[0] in terms), poles) for terms, poles in groups]
@@ -141,7 +149,7 @@ class Stabiliser:
         # A whole number is never small, and at zero it is the exponent of a base that may have no logarithm.
         symbols = (part for part in walk([node]) if part.op == "input" and part.inputs & curved)
         reals = (symbol for symbol in symbols if not getattr(symbol.data, "is_integer", False))
-        return (pole for pole in self._poles_at(reals) if pole not in self.poles)
+        return self._poles_at(reals)
 
     def _involved(self, node: Node, pole: Pole) -> set[Node]:
         if self.is_spent():
