@@ -10,16 +10,17 @@ from typing import Any
 
 import sympy as sp
 
+from derivations.exporting.edges import with_edges
 from derivations.files.outputs import check_output
 from derivations.files.text import write_file
 from derivations.modelfile.contents import ModelFile
-from derivations.solving.existence import beside, only_where, testable
+from derivations.solving.existence import only_where_exists
 from derivations.solving.indexed import split_name
 from derivations.solving.workspace import Workspace
 from numeric.export import TARGETS, Argument, Function, Module, build_library
 from symbolic.errors import InputError, did_you_mean, located
 from symbolic.model import Model
-from symbolic.nodes import is_abstract, ordered_symbols
+from symbolic.nodes import ordered_symbols
 
 OTHER_NAMES = {"octave": "matlab", "numpy": "python", "py": "python"}
 ENDINGS = {"c": (".c", ".h"), "python": (".py",), "matlab": (".m",)}
@@ -44,6 +45,9 @@ def export(
     if target == "matlab" and is_file:
         functions = [_named_after_file(functions, path)]
     functions = _with_gradients(functions, gradient, list(paper.example(example).over))
+    # A case on an edge has no slope across it, so gradients get none.
+    model, entries = paper.example(example).model, iter(wanted)
+    functions = [f if f.gradient else with_edges(f, model, next(entries)) for f in functions]
     with located(paper.name):
         sources = TARGETS[target](Module(stem, tuple(functions), _notes(paper, example))).files()
     if target == "matlab" and is_file and path.name not in sources:
@@ -98,8 +102,7 @@ def _function(workspace: Workspace, example: str | None, name: str) -> Function:
 
     symbols = [*own, *sorted((s for s in ordered_symbols(expr) if s not in own), key=rank)]
     about = ": ".join(filter(None, (name, entry.about if entry else "")))
-    guards = testable(beside(expr, found.guards), lambda symbol: False)
-    expr = only_where(expr, (g for g in guards if g.free_symbols <= set(symbols) and not is_abstract(g)))
+    expr = only_where_exists(expr, found.guards, set(symbols))
     return Function(name, expr, tuple(_argument(model, symbol) for symbol in symbols), about)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.nodes import Exists, Root, ordered_symbols, value_at, without_exists
+from symbolic.nodes import Exists, Root, is_abstract, ordered_symbols, value_at, without_exists
 
 # In floating point, an inequality fails only by more than this share of its terms.
 ROUNDING = sp.Rational(1, 10**13)
@@ -56,6 +56,12 @@ def only_where(value: sp.Expr, guards: Iterable[sp.Basic]) -> sp.Expr:
     """The formula for floating point, with NaN where a guard clearly fails. So are its derivatives."""
     failing = sp.Or(*map(_clearly_fails, guards))
     return value if failing == sp.false else value * sp.Piecewise((sp.nan, failing), (1, True))
+
+
+def only_where_exists(value: sp.Expr, guards: Iterable[sp.Basic], symbols: set[sp.Symbol]) -> sp.Expr:
+    """The same, by those of a quantity's guards that these symbols decide."""
+    tests = testable(beside(value, guards), lambda symbol: False)
+    return only_where(value, (g for g in tests if g.free_symbols <= symbols and not is_abstract(g)))
 
 
 def _clearly_fails(guard: sp.Basic) -> sp.Basic:

@@ -5,10 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from numeric.graph.derivatives import with_derivatives
 from numeric.graph.lowering import Lowering
 from numeric.graph.program import Program
+from numeric.running.evaluator import Evaluator, Options
 from numeric.stable import stabilised
+from symbolic.frozen import cached_property
 
 
 @dataclass(frozen=True)
@@ -28,10 +32,22 @@ class Function:
     about: str = ""
     gradient: tuple[Any, ...] = ()
 
-    def program(self) -> Program:
+    @cached_property
+    def _programs(self) -> tuple[Program, Program]:
+        """The value as written, and the stable program."""
         lowering = Lowering([argument.symbol for argument in self.arguments])
         value = lowering.program([self.expr])
-        return stabilised(value, lambda plain: with_derivatives(plain, self.gradient, 1, lowering.number))
+        return value, stabilised(value, lambda f: with_derivatives(f, self.gradient, 1, lowering.number))
+
+    def program(self) -> Program:
+        return self._programs[1]
+
+    def is_finite(self, points: np.ndarray, with_net: bool = False) -> np.ndarray:
+        """At points given as columns. Exported code has no safety net."""
+        written, stable = self._programs
+        evaluator = Evaluator(stable, lambda: written, Options(None, 0 if with_net else None))
+        with np.errstate(all="ignore"):
+            return np.isfinite(evaluator(list(points), {})[0])
 
 
 @dataclass(frozen=True)
