@@ -180,11 +180,8 @@ def _prepared(expr: sp.Basic, real: dict[sp.Symbol, sp.Symbol], context: Context
             if len(node.limits[-1]) != 3:
                 raise Unsupported("an integral here has no limits")
             body, t, low, high = outermost(node)
-            if (
-                isinstance(node, sp.Sum)
-                and context.sign(high - low + 1) not in Sign.NONNEGATIVE
-                and high is not sp.oo
-            ):
+            is_finite_sum = isinstance(node, sp.Sum) and high is not sp.oo
+            if is_finite_sum and context.sign(high - low + 1) not in Sign.NONNEGATIVE:
                 context.require(high - low + 1 >= 0)  # Past this, SymPy's sums count backwards.
             new = sp.Dummy(t.name, real=True, integer=isinstance(node, sp.Sum) or None)
             body = rewritten(substitute(body, {t: new}), worked_out)

@@ -155,10 +155,8 @@ class Optimum(Question):
             value_at(e, {self.x: self.point}) for e in (derivative(piece.formula, self.x), *piece.closure)
         )
         here = Domain(tuple(c for c in region.conditions if not c.has(self.x)))
-        return (
-            None not in (slope, *reached)
-            and relation(prover, slope, Sign.ZERO, here.given(*reached)) is not None
-        )
+        is_defined = None not in (slope, *reached)
+        return is_defined and relation(prover, slope, Sign.ZERO, here.given(*reached)) is not None
 
     def by_slopes(self, prover: Prover, f: sp.Expr, domain: Domain) -> Steps | None:
         if self.x.is_integer:

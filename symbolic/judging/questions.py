@@ -172,7 +172,7 @@ class Shape(Question):
         ends = [{x: x + way * h for x, h in shift.items()} for way in (1, -1)[: self.order]]
         values = [substitute(self.f, end) for end in ends]
         domain = self.domain.given(*(c for end in ends for c in conditions_at(self.domain, end)))
-        name = ("difference", "second difference")[self.order - 1]
+        name = "difference" if self.order == 1 else "second difference"
         strides = " and ".join(f"{h} in {x.name}" for x, h in shift.items())
         failure = f"the {name} over a step of {strides} {_has_wrong_sign(self.wanted(self.strict))}"
         change = sp.Add(*values) - self.order * self.f
@@ -210,9 +210,8 @@ class Shape(Question):
         matrix = hessian(f, variables) if len(variables) > 1 else sp.Matrix(rates)
         for rows in principal_rows(len(variables)):
             names = ", ".join(self.variables[i].name for i in rows)
-            name = (
-                ("slope", "second derivative")[self.order - 1] if len(rows) == 1 else "Hessian's determinant"
-            )
+            rate = "slope" if self.order == 1 else "second derivative"
+            name = rate if len(rows) == 1 else "Hessian's determinant"
             wanted = self.wanted(False) if len(rows) % 2 else Sign.NONNEGATIVE
             failure = f"the {name} in {names} {_has_wrong_sign(wanted)}"
             yield Assertion(

@@ -157,11 +157,8 @@ class Trial:
     def completed(self, witness: dict[str, sp.Expr]) -> dict[str, sp.Expr]:
         """A symbol that cancelled may have any value, but the reader needs one to try the claim by hand."""
         model, names = model_for(self.claim), self.claim.says.tree.free_names()
-        used = (
-            n
-            for n in names | model.depends_on(*names)
-            if n in model.symbols and not model.symbols[n].arguments
-        )
+        reached = names | model.depends_on(*names)
+        used = (n for n in reached if n in model.symbols and not model.symbols[n].arguments)
         whole = dict.fromkeys(used, sp.S.One) | witness
         return {name: whole[name] for name in sorted(whole, key=str.lower)}
 
@@ -184,9 +181,9 @@ class Trial:
     def oriented(self, index: int, posed: Sequence[Question]) -> Sides | None:
         sides = posed[index].sides()
         is_optimum = any(side.is_builtin(*EXTREMES) for side in self.claim.says.tree.args)
-        return (
-            sides if sides is None or is_optimum or self.places(index)[0] == index else (sides[1], sides[0])
-        )
+        if sides is None or is_optimum or self.places(index)[0] == index:
+            return sides
+        return sides[1], sides[0]
 
     def mismatch(self, index: int) -> Mismatch | None:
         def expandable(small: Sequence[sp.Symbol]) -> Sides | None:

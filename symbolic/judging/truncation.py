@@ -69,11 +69,8 @@ def truncation(
     for order in (2, 3, 5, HIGHEST_ORDER):
         if found := first_term(order):
             return Truncation(found[0] - 1, tidy(found[1])) if starts_by(found[0] - 1) else None
-    return (
-        Truncation(HIGHEST_ORDER, None)
-        if starts_by(HIGHEST_ORDER) or shrinks_faster(exact, printed, small, domain)
-        else None
-    )
+    agrees = starts_by(HIGHEST_ORDER) or shrinks_faster(exact, printed, small, domain)
+    return Truncation(HIGHEST_ORDER, None) if agrees else None
 
 
 def _vanishes(expr: sp.Expr, context: Context) -> bool:
@@ -92,9 +89,8 @@ def _is_among(printed: sp.Expr, true: sp.Expr, small: Sequence[sp.Symbol], conte
             _vanishes(mine, context) or _vanishes(mine - whole, context) or _has_only_terms_of(mine, whole)
         ):
             return False
-    return not any(sp.denom(sp.together(side)).has(*small) for side in (printed, true)) or _has_only_terms_of(
-        printed, true
-    )
+    divides = any(sp.denom(sp.together(side)).has(*small) for side in (printed, true))
+    return not divides or _has_only_terms_of(printed, true)
 
 
 def _has_only_terms_of(printed: sp.Expr, true: sp.Expr) -> bool:
@@ -122,9 +118,8 @@ def _seen_powers(gap: sp.Expr, small: Sequence[sp.Symbol], domain: Domain) -> li
     domain = near_zero(domain, small)
     symbols = ordered_symbols(gap, *domain.conditions)
     orders = []
-    for patch, place, _ in scattered(
-        patches(symbols, domain, gap.has(sp.Sum)), 2 if effort(gap) > 20 else 3, 0.5
-    ):
+    count = 2 if effort(gap) > 20 else 3
+    for patch, place, _ in scattered(patches(symbols, domain, gap.has(sp.Sum)), count, 0.5):
         point = patch.exact(place) or {}
         scaled = (
             {s: (v or 1) * sp.Rational(1, 10**n) if s in small else v for s, v in point.items()}
@@ -185,9 +180,8 @@ def _adds_nothing(printed: sp.Expr, small: Sequence[sp.Symbol], found: Truncatio
 def _has_endless_series(node: sp.Basic) -> bool:
     if node.is_Pow:
         return not node.exp.is_Rational or (node.base.is_Add and not (node.exp.is_Integer and node.exp > 0))
-    return isinstance(node, sp.Function | Implicit) and not isinstance(
-        node, sp.Piecewise | sp.Abs | sp.floor | sp.ceiling
-    )
+    is_straight = isinstance(node, sp.Piecewise | sp.Abs | sp.floor | sp.ceiling)
+    return isinstance(node, sp.Function | Implicit) and not is_straight
 
 
 def _is_greek(symbol: sp.Symbol) -> bool:

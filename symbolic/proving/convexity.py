@@ -121,11 +121,10 @@ class _Shape:
             return None
         steps: Steps = ()
         for piece in sorted(found, key=lambda piece: piece.join is not None):
-            proof = (
-                self.at_join(piece, found, domain)
-                if piece.join is not None
-                else self.on_piece(piece, domain, strict)
-            )
+            if piece.join is None:
+                proof = self.on_piece(piece, domain, strict)
+            else:
+                proof = self.at_join(piece, found, domain)
             if proof is None:
                 return None
             heading = step("Where {}:", sp.And(*piece.conditions, evaluate=False))
@@ -217,10 +216,8 @@ class _Shape:
         if self.order == 1:
             return (step("The function does not jump downwards."),)
         bends = [tidy(expr) for expr, wanted, _ in checks if wanted != Sign.ZERO]
-        return (
-            step("The pieces meet."),
-            *(step("The slope changes by {}, which is not negative.", b) for b in bends),
-        )
+        changes = (step("The slope changes by {}, which is not negative.", b) for b in bends)
+        return (step("The pieces meet."), *changes)
 
 
 def _compact(expr: sp.Expr) -> sp.Expr:

@@ -16,7 +16,7 @@ from symbolic.nodes import ordered_symbols, value_at
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import line
 from symbolic.proving.smoothness import smoothness_needs
-from symbolic.steps import Step
+from symbolic.steps import Step, step
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,12 @@ class Goal:
     def is_smooth(self, expr: sp.Expr, *variables: sp.Symbol) -> bool:
         needs = smoothness_needs(expr, variables)
         return needs is not None and all(self.evident(part) in sign for part, sign in needs)
+
+
+def alternatives(expr: sp.Expr, domain: Domain) -> list[tuple[Goal, Step | None]]:
+    """A goal for each alternative of the domain, with a heading if there are several."""
+    goals = [Goal(expr, tuple(facts)) for facts in domain.alternatives()]
+    return [(g, step("Where {}:", sp.And(*g.domain.conditions)) if len(goals) > 1 else None) for g in goals]
 
 
 class Role(Enum):

@@ -25,7 +25,7 @@ from symbolic.nodes import (
 )
 from symbolic.normal.signs import Sign
 from symbolic.normal.terms import line
-from symbolic.proving.goals import Goal, Names, indented
+from symbolic.proving.goals import Goal, Names, alternatives, indented
 from symbolic.proving.prover import Prover
 from symbolic.proving.rules.algebra import coefficients, kernels
 from symbolic.proving.rules.assumptions import in_chart, with_named_root
@@ -44,9 +44,7 @@ def identity(prover: Prover, expr: sp.Expr, domain: Domain) -> Steps | None:
     """A proof that the expression is zero wherever it is defined in the domain."""
     if is_zero(expr):
         return (step(BY_NORMAL_FORM),)
-    goals = [Goal(expr, tuple(facts)) for facts in domain.alternatives()]
-    headed = [(g, step("Where {}:", sp.And(*g.domain.conditions)) if len(goals) > 1 else None) for g in goals]
-    return _each(prover, headed, MOST_DERIVATIVES)
+    return _each(prover, alternatives(expr, domain), MOST_DERIVATIVES)
 
 
 def _each(prover: Prover, split: Split, reach: int) -> Steps | None:
@@ -171,9 +169,8 @@ def _anchors(goal: Goal, f: sp.Expr, x: sp.Symbol) -> Iterator[tuple[sp.Expr, sp
 
 
 def _by_induction(goal: Goal) -> Iterator[Split]:
-    tops = [outermost(node)[3] for node in goal.expr.atoms(sp.Sum)] + [
-        p.args[0] for p in goal.expr.atoms(GammaP)
-    ]
+    tops = [outermost(node)[3] for node in goal.expr.atoms(sp.Sum)]
+    tops += [p.args[0] for p in goal.expr.atoms(GammaP)]
     for n in ordered_symbols(*tops):
         free = goal.ignoring(n)
         if not (n.is_integer and n.is_nonnegative and n in goal.expr.free_symbols) or _has_pole(free, n):

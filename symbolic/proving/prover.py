@@ -11,7 +11,7 @@ from symbolic.algebra.domain import Domain
 from symbolic.errors import InputError
 from symbolic.nodes import tree_size
 from symbolic.normal.signs import Sign
-from symbolic.proving.goals import Goal, Names, Part, Proof, Reduction, Role, indented
+from symbolic.proving.goals import Goal, Names, Part, Proof, Reduction, Role, alternatives, indented
 from symbolic.proving.probe import Probe
 from symbolic.proving.rules import RULES, Tools
 from symbolic.refuting.assertion import effort
@@ -38,11 +38,7 @@ class Prover:
         if wanted == Sign.NONZERO:
             return self.show(expr, Sign.POSITIVE, domain) or self.show(expr, Sign.NEGATIVE, domain)
         expr = expr if Sign.POSITIVE in wanted else -expr
-        parts = [Part(Goal(expr, tuple(facts))) for facts in domain.alternatives()]
-        if len(parts) > 1:
-            parts = [
-                Part(p.goal, heading=step("Where {}:", sp.And(*p.goal.domain.conditions))) for p in parts
-            ]
+        parts = [Part(goal, heading=heading) for goal, heading in alternatives(expr, domain)]
         return self._combine(Reduction(None, parts), wanted.is_strict, 0)
 
     def _prove(self, goal: Goal, strict: bool, depth: int) -> Proof | None:

@@ -44,11 +44,8 @@ def _may_vanish(base: sp.Expr, expr: sp.Expr) -> bool:
         return False
     powers = [node.exp for node in expr.atoms(sp.Pow) if node.base == base]
     powers += [node.args[0] for node in expr.atoms(GammaP) if node.args[1] == base]
-    return (
-        bool(powers)
-        and all(p.is_positive for p in powers)
-        and base not in (n.args[0] for n in expr.atoms(sp.log))
-    )
+    is_under_log = base in (n.args[0] for n in expr.atoms(sp.log))
+    return bool(powers) and all(p.is_positive for p in powers) and not is_under_log
 
 
 def _needs(expr: sp.Expr, moving: set[sp.Symbol]) -> Iterator[Fact]:

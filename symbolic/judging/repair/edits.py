@@ -57,9 +57,9 @@ def sites(node: Node, everywhere: bool = False, path: Path = ()) -> Iterator[tup
 
 
 def joined(kind: str, parts: list[Node]) -> Node:
-    return (
-        Node(kind, "", tuple(parts)) if len(parts) > 1 else parts[0] if parts else number(int(kind == "mul"))
-    )
+    if not parts:
+        return number(1 if kind == "mul" else 0)
+    return parts[0] if len(parts) == 1 else Node(kind, "", tuple(parts))
 
 
 def parts_of(kind: str, node: Node) -> list[Node]:

@@ -39,9 +39,8 @@ def replacements(bench: Bench, library: Sequence[Node]) -> Iterator[Edit]:
         if (constant := as_fraction(needed)) is not None and not (is_spare and constant == 1):
             options.append((edits.rational(constant), 0.8 if node.kind == "number" else 1.1))
         for new, extra in options:
-            cost = (
-                extra + max(size(new) - 1, 0) * (0.4 if extra > 0.5 else 1) + (size(node) - 1) * (extra > 0.5)
-            )
+            added = max(size(new) - 1, 0)
+            cost = extra + added * 0.4 + (size(node) - 1) if extra > 0.5 else extra + added
             yield Edit(
                 tree.replaced(path, mark(new)),
                 "write {} for {}",

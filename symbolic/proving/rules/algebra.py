@@ -24,11 +24,8 @@ def _signed_factors(
     parts, total = [], sp.sign(constant)
     for factor, n in factors:
         known = goal.evident(factor)
-        side = (
-            (-1 if Sign.NEGATIVE in known else 1)
-            if known.is_definite
-            else tools.probe.side(goal.about(factor))
-        )
+        plain_side = -1 if Sign.NEGATIVE in known else 1
+        side = plain_side if known.is_definite else tools.probe.side(goal.about(factor))
         if n % 2 == 0 and (n < 0 or side is None):
             if n > 0:
                 parts.append(Part(goal.about(sp.Pow(factor, 2, evaluate=False))))
@@ -146,9 +143,8 @@ def by_rescaling(goal: Goal, tools: Tools) -> Reductions:
         factors = sp.Mul.make_args(product)
         if not all(factor.as_base_exp()[0].is_Symbol for factor in factors):
             continue
-        for x in (
-            f for f in factors if f.is_Symbol and (product / f).is_positive and not (product / f).has(f)
-        ):
+        scaled = (f for f in factors if f.is_Symbol and (product / f).is_positive)
+        for x in (f for f in scaled if not (product / f).has(f)):
             kind = "positive" if x.is_positive else "nonnegative" if x.is_nonnegative else "real"
             new = tools.names.fresh(goal, "xyz", **{kind: True})
             moved = None if x.is_integer else goal.at({x: new * x / product})

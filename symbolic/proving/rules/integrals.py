@@ -50,11 +50,8 @@ def by_splitting_integrands(goal: Goal, tools: Tools) -> Reductions:
         body, t, low, high = outermost(node)
         terms = split_terms(body, t)
         is_proper = not (low.is_infinite or high.is_infinite) and smoothness_needs(body, [t]) is not None
-        if (
-            len(terms) > 1
-            and is_proper
-            and not any(p.exp.is_negative and p.has(t) for p in body.atoms(sp.Pow))
-        ):
+        may_have_pole = any(p.exp.is_negative and p.has(t) for p in body.atoms(sp.Pow))
+        if len(terms) > 1 and is_proper and not may_have_pole:
             apart[node] = sp.Add(*(c * sp.Integral(kernel, (t, low, high)) for kernel, c in terms.items()))
     if apart:
         yield Reduction(

@@ -210,11 +210,8 @@ def _is_continuous_integral(ray: Goal, node: sp.Integral, x: sp.Symbol) -> bool:
 
 def _limit(ray: Goal, f: sp.Expr, x: sp.Symbol, side: int) -> sp.Expr | None:
     """A limit may be wrong for special parameters, so it gives only a weak bound, which is continuous."""
-    if (
-        any(Sign.ZERO in sign for _, sign in ray.facts)
-        or f.has(sp.Integral, sp.Sum)
-        or tree_size(f) > LARGEST_FOR_LIMIT
-    ):
+    has_weak_fact = any(Sign.ZERO in sign for _, sign in ray.facts)
+    if has_weak_fact or f.has(sp.Integral, sp.Sum) or tree_size(f) > LARGEST_FOR_LIMIT:
         return None
     near = f if side > 0 else substitute(f, {x: 1 / x})
     try:
