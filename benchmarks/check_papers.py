@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import compileall
 import json
 import statistics
 import subprocess
 import sys
 import time
 from collections import Counter
+from pathlib import Path
 
 from derivations.modelfile.bundled import bundled_papers
 
@@ -27,6 +29,9 @@ def timed(*arguments: str) -> tuple[str, float]:
 
 
 def main() -> None:
+    # An installed package has its bytecode, as SymPy has here. A clone may lack it.
+    for package in ("symbolic", "numeric", "derivations"):
+        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
     print(f"| {' | '.join(HEADS)} |\n{'|---' * len(HEADS)}|")
     for name in bundled_papers():
         _, floor = timed("-c", "import sympy")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,12 @@ def take(arguments: Arguments, chosen: Any) -> Arguments:
     return [argument[chosen] if np.ndim(argument) else argument for argument in arguments]
 
 
+@lru_cache(maxsize=64)
+def _compiled(symbols: tuple[sp.Symbol, ...], exprs: sp.Tuple, backend: Any) -> Callable[..., Any]:
+    """Examples and blocks of rows often ask for the same formulas."""
+    return lambdify(list(symbols), list(exprs), backend=backend)
+
+
 def stacked(
     symbols: Sequence[sp.Symbol], exprs: Sequence[sp.Expr], often: bool = False
 ) -> Callable[[Arguments, int], Array]:
@@ -32,7 +39,7 @@ def stacked(
     used = whole.free_symbols
     places = [i for i, symbol in enumerate(symbols) if symbol in used]
     backend = "llvm" if often or whole.has(sp.Integral, sp.Sum, Implicit) else "numpy"
-    compiled = lambdify([symbols[i] for i in places], list(whole), backend=backend) if formulas else None
+    compiled = _compiled(tuple(symbols[i] for i in places), whole, backend) if formulas else None
 
     def function(arguments: Arguments, count: int) -> Array:
         table = np.empty((len(exprs), count))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 from collections.abc import Container, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from numeric.native.operations import MOSTLY_TRUE, emit_steps
 AHEAD = 512  # Bytes. A processor follows only so many streams by itself.
 RESTED_PASSES = 16  # A power of two.
 SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
+# Formulas that hold the same sum or root give the same text for its body.
+_loaded = lru_cache(maxsize=64)(load)
 
 
 class Kernel:
@@ -35,7 +38,9 @@ class Kernel:
     ) -> None:
         target = target or Target.host()
         self.lanes = target.lanes
-        self._engine, address = load(loop_text(inputs, outputs, flag, varying, self.lanes), "kernel", target)
+        self._engine, address = _loaded(
+            loop_text(inputs, outputs, flag, varying, self.lanes), "kernel", target
+        )
         self._run = SIGNATURE(address)
         self._row_numbers = np.arange(len(inputs) + len(outputs), dtype=np.uintp)
 

@@ -3,6 +3,7 @@
 import os
 import pickle
 import signal
+import subprocess
 import sys
 
 import pytest
@@ -110,3 +111,19 @@ def test_a_dead_worker_costs_one_claim_or_row(path, monkeypatch):
     assert [figure.verdict for figure in audit.examples[0].figures] == ["differs", "matches", "undecided"]
     swept = load(path).sweep({"h": [3], "A": [240]}, certify=True, jobs=2)
     assert ["died" in row.problem for row in swept.rows] == [True, False]
+
+
+UNGUARDED = 'from derivations.cli import main; main(["check", "x.toml", "--jobs", "2"])'
+
+
+@pytest.mark.parametrize("words", ["-P -m derivations check x.toml --jobs 2", "unguarded.py"])
+def test_spawning_works_however_the_program_was_started(words, tmp_path):
+    """The first is how run.py starts it. The second cannot spawn, and so works alone."""
+    (tmp_path / "sitecustomize.py").write_text("import multiprocessing as m; m.set_start_method('spawn')")
+    (tmp_path / "unguarded.py").write_text(UNGUARDED)
+    (tmp_path / "x.toml").write_text('symbols = { x = "positive" }\nclaim = [{ says = "2*x > x" }]')
+    paths = {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
+    command = [sys.executable, *words.split()]
+    done = subprocess.run(command, cwd=tmp_path, env=os.environ | paths, capture_output=True, text=True)
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "1 claim: 1 proved.")
+    assert ("__main__" in done.stderr) == (words == "unguarded.py")
