@@ -51,14 +51,14 @@ def _compare(case: Case, seconds: float) -> str:
     """How the model ended. It is refused where stockproof says, as it may, that it cannot derive it."""
     drawn = case.specimen
     try:
-        model = case.paper.model
+        form = case.paper.model[drawn.subject]
         for name in drawn.quantities:
             samples = compare_forms(case, name)
     except InputError:
         return "refused"
     finite = [sample for sample in samples if math.isfinite(sample.reading.value)]
     values = [sample.reading.value for sample in finite]
-    for statement in statements(drawn, model[drawn.subject], values, generator(drawn.seed, "claims")):
+    for statement in statements(drawn, form, values, generator(drawn.seed, "claims")):
         compare_verdict(case, statement, seconds * CLAIM_SHARE)
     due = [kind for kind, every in EVERY.items() if drawn.seed % every == 0]
     for kind in due:
