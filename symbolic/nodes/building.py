@@ -38,6 +38,8 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 
     Wherever the root exists, its base equals x*|y|.
     """
+    if sp.zoo in sp.Mul.make_args(base) and not exponent.is_number:
+        return sp.nan  # SymPy would leave it standing, for a factor of zero to swallow.
     if not base.is_Mul or exponent.is_integer or exponent.is_negative:
         return sp.Pow(base, exponent)
     signed = [f for f in base.args if f.is_nonnegative or f.is_nonpositive]

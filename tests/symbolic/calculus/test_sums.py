@@ -8,6 +8,7 @@ import sympy as sp
 
 from symbolic.balls import enclose, holds
 from symbolic.model import Declaration, Model
+from symbolic.nodes import value_at
 
 DOMAINS = {
     "m": "integer",
@@ -109,3 +110,8 @@ def test_the_binomial_theorem(low, power):
     for j in range(5):
         terms = (k**power * math.comb(j, k) * (-0.75) ** k * 2.5 ** (j - k) for k in range(low, j + 1))
         assert value(derived, j=j) == pytest.approx(sum(terms), abs=1e-12)
+
+
+def test_a_zero_does_not_swallow_a_power_of_a_pole():
+    x, y, j = (MODEL[name] for name in "xyj")
+    assert value_at(y * (x / y) ** (j + 1), {y: 0}) is None
