@@ -24,6 +24,7 @@ Edge = tuple[sp.Symbol, sp.Expr]
 
 POINTS_ON_AN_EDGE = 16
 MOST_EDGES_MEETING = 3
+NUDGE = 1e-5
 SECONDS = 20.0
 
 
@@ -35,18 +36,46 @@ def with_edges(function: Function, model: Model, name: str) -> Function:
 
 
 def _with_cases(function: Function, model: Model, name: str, met: tuple[Edge, ...]) -> Function:
+    """The edges are sampled, and those with most faults are mended first. `met` are those already taken."""
+    edges = _edges(function.expr, model.domain) if len(met) < MOST_EDGES_MEETING else []
+    if not edges:
+        return function
+    points, lies_on = _sampled([argument.symbol for argument in function.arguments], edges)
+    # A case has lost a symbol that a limit would move, so it is judged only as a whole, by the first level.
+    faults = ~np.isfinite(function.values(points)) if met else _faults(function, points)
     cases = []
-    for edge in _open_edges(function, model, bool(met)) if len(met) < MOST_EDGES_MEETING else ():
-        if (
-            found := attempt(SECONDS / 4, partial(_on_edge, function, model, name, (*met, edge)))
-        ) is not None:
-            cases.append((found, sp.Eq(*edge)))
+    while (shares := (faults & lies_on).sum(axis=1) / lies_on.sum(axis=1).clip(1)).any():
+        edge, on_it = edges[shares.argmax()], lies_on[shares.argmax()].copy()
+        lies_on[shares.argmax()] = False
+        case = attempt(SECONDS / 4, partial(_on_edge, function, model, name, (*met, edge)))
+        if case is not None and (met or _is_confirmed(case, function, points[:, on_it])):
+            cases.append((case.expr, sp.Eq(*edge)))
+            faults &= ~on_it
+            lies_on &= ~on_it
     if not cases:
         return function
     return replace(function, expr=sp.Piecewise(*cases, (function.expr, True), evaluate=False))
 
 
-def _on_edge(function: Function, model: Model, name: str, met: tuple[Edge, ...]) -> sp.Expr | None:
+def _faults(function: Function, points: Array) -> Array:
+    """Where the code misses a limit: it gives no number, or a wrong one, as 1 for 1^oo."""
+    nudges = [0 if a.symbol.is_integer else NUDGE * (i + 1) for i, a in enumerate(function.arguments)]
+    given, beside = np.split(function.values(np.hstack([points, points + np.c_[nudges]])), 2)
+    # The safety net is slow, so it is asked only where the value stands out.
+    faults = ~np.isclose(given, beside, rtol=1e-2, atol=1e-4)
+    if faults.any():
+        limits = function.values(points[:, faults], with_net=True)
+        faults[faults] = np.isfinite(limits) & ~np.isclose(given[faults], limits)
+    return faults
+
+
+def _is_confirmed(case: Function, function: Function, points: Array) -> bool:
+    """Whether every number that the case gives is the limit that the safety net finds."""
+    values = case.values(points)
+    return bool((np.isclose(values, function.values(points, with_net=True)) | ~np.isfinite(values)).all())
+
+
+def _on_edge(function: Function, model: Model, name: str, met: tuple[Edge, ...]) -> Function | None:
     """Derived afresh, as the body of a sum or an integral is another formula there. Else it is a limit."""
     symbols, expr = [argument.symbol for argument in function.arguments], function.expr
     equation = sp.Eq(*met[-1])
@@ -61,32 +90,17 @@ def _on_edge(function: Function, model: Model, name: str, met: tuple[Edge, ...])
             return None
     case = replace(function, expr=expr)
     case.program()  # What cannot be compiled costs this case, and not the whole export.
-    return _with_cases(case, model, name, met).expr
+    return _with_cases(case, model, name, met)
 
 
-def _open_edges(function: Function, model: Model, is_case: bool) -> list[Edge]:
-    """Those on which the code gives no number although there is a limit, the worst first.
-
-    A case has lost a symbol that a limit would move, so there every edge with no number counts.
-    """
-    symbols, edges = [argument.symbol for argument in function.arguments], _edges(function.expr, model.domain)
-    if not edges:
-        return []
+def _sampled(symbols: list[sp.Symbol], edges: list[Edge]) -> tuple[Array, Array]:
+    """Some points of each edge as columns, and for each edge which of all the points lie on it."""
     rows, places = [symbols.index(x) for x, _ in edges], stacked(symbols, [value for _, value in edges])
     count = POINTS_ON_AN_EDGE * len(edges)
     points = _scattered(symbols, count)
     own, columns = np.repeat(range(len(edges)), POINTS_ON_AN_EDGE), np.arange(count)
     points[np.take(rows, own), columns] = places(list(points), count)[own, columns]
-    lies_on = points[rows] == places(list(points), count)
-    gaps = lies_on.any(axis=0) & ~function.is_finite(points)
-    if gaps.any() and not is_case:
-        gaps[gaps] = function.is_finite(points[:, gaps], with_net=True)
-    chosen = []
-    while gaps.any():
-        worst = ((gaps & lies_on).sum(axis=1) / lies_on.sum(axis=1).clip(1)).argmax()
-        chosen.append(edges[worst])
-        gaps &= ~lies_on[worst]
-    return chosen
+    return points, points[rows] == places(list(points), count)
 
 
 def _edges(expr: sp.Expr, domain: Domain) -> list[Edge]:

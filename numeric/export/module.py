@@ -10,7 +10,7 @@ import numpy as np
 from numeric.graph.derivatives import with_derivatives
 from numeric.graph.lowering import Lowering
 from numeric.graph.program import Program
-from numeric.running.evaluator import Evaluator, Options
+from numeric.running.evaluator import TOLERATED_LOSS, Evaluator, Options
 from numeric.stable import stabilised
 from symbolic.frozen import cached_property
 
@@ -42,12 +42,12 @@ class Function:
     def program(self) -> Program:
         return self._programs[1]
 
-    def is_finite(self, points: np.ndarray, with_net: bool = False) -> np.ndarray:
+    def values(self, points: np.ndarray, with_net: bool = False) -> np.ndarray:
         """At points given as columns. Exported code has no safety net."""
         written, stable = self._programs
-        evaluator = Evaluator(stable, lambda: written, Options(None, 0 if with_net else None))
+        evaluator = Evaluator(stable, lambda: written, Options(None, TOLERATED_LOSS if with_net else None))
         with np.errstate(all="ignore"):
-            return np.isfinite(evaluator(list(points), {})[0])
+            return evaluator(list(points), {})[0]
 
 
 @dataclass(frozen=True)

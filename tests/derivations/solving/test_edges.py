@@ -13,6 +13,10 @@ RECURRENCE = '"S[k]" = { recurrence = "S[k + 1] = q*S[k] + c^k", given = "S[0] =
 NESTED = 'F = "sum(sum(exp(-a*T)^k, k, 0, j), j, 1, n)"'
 UNDER_A_MEAN = 'X = { distribution = "normal(1, 1)" }\nF = "expect(integral(t*exp(-a*t), t, 0, min(X, T)))"'
 TRIANGULAR = 'X = { distribution = "triangular(0, q, 2)" }\nF = "expect(floor(X^2))"'
+DECAY = (
+    '"I(t)" = { ode = "diff(I(t), t) = -I(t)^q/4", given = "I(0) = 1" }\n'
+    'F = "integral(exp(-t)*I(t), t, 0, T)"'
+)
 AT_NO_RATE = integrate.quad(lambda x: min(x, 2) ** 2 / 2 * stats.norm.pdf(x, 1), -12, 14, points=[2])[0]
 CASES = {
     "recurrence, no step": (RECURRENCE, {"c": 0, "n": 0, "q": 0}, 0),
@@ -26,6 +30,7 @@ CASES = {
     "no arrivals": ('F = "diff(sum(k*exp(-a)*a^k/k!, k, 0, n), a, 2)"', {"a": 0, "n": 0}, 0),
     "no rate under a mean": (UNDER_A_MEAN, {"T": 2, "a": 0}, AT_NO_RATE),
     "mode at the top": (TRIANGULAR, {"q": 2}, 3 / 4 + 2 / 4 + 1 / 4),
+    "one to an infinite power": (DECAY, {"T": 2, "q": 1}, 4 * (1 - math.exp(-2.5)) / 5),
     "end of a logarithm": ('F = "integral(log(c - t), t, 0, T)"', {"T": 1, "c": 1}, -1),
 }
 
@@ -59,6 +64,14 @@ def test_a_pole_gets_no_value(model_file, tmp_path):
     assert code["G"](2.0, 0.0) == pytest.approx(AT_NO_RATE / 2)
     assert not math.isfinite(code["G"](0.0, 0.0))
     assert not math.isfinite(code["H"](2.0, 0.0))
+
+
+def test_an_edge_has_a_value_only_where_the_sum_is_empty(model_file, tmp_path):
+    paper = paper_with(model_file, 'F = "sum(sum(k*(c/D)^k, k, 0, j), j, 1, n)"', ["D", "c", "n"])
+    (path,) = paper.export("F", "python", tmp_path / "exported.py")
+    exported = runpy.run_path(str(path))["F"]
+    assert exported(0.0, 1.0, 0.0) == 0
+    assert not math.isfinite(exported(0.0, 1.0, 2.0))
 
 
 def test_a_root_of_a_zero_that_rounding_makes_negative(model_file):
