@@ -59,8 +59,6 @@ class Workers:
     def __exit__(self, *error: object) -> None:
         with _ctrl_c_held():
             for worker in self.workers:
-                worker.process.kill()
-            for worker in self.workers:
                 worker.close()
 
     def submit(self, work: Callable[..., T], *arguments: Any, kind: str = "") -> Task[T]:
@@ -78,6 +76,7 @@ class Workers:
                     break
                 self.waiting.insert(0, task)
             self._hand_out(self.jobs)
+            self._overtake(task)
             self._collect(timeout=None)
         if isinstance(task.outcome, Exception):
             raise task.outcome
@@ -107,6 +106,15 @@ class Workers:
                 self.waiting.append(self._retire(worker))
                 self.jobs = 1
 
+    def _overtake(self, task: Task) -> None:
+        """A new worker may need seconds to import and compile, so an idle one races it for its first task."""
+        busy = [worker for worker in self.workers if worker.task]
+        idle = [worker for worker in self.workers if not worker.task and worker.kind == task.kind]
+        holders = [worker for worker in busy if worker.task is task]
+        if idle and len(busy) < self.jobs and len(holders) == 1 and holders[0].is_new:
+            idle[0].task = task
+            idle[0].begin(self.shared)
+
     def _idle_worker(self, kind: str) -> _Worker:
         for worker in self.workers:
             if worker.kind == kind and not worker.task and worker.process.is_alive():
@@ -125,11 +133,13 @@ class Workers:
             task = worker.task
             assert task
             try:
-                task.outcome, worker.task = worker.pipe.recv(), None
+                outcome = worker.pipe.recv()
+                worker.task, worker.is_new = None, False
             except (EOFError, OSError):
                 self._retire(worker)
-                task.outcome = Failure(f"its process died, with status {worker.process.exitcode}")
-            task.is_done = True
+                outcome = Failure(f"its process died, with status {worker.process.exitcode}")
+            if not task.is_done:
+                task.outcome, task.is_done = outcome, True
 
     def _retire(self, worker: _Worker) -> Task:
         assert worker.task
@@ -140,7 +150,7 @@ class Workers:
 
 class _Worker:
     def __init__(self, context: Any, kind: str, shared: object) -> None:
-        self.kind = kind
+        self.kind, self.is_new = kind, True
         self.task: Task | None = None
         self.has_shared = context.get_start_method() == "fork"
         self.pipe, theirs = context.Pipe()

@@ -26,6 +26,13 @@ def dividing(shared, number):
     return shared / number
 
 
+def slow_if_first(seen, name):
+    if name == "b" and not seen:
+        threading.Event().wait(60)
+    seen.append(name)
+    return seen
+
+
 def results(workers, work, arguments):
     with workers:
         tasks = [workers.submit(work, *given) for given in arguments]
@@ -43,7 +50,14 @@ def test_results_keep_their_order_and_an_error_is_raised_here(start_method):
 @pytest.mark.parametrize(("jobs", "size", "others"), [(1, 9, 0), (2, 9, 2), (None, 3, 0), (None, 9, 3)])
 def test_processes_start_only_when_asked_for_and_worth_it(jobs, size, others, monkeypatch):
     monkeypatch.setattr(module, "usable_cores", lambda: 3)
-    assert len(set(results(Workers(0, jobs, size), process_id, [()] * size)) - {os.getpid()}) == others
+    workers = Workers(0, jobs, size)
+    assert (os.getpid() in results(workers, process_id, [()] * size)) == (others == 0)
+    assert len(workers.workers) == others
+
+
+@forks
+def test_an_idle_worker_overtakes_one_that_is_slow_to_start():
+    assert results(Workers([], 2, 2), slow_if_first, [("a",), ("b",)]) == [["a"], ["a", "b"]]
 
 
 @forks
