@@ -94,7 +94,7 @@ class Workers:
             while self.waiting and len(busy) < most and self.jobs > 1:
                 # Each kind gets one worker, and the rest go to the task that is first in line.
                 task = min(self.waiting, key=lambda task: task.kind in busy)
-                worker = self._idle_worker(task.kind)
+                worker = self._idle(task.kind) or self._started(task.kind)
                 self.waiting.remove(task)
                 worker.task = task
                 busy.append(task.kind)
@@ -109,16 +109,19 @@ class Workers:
     def _overtake(self, task: Task) -> None:
         """A new worker may need seconds to import and compile, so an idle one races it for its first task."""
         busy = [worker for worker in self.workers if worker.task]
-        idle = [worker for worker in self.workers if not worker.task and worker.kind == task.kind]
+        idle = self._idle(task.kind)
         holders = [worker for worker in busy if worker.task is task]
         if idle and len(busy) < self.jobs and len(holders) == 1 and holders[0].is_new:
-            idle[0].task = task
-            idle[0].begin(self.shared)
+            idle.task = task
+            idle.begin(self.shared)
 
-    def _idle_worker(self, kind: str) -> _Worker:
+    def _idle(self, kind: str) -> _Worker | None:
         for worker in self.workers:
             if worker.kind == kind and not worker.task and worker.process.is_alive():
                 return worker
+        return None
+
+    def _started(self, kind: str) -> _Worker:
         context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
         if context.get_start_method() == "spawn" and os.name == "posix":
             resource_tracker.ensure_running()  # Starting it later would let Ctrl-C through.

@@ -18,9 +18,8 @@ def with_roomy_stack(function: Callable[P, T]) -> Callable[P, T]:
     one each time. One huge frame gets a huge block, whose other half then holds every call below it.
     """
 
-    @wraps(function)
     def roomy(*arguments: P.args, **options: P.kwargs) -> T:
         return function(*arguments, **options)
 
     roomy.__code__ = roomy.__code__.replace(co_stacksize=FRAME_SLOTS)
-    return roomy
+    return wraps(function)(roomy)
