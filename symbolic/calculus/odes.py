@@ -85,6 +85,9 @@ def _across(
             return onward(substitute(stock, {s: join}), inner)
 
         def onward(value: sp.Expr, inner: Context) -> sp.Expr:
+            if is_undefined(value):  # The stock never reaches the join.
+                inner.require(sp.false)
+                return sp.S.Zero
             if found := conditions(value):
                 return either_way(value, found[0], onward, inner)
             later = Problem(slopes[-side], t, problem.y, join, vanishing_powers(value, inner))

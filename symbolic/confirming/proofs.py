@@ -62,6 +62,8 @@ def _comparison(
 
 def _shape(region: Region, shape: Node, place: Place) -> bool:
     seen, start = False, region.checker.spent
+    if region.rough(shape.args[0], place.point) is None:
+        return False  # A shape speaks only of finite values.
     for stride in shapes.strides(region, shape, place.point):
         others = shapes.neighbours(region, shape, stride, place.point)
         if others and all(region.holds(other, place.solved) for other in others):
