@@ -183,7 +183,7 @@ class BallFunction:
         curves = [part for part in body.atoms(OdeSolution) if variable in part.free_symbols]
         if isinstance(node, sp.Integral) and len(curves) == 1 and _is_curve(curves[0], variable, body):
             return self._along(curves[0], body, start, end)
-        bind = self._inner([variable], body)
+        bind = self._inner([variable], _with_roots_in_range(body, variable))
         if isinstance(node, sp.Sum):
             return lambda values: quadrature.add_up(bind(values), start(values), end(values), self.estimate)
         if curves:
@@ -251,6 +251,12 @@ def _cost(node: sp.Basic) -> int:
 
 def bound_symbols(expr: sp.Basic) -> set[sp.Symbol]:
     return {variable for node in inner_first(expr) if binds(node) for variable in node.variables}
+
+
+def _with_roots_in_range(body: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """Over a wide ball a root is enclosed wherever it is in range, but an integrand must exist all along."""
+    bounded = (root for root in body.atoms(Root) if root.has(x) and not root.args[2].is_infinite)
+    return body.xreplace({r: sp.Piecewise((r, sp.Le(r, r.args[2], evaluate=False))) for r in bounded})
 
 
 def _is_curve(solution: OdeSolution, t: sp.Symbol, body: sp.Expr) -> bool:

@@ -58,7 +58,9 @@ def enclose(
         if result.is_finite():
             if result.rel_accuracy_bits() >= bits or result.is_exact():
                 return result
-            if best.is_finite() and not result.rad() < best.rad() / 1024:
+            # FLINT takes the cosine of a tiny number as 1, give or take, until it has bits to spare.
+            has_stalled = best.is_finite() and not result.rad() < best.rad() / 1024
+            if has_stalled and (slow or working > 1000 or not expr.has(sp.cos, sp.cosh)):
                 break
             best = result
         elif result.is_exact() or working > 600 or (slow and working > bits + 30):
