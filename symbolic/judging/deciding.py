@@ -111,7 +111,7 @@ def _sampled(question: Question, cases: Cases, prover: Prover) -> Judgement:
     for case, _ in cases():
         counts: list[int] = []
         for assertion in case.assertions():
-            results = [support(face) for face in with_faces(assertion)]
+            results = [support(case.where_it_exists(face)) for face in with_faces(assertion)]
             if any(result.doubted for result in results):
                 doubt = "it seems to fail at a point, but no error bound could certify that"
                 return Judgement(Verdict.UNDECIDED, doubt)

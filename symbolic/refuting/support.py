@@ -8,7 +8,7 @@ import sympy as sp
 from flint import arb
 
 from symbolic.balls import BallFunction, precision
-from symbolic.nodes import Iterate
+from symbolic.nodes import Exists, Iterate
 from symbolic.normal.signs import Sign
 from symbolic.refuting.assertion import Assertion, effort
 from symbolic.refuting.search import magnitude
@@ -35,10 +35,14 @@ def support(assertion: Assertion) -> Support:
     cost = effort(gap)
     wanted = max(FEWEST_POINTS + 2, MOST_POINTS * 2 // (1 + cost)) if symbols else 1
     function = BallFunction(symbols, sp.Tuple(gap, magnitude(gap)), estimate=True)
+    marks = sp.And(*(c for c in assertion.domain.conditions if c.has(Exists)))
+    exists = BallFunction(symbols, marks, estimate=True)
     held = doubted = tried = 0
     with precision(BITS):
         found = patches(symbols, assertion.domain, counts=gap.has(sp.Sum, Iterate))
         for _, _, values in scattered(found, 2 * wanted, 0.7 if cost >= 20 else 3):
+            if not exists(*values):
+                continue
             outcome = _outcome(assertion.wanted, *function(*values))
             if outcome is None and cost < 20:
                 with precision(5 * BITS):
