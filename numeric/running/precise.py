@@ -153,9 +153,13 @@ class Precise:
 
 
 def _moved(point: Sequence[float], held: Sequence[bool], bits: int, seed: float, side: int) -> list[arb]:
-    """A zero always moves up."""
-    steps = (0 if held[i] else (side * abs(x) or 1) * (1 + seed * (i + 1) % 1) for i, x in enumerate(point))
-    return [arb(x) + arb(step) * arb(2) ** -bits for x, step in zip(point, steps, strict=True)]
+    """A zero always moves up, so on the other side it is the order among zeros that turns round."""
+    moved = []
+    for i, (x, stays) in enumerate(zip(point, held, strict=True), 1):
+        share = seed * i % 1
+        step = side * abs(x) * (1 + share) if x else 1 + side * share % 1
+        moved.append(arb(x) if stays else arb(x) + arb(step) * arb(2) ** -bits)
+    return moved
 
 
 def _filled(values: Iterable[float], spares: Iterable[float]) -> list[float]:

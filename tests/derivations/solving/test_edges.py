@@ -31,6 +31,7 @@ CASES = {
     "no rate under a mean": (UNDER_A_MEAN, {"T": 2, "a": 0}, AT_NO_RATE),
     "mode at the top": (TRIANGULAR, {"q": 2}, 3 / 4 + 2 / 4 + 1 / 4),
     "one to an infinite power": (DECAY, {"T": 2, "q": 1}, 4 * (1 - math.exp(-2.5)) / 5),
+    "two zeros in order": ('F = "integral(log(c - t), t, T, c)"', {"T": 0, "c": 0}, 0),
     "end of a logarithm": ('F = "integral(log(c - t), t, 0, T)"', {"T": 1, "c": 1}, -1),
 }
 
