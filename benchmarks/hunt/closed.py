@@ -42,12 +42,16 @@ class ClosedForm:
     def value(self) -> float:
         if not math.isnan(self.direct):
             return self.direct
+        if self.is_implicit and value_at(self.formula, self.point) == 0:
+            return 0.0  # An integral over no range, whose body has a pole there.
         for near, nearer in self._approaches():
             first = _number(self.formula, near)
             if math.isfinite(first):
                 second = _number(self.formula, nearer)
                 if math.isclose(first, second, rel_tol=1e-9, abs_tol=1e-9):
                     return second
+                if abs(second) > 1.2 * abs(first) > 10 and first * second > 0:
+                    return math.copysign(math.inf, second)
         return math.nan
 
     @cached_property

@@ -60,6 +60,8 @@ def _try_proof(case: Case, statement: Statement, point: Point) -> None:
         readings = [reading for reading in found if reading]
         if any(math.isnan(reading.value) for reading in readings):
             return
+        if statement.variable and any(math.isinf(reading.value) for reading in readings):
+            return  # A shape or an optimum speaks only of finite values.
         if len(readings) < len(found):
             case.tally.count("proof", OUT_OF_REACH)
             return

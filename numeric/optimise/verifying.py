@@ -124,6 +124,8 @@ def _is_continuous(expr: sp.Expr, span: Point) -> bool:
 
 def _nudged(region: ExactRegion, place: Place) -> Iterator[Place]:
     """Points a little way in from the constraints that bind, and then from the ends of ranges too."""
+    if not region.box:
+        return
     x = np.array(place, dtype=float)
     scale = np.where(x == 0, 1.0, np.abs(x))
     low, high = np.array(region.box).T
