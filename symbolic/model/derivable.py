@@ -200,7 +200,7 @@ class Derivable(Definitions, Mapping[str, sp.Basic]):
             if (domain := widened(declared.domain, domain_of(value, context))) != declared.domain:
                 symbols.append(replace(declared, domain=domain))
         moved = {self[name]: value for name, value in values.items()}
-        dropped = set()
+        dropped, changed = set(), set(values)
         for formula, condition in zip(self.direct_assumptions, self._direct_conditions, strict=True):
             if not names_in(formula) & values.keys():
                 continue
@@ -208,10 +208,12 @@ class Derivable(Definitions, Mapping[str, sp.Basic]):
             parts = sp.And.make_args(sp.false if symbols else condition_at(condition, moved))
             if not all(part in context.domain.conditions or context.domain.truth(part) for part in parts):
                 dropped.add(formula)
+                if condition.has(sp.Eq):  # By an equation, any entry may have been written in these symbols.
+                    changed |= self.symbols.keys()
         if not symbols and not dropped:
             return self
         kept = tuple(text for text, f in zip(self.assume, self.assumptions, strict=True) if f not in dropped)
-        return self._variant(tuple(symbols), (), kept, set(values))
+        return self._variant(tuple(symbols), (), kept, changed)
 
     def _variant(
         self,

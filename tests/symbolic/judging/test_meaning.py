@@ -59,9 +59,12 @@ def test_an_assumed_equation_waits_for_the_derivative_of_a_mean(verdicts):
 
 
 def test_an_assumed_equation_does_not_tie_an_entry_to_another_symbol(verdicts):
-    model = 'symbols = { T = "positive", M = "positive" }\nmodel.g = "integral(t, t, 0, M)"'
-    claims = ("diff(g, T) = 0", "M = T/2"), ("diff(g, M) = M", "M = T/2")
-    assert verdicts(model, *claims) == ["proved", "proved"]
+    model = """
+        symbols = { T = "positive", M = "positive" }
+        model = { g = "integral(t, t, 0, M)", h = "g*T" }
+    """
+    claims = "diff(g, T) = 0", "diff(g, M) = M", "diff(h, T) = M^2/2", "subs(h, T, 1) = M^2/2"
+    assert verdicts(model, *((says, "M = T/2") for says in claims)) == ["proved"] * 4
 
 
 def test_a_files_assumption_does_not_reach_a_bound_variable(verdicts):
