@@ -160,7 +160,7 @@ class Trial:
         reached = names | model.depends_on(*names)
         used = (n for n in reached if n in model.symbols and not model.symbols[n].arguments)
         whole = dict.fromkeys(used, sp.S.One) | witness
-        return {name: whole[name] for name in sorted(whole, key=str.lower)}
+        return {name: whole[name] for name in sorted(whole, key=lambda name: (name.lower(), name))}
 
     def places(self, index: int) -> tuple[int, int]:
         """Where in the chain the link's exact side and its printed side stand."""
