@@ -160,7 +160,7 @@ def first_root(
     root = solve_between(residual, x, low, high, context)
     # Where a factor of the whole equation is zero, every x is a root, and none is the first.
     context.require_sign(sp.numer(residual.as_independent(x, as_Add=False)[0]), Sign.NONZERO)
-    if root.has(Root) and not residual.has(*root.atoms(Root)):
+    if root.atoms(Root) - residual.atoms(Root):
         context.require(Exists(root if name is None else name, root))
     require_at((without_exists(g) if g.has_free(x) else g for g in guards), {x: root}, context)
     if isinstance(root, Root):

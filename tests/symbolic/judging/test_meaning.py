@@ -220,3 +220,13 @@ def test_the_roots_of_a_power_demand_keep_the_order_of_their_ranges(verdicts):
         whole = "integral(cases(t <= p, U(t), V(t)), t, a, b)"
     """
     assert verdicts(model, "whole = integral(U(t), t, a, p) + integral(V(t), t, p, b)") == ["proved"]
+
+
+def test_a_root_whose_equation_holds_another_must_exist_too(verdicts):
+    # exp(x) = r*x has a root only where r >= e, and r is small for a small a.
+    model = """
+        symbols.a = "positive"
+        model.r = { solve = "r + exp(r) = 1 + a" }
+        model.x = { solve = "exp(x) = r*x" }
+    """
+    assert verdicts(model, "x >= 0") == ["proved, where x exists"]
